@@ -1,0 +1,3 @@
+//! Audio drivers.
+//!
+//! Internal to `linac`: this API may change in any release.

@@ -1,0 +1,3 @@
+//! Clients, staged commands, transports and offline rendering.
+//!
+//! Internal to `linac`: this API may change in any release.

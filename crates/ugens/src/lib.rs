@@ -1,0 +1,3 @@
+//! The UGens.
+//!
+//! Internal to `linac`: this API may change in any release.

@@ -1,0 +1,3 @@
+//! What a UGen is and what it may touch.
+//!
+//! Internal to `linac`: this API may change in any release.

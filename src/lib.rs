@@ -1,0 +1,1 @@
+//! A fast, drop-in replacement for SuperCollider's audio server.

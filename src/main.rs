@@ -1,0 +1,3 @@
+//! The `linac` command.
+
+fn main() {}
