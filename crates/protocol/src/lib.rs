@@ -1,3 +1,25 @@
 //! OSC packets, commands, replies and scores.
 //!
+//! Reading borrows from the packet and never allocates, so it is safe on the audio thread. It takes what
+//! scsynth's clients send beyond OSC 1.0: numbers as addresses, addresses without a slash, and messages
+//! without type tags.
+//!
 //! Internal to `linac`: this API may change in any release.
+
+mod args;
+mod command;
+mod packet;
+mod reply;
+mod score;
+mod time;
+mod writer;
+
+pub use args::{Arg, Args};
+pub use command::Command;
+pub use packet::{
+    Address, Bundle, Elements, MAX_BUNDLE_DEPTH, MAX_PACKET_BYTES, Message, Packet, PacketError,
+};
+pub use reply::{NodeInfo, NodeNews, Status};
+pub use score::{ScoreError, ScoreReader};
+pub use time::Time;
+pub use writer::{MessageWriter, bundle, framed, message};
