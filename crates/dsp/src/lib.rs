@@ -1,3 +1,14 @@
-//! Lanes, vector maths, tables, random generators and FFT.
-//!
-//! Internal to `linac`: this API may change in any release.
+//! Internal to linac, with no promise of a stable interface: lanes, vector maths, tables and random generators.
+
+mod denormals;
+pub mod fast;
+mod lanes;
+pub mod math;
+mod random;
+mod samples;
+pub mod tables;
+
+pub use denormals::NoDenormals;
+pub use lanes::{F32, F64, I32, Lanes, Level, MAX_LANES, Mask, Mask64, Pick, Scalar};
+pub use random::{Generator, hash};
+pub use samples::Samples;

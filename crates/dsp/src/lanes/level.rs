@@ -1,0 +1,100 @@
+//! Choosing an instruction set at run time.
+
+use super::wide::Wide;
+use super::{Lanes, Scalar};
+
+/// Building with `LINAC_BUILD_WIDEST_ONLY` set leaves out the narrower x86 levels, which more than halves the time
+/// to compile the UGens. Such a build runs scalar code on processors without AVX-512.
+#[cfg(target_arch = "x86_64")]
+const NARROWER_LEVELS: bool = option_env!("LINAC_BUILD_WIDEST_ONLY").is_none();
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Level(Kind);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Scalar,
+    #[cfg(target_arch = "x86_64")]
+    Sse2,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
+}
+
+/// Something that exists once for each kind of [`Lanes`], usually a function.
+pub trait Pick {
+    /// What is picked.
+    type Picked;
+    /// The one for `L`.
+    fn pick<L: Lanes>() -> Self::Picked;
+}
+
+impl Level {
+    /// No vectors.
+    pub const SCALAR: Self = Self(Kind::Scalar);
+
+    /// The levels that this processor has, the narrowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let found = fearless_simd::Level::new();
+        let levels = [
+            (Kind::Scalar, true),
+            #[cfg(target_arch = "x86_64")]
+            (Kind::Sse2, NARROWER_LEVELS),
+            #[cfg(target_arch = "x86_64")]
+            (Kind::Avx2, NARROWER_LEVELS && found.as_avx2().is_some()),
+            #[cfg(target_arch = "x86_64")]
+            (Kind::Avx512, found.as_avx512().is_some()),
+            #[cfg(target_arch = "aarch64")]
+            (Kind::Neon, found.as_neon().is_some()),
+        ];
+        levels.into_iter().filter_map(|(kind, present)| present.then_some(Self(kind)))
+    }
+
+    /// The widest level, or the one that the environment variable `LINAC_VECTORS` names if the processor has it.
+    pub fn preferred() -> Self {
+        let wanted = std::env::var("LINAC_VECTORS").unwrap_or_default();
+        let named = Self::available().find(|level| level.name().eq_ignore_ascii_case(&wanted));
+        named.or_else(|| Self::available().last()).unwrap_or(Self::SCALAR)
+    }
+
+    /// `scalar`, `sse2`, `avx2`, `avx512` or `neon`.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Kind::Scalar => "scalar",
+            #[cfg(target_arch = "x86_64")]
+            Kind::Sse2 => "sse2",
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx2 => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx512 => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Kind::Neon => "neon",
+        }
+    }
+
+    /// The version of `P` for this level.
+    pub fn pick<P: Pick>(self) -> P::Picked {
+        #[cfg(target_arch = "x86_64")]
+        {
+            if self.0 == Kind::Avx512 {
+                return P::pick::<Wide<fearless_simd::Avx512>>();
+            }
+            if NARROWER_LEVELS {
+                match self.0 {
+                    Kind::Avx2 => return P::pick::<Wide<fearless_simd::Avx2>>(),
+                    Kind::Sse2 => return P::pick::<Wide<fearless_simd::Sse2>>(),
+                    _ => {}
+                }
+            }
+        }
+        #[cfg(target_arch = "aarch64")]
+        if self.0 == Kind::Neon {
+            return P::pick::<Wide<fearless_simd::Neon>>();
+        }
+        P::pick::<Scalar>()
+    }
+}

@@ -1,0 +1,69 @@
+//! Numbers that are one scalar or sixteen, so that one kernel body serves every processor.
+//!
+//! Code that is generic over [`Lanes`] must be inlined all the way into [`Lanes::enter`]: mark each such function
+//! and closure `#[inline(always)]`. One missed inline is slower than scalar code, and silent.
+
+mod float;
+mod int;
+mod level;
+mod raw;
+mod scalar;
+mod wide;
+
+pub use float::{F32, F64, Mask, Mask64};
+pub use int::I32;
+pub use level::{Level, Pick};
+pub use scalar::Scalar;
+
+/// The most lanes that a vector has.
+pub const MAX_LANES: usize = 16;
+
+/// A way to compute: one number at a time, or [`MAX_LANES`] with some instruction set.
+pub trait Lanes: raw::Backend + Copy + 'static {
+    /// How many numbers a vector holds: 1 or [`MAX_LANES`].
+    const COUNT: usize;
+    /// The fewest recurrences that run quicker side by side than one after another.
+    const BREAK_EVEN: usize;
+    /// One lane on the same processor.
+    type Single: Lanes;
+
+    /// Calls `body` with this instruction set switched on.
+    fn enter<R>(body: impl FnOnce() -> R) -> R;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Probe;
+
+    impl Pick for Probe {
+        type Picked = fn(&[f32; 16]) -> Vec<f32>;
+
+        fn pick<L: Lanes>() -> Self::Picked {
+            |values| {
+                let mut results = vec![0.0; 16];
+                let (mut carried, mut total) = (0.0, 0);
+                for at in (0..16).step_by(L::COUNT) {
+                    let x = F32::<L>::from_fn(|lane| values[at + lane]);
+                    let leaked = x.leaky_sums(0.5, carried);
+                    let sums = x.to_int().running_sums() + total;
+                    (carried, total) = (leaked.last(), sums.last());
+                    let mixed = x.lt(2.0).select(x.abs().sqrt(), (x.widen() * 0.5).floor().narrow());
+                    let y = mixed + leaked + ((sums << 3) >> 1).to_float() + (F32::count() + at as f32);
+                    (0..L::COUNT).for_each(|lane| results[at + lane] = y.lane(lane));
+                }
+                results
+            }
+        }
+    }
+
+    #[test]
+    fn every_level_computes_what_scalars_do() {
+        let values = std::array::from_fn(|i| i as f32 * 1.5 - 7.0);
+        let expected = Level::SCALAR.pick::<Probe>()(&values);
+        for level in Level::available() {
+            assert_eq!(level.pick::<Probe>()(&values), expected, "{}", level.name());
+        }
+    }
+}

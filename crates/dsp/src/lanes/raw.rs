@@ -1,0 +1,70 @@
+//! What an instruction set must provide. Kernels use the wrappers in `float` and `int` instead.
+
+use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
+
+use super::MAX_LANES;
+
+pub trait Truth: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
+    /// Bit `n` is lane `n`.
+    fn bits(self) -> u32;
+}
+
+pub trait Number<T>: Copy {
+    type Mask: Truth;
+    fn splat(value: T) -> Self;
+    fn from_array(values: [T; MAX_LANES]) -> Self;
+    fn to_array(self) -> [T; MAX_LANES];
+    fn less(self, other: Self) -> Self::Mask;
+    fn at_most(self, other: Self) -> Self::Mask;
+    fn equal(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// `other` if either is NaN.
+    fn least(self, other: Self) -> Self;
+    /// `other` if either is NaN.
+    fn greatest(self, other: Self) -> Self;
+}
+
+pub trait Float<T>:
+    Number<T>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+{
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+    fn floor(self) -> Self;
+    fn ceil(self) -> Self;
+    fn trunc(self) -> Self;
+    fn fused(self, factor: Self, term: Self) -> Self;
+}
+
+pub trait Int: Number<i32> + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> {
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+    fn times(self, other: Self) -> Self;
+    fn left(self, bits: u32) -> Self;
+    fn right(self, bits: u32) -> Self;
+    fn right_unsigned(self, bits: u32) -> Self;
+    /// Moves each lane `BY` lanes up, with zeros coming in.
+    fn later<const BY: usize>(self) -> Self;
+}
+
+pub trait Backend {
+    /// Whether the processor multiplies and adds in one step.
+    const FUSES: bool;
+    type Single32: Float<f32>;
+    type Double: Float<f64>;
+    type Whole: Int<Mask = <Self::Single32 as Number<f32>>::Mask>;
+
+    fn widen(x: Self::Single32) -> Self::Double;
+    fn narrow(x: Self::Double) -> Self::Single32;
+    fn to_int(x: Self::Single32) -> Self::Whole;
+    fn to_float(x: Self::Whole) -> Self::Single32;
+    fn double_to_int(x: Self::Double) -> Self::Whole;
+    fn to_bits(x: Self::Single32) -> Self::Whole;
+    fn from_bits(x: Self::Whole) -> Self::Single32;
+    /// The lanes of `a` and `b` in turns: the first half, then the second.
+    fn interleave(a: Self::Single32, b: Self::Single32) -> (Self::Single32, Self::Single32);
+}

@@ -1,0 +1,76 @@
+//! Exact scalar maths: the same bits as scsynth gets. Use it wherever errors add up.
+
+/// The natural logarithm of 0.001. Decay and lag times are the times to fall by 60 dB.
+pub const LOG_001: f64 = -6.907_755_278_982_137;
+
+/// Rounds toward zero. NaN and whatever does not fit become `i32::MIN`, as in C on x86.
+#[inline(always)]
+pub fn to_int(x: impl Into<f64>) -> i32 {
+    let x = x.into();
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE2.
+    return unsafe { std::arch::x86_64::_mm_cvttsd_si32(std::arch::x86_64::_mm_set_sd(x)) };
+    #[cfg(not(target_arch = "x86_64"))]
+    if x.abs() < 2_147_483_648.0 { x as i32 } else { i32::MIN }
+}
+
+/// Zero for NaN and for sizes outside 10⁻¹⁵ to 10¹⁵. Filters pass their state through it after each block.
+#[inline(always)]
+pub fn zap<T: Copy + Default + Into<f64>>(x: T) -> T {
+    let size = x.into().abs();
+    if size > 1e-15 && size < 1e15 { x } else { T::default() }
+}
+
+/// The lesser, and `b` if either is NaN.
+#[inline(always)]
+pub fn min<T: PartialOrd>(a: T, b: T) -> T {
+    if a < b { a } else { b }
+}
+
+/// The greater, and `b` if either is NaN.
+#[inline(always)]
+pub fn max<T: PartialOrd>(a: T, b: T) -> T {
+    if a > b { a } else { b }
+}
+
+/// Limits `x` to `high` and then to `low`. Unlike `clamp` it takes any bounds; NaN stays NaN.
+#[inline(always)]
+pub fn clip<T: PartialOrd>(x: T, low: T, high: T) -> T {
+    max(low, min(high, x))
+}
+
+/// The point at `fraction` of the way from `a` to `b`.
+#[inline(always)]
+pub fn lerp(fraction: f32, a: f32, b: f32) -> f32 {
+    a + fraction * (b - a)
+}
+
+/// The Catmull-Rom curve through four samples, at `fraction` of the way from the second to the third.
+#[inline(always)]
+pub fn cubic(fraction: f32, [y0, y1, y2, y3]: [f32; 4]) -> f32 {
+    let slope = 0.5 * (y2 - y0);
+    let bend = y0 - 2.5 * y1 + 2.0 * y2 - 0.5 * y3;
+    let twist = 0.5 * (y3 - y0) + 1.5 * (y1 - y2);
+    ((twist * fraction + bend) * fraction + slope) * fraction + y1
+}
+
+/// The pole that falls by 60 dB in `seconds`, at `sample_rate` steps a second; 0 for no time at all.
+#[inline]
+pub fn decay_pole(seconds: f32, sample_rate: f64) -> f64 {
+    if seconds == 0.0 { 0.0 } else { (LOG_001 / (f64::from(seconds) * sample_rate)).exp() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn conversions_that_do_not_fit_give_the_least_integer() {
+        assert_eq!([-1.9, 3e9, f64::NAN].map(to_int), [-1, i32::MIN, i32::MIN]);
+    }
+
+    #[test]
+    fn zap_keeps_only_ordinary_numbers() {
+        assert_eq!([0.5, 1e-20, f32::NAN, f32::INFINITY].map(zap), [0.5, 0.0, 0.0, 0.0]);
+    }
+}

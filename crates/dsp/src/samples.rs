@@ -1,0 +1,131 @@
+//! A view of samples that others may view too.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use crate::{F32, I32, Lanes, MAX_LANES};
+
+/// Samples that can be read and written through a shared view, as buffers, buses and wires are.
+///
+/// No index makes it panic: outside the samples it reads zeros and ignores writes.
+#[derive(Clone, Copy, Default)]
+pub struct Samples<'a>(&'a [Cell<f32>]);
+
+impl<'a> From<&'a [Cell<f32>]> for Samples<'a> {
+    #[inline(always)]
+    fn from(cells: &'a [Cell<f32>]) -> Self {
+        Self(cells)
+    }
+}
+
+impl<'a> From<&'a mut [f32]> for Samples<'a> {
+    #[inline(always)]
+    fn from(samples: &'a mut [f32]) -> Self {
+        Self(Cell::from_mut(samples).as_slice_of_cells())
+    }
+}
+
+impl<'a> Samples<'a> {
+    /// How many there are.
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether there are none.
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The samples as a slice.
+    #[inline(always)]
+    pub fn cells(self) -> &'a [Cell<f32>] {
+        self.0
+    }
+
+    /// Their values, in order.
+    #[inline(always)]
+    pub fn iter(self) -> impl DoubleEndedIterator<Item = f32> + ExactSizeIterator + Clone + 'a {
+        self.0.iter().map(Cell::get)
+    }
+
+    /// As much of `range` as exists.
+    #[inline(always)]
+    pub fn part(self, range: Range<usize>) -> Self {
+        Self(self.0.get(range.start..range.end.min(self.len())).unwrap_or_default())
+    }
+
+    /// One sample.
+    #[inline(always)]
+    pub fn get(self, at: usize) -> f32 {
+        self.0.get(at).map_or(0.0, Cell::get)
+    }
+
+    /// Changes one sample.
+    #[inline(always)]
+    pub fn set(self, at: usize, value: f32) {
+        if let Some(cell) = self.0.get(at) {
+            cell.set(value);
+        }
+    }
+
+    /// Sets them all.
+    #[inline(always)]
+    pub fn fill(self, value: f32) {
+        self.0.iter().for_each(|cell| cell.set(value));
+    }
+
+    /// Sets them, from the first, for as long as `values` lasts.
+    #[inline(always)]
+    pub fn write(self, values: impl IntoIterator<Item = f32>) {
+        self.0.iter().zip(values).for_each(|(cell, value)| cell.set(value));
+    }
+
+    /// Copies as much of `source` as fits. The two may overlap.
+    #[inline]
+    pub fn copy_from(self, source: Samples) {
+        let count = self.len().min(source.len());
+        // SAFETY: both hold `count` cells, which may be written through a shared reference.
+        unsafe { std::ptr::copy(source.0.as_ptr(), self.0.as_ptr().cast_mut(), count) }
+    }
+
+    #[inline(always)]
+    fn vector<L: Lanes>(self, at: usize) -> Option<*mut [f32; MAX_LANES]> {
+        (at < self.len().saturating_sub(L::COUNT - 1)).then_some(self.0.as_ptr().wrapping_add(at) as *mut _)
+    }
+
+    /// The `L::COUNT` samples from `at` on, if they all exist.
+    #[inline(always)]
+    pub fn try_load<L: Lanes>(self, at: usize) -> Option<F32<L>> {
+        let place = self.vector::<L>(at)?;
+        // SAFETY: `vector` found `L::COUNT` samples there, and that is 1 or `MAX_LANES`.
+        Some(unsafe { if L::COUNT == 1 { F32::splat(*place.cast()) } else { F32::from_array(*place) } })
+    }
+
+    /// The `L::COUNT` samples from `at` on, or zeros unless they all exist.
+    #[inline(always)]
+    pub fn load<L: Lanes>(self, at: usize) -> F32<L> {
+        match self.try_load(at) {
+            Some(values) => values,
+            None => F32::splat(0.0),
+        }
+    }
+
+    /// Changes the `L::COUNT` samples from `at` on, if they all exist.
+    #[inline(always)]
+    pub fn store<L: Lanes>(self, at: usize, values: F32<L>) {
+        let Some(place) = self.vector::<L>(at) else { return };
+        // SAFETY: as in `try_load`; cells may be written through a shared reference.
+        unsafe { if L::COUNT == 1 { *place.cast() = values.lane(0) } else { *place = values.to_array() } }
+    }
+
+    /// The sample at each index. An index outside gives the last sample.
+    #[inline(always)]
+    pub fn gather<L: Lanes>(self, indices: I32<L>) -> F32<L> {
+        let Some(last) = self.len().checked_sub(1) else { return F32::splat(0.0) };
+        let indices = (indices & i32::MAX).min(last.min(i32::MAX as usize) as i32).to_array();
+        // SAFETY: each index has just been brought into `0..=last`.
+        F32::from_fn(|lane| unsafe { self.0.get_unchecked(indices[lane] as usize) }.get())
+    }
+}
