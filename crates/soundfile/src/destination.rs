@@ -1,0 +1,86 @@
+//! Making a file without harming the one that it replaces.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU32, Ordering};
+
+/// Where a file is being written: under a hidden name beside its target, until it is committed.
+/// Dropped before that, it takes the hidden file away.
+pub struct Destination {
+    target: PathBuf,
+    hidden: Option<PathBuf>,
+}
+
+fn hidden_beside(target: &Path) -> PathBuf {
+    static COUNT: AtomicU32 = AtomicU32::new(0);
+    let number = COUNT.fetch_add(1, Ordering::Relaxed);
+    target.with_file_name(format!(".linac-{}-{number}.part", std::process::id()))
+}
+
+fn options() -> OpenOptions {
+    let mut options = OpenOptions::new();
+    options.read(true).write(true);
+    options
+}
+
+impl Destination {
+    /// Opens an empty file. Devices, pipes, and files in folders that take no new ones are written in place.
+    pub fn open(path: &Path) -> io::Result<(Self, File)> {
+        let in_place = |file| Ok((Self { target: path.to_owned(), hidden: None }, file));
+        let old = match fs::metadata(path) {
+            // A descriptor such as /dev/stdout may stand for a regular file.
+            Ok(old) if !old.is_file() || path.starts_with("/dev/fd") || path == Path::new("/dev/stdout") => {
+                return in_place(File::create(path)?);
+            }
+            Ok(old) => Some(old),
+            Err(error) if error.kind() == ErrorKind::NotFound && path.file_name().is_some() => None,
+            Err(error) => return Err(error),
+        };
+        let target = match &old {
+            Some(_) => {
+                // Renaming would replace even a file that is protected from writing.
+                OpenOptions::new().write(true).open(path)?;
+                fs::canonicalize(path)?
+            }
+            None if path.is_symlink() => return in_place(options().create(true).open(path)?),
+            None => path.to_owned(),
+        };
+        let hidden = hidden_beside(&target);
+        match options().create_new(true).open(&hidden) {
+            Ok(file) => {
+                if let Some(old) = old {
+                    // Some file systems have no permissions to keep.
+                    let _ = file.set_permissions(old.permissions());
+                }
+                Ok((Self { target, hidden: Some(hidden) }, file))
+            }
+            Err(error) if old.is_some() && error.kind() == ErrorKind::PermissionDenied => {
+                in_place(options().truncate(true).open(path)?)
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The name that the file has at present.
+    pub fn path(&self) -> &Path {
+        self.hidden.as_deref().unwrap_or(&self.target)
+    }
+
+    /// Gives the file its real name.
+    pub fn commit(&mut self) -> io::Result<()> {
+        if let Some(hidden) = &self.hidden {
+            fs::rename(hidden, &self.target)?;
+            self.hidden = None;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Destination {
+    fn drop(&mut self) {
+        if let Some(hidden) = &self.hidden {
+            let _ = fs::remove_file(hidden);
+        }
+    }
+}
