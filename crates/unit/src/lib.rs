@@ -1,3 +1,39 @@
-//! What a UGen is and what it may touch.
+//! Internal to linac, with no promise of a stable interface: what a UGen is and what it may touch.
 //!
-//! Internal to `linac`: this API may change in any release.
+//! A UGen is a [`Declaration`], written with [`inputs!`] and [`ugens!`]. When a def is compiled, the declaration
+//! looks at the UGen's [`Shape`] and picks a [`Form`]: a state type, and the effects that it has beyond its wires.
+//! The state type implements one of [`Plain`], [`Vector`], [`Recursive`] and [`Demand`], and reaches everything
+//! through a [`Cx`].
+
+mod cx;
+mod declaration;
+mod effects;
+mod form;
+pub mod frame;
+mod kernel;
+mod registry;
+mod signal;
+mod world;
+
+pub use cx::{Cx, Input, LocalBus, Mapping, Memory};
+pub use declaration::{Declaration, InputDeclaration, Outputs};
+pub use effects::{Access, Effects, Mode, Resource};
+pub use form::{Form, Shape};
+pub use kernel::{Crowd, Demand, Failure, First, Kernel, Lanewise, Plain, Recursive, Started, Vector};
+pub use linac_synthdef::Rate;
+pub use registry::Registry;
+pub use signal::{Edge, Ramp, Signal, Slewed};
+pub use world::{
+    AudioBus, Buffer, Contents, ControlBus, ControlValues, Effect, Outbox, Pool, Region, Settings, Timing,
+    World,
+};
+
+/// What the file of a UGen usually needs.
+pub mod prelude {
+    pub use linac_dsp::{F32, F64, I32, Lanes, Samples};
+
+    pub use crate::{
+        Buffer, Crowd, Cx, Demand, Edge, Failure, First, Form, Input, Memory, Plain, Ramp, Rate, Recursive,
+        Resource, Shape, Signal, Slewed, Started, Timing, Vector, inputs, ugens,
+    };
+}

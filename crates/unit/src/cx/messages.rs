@@ -1,0 +1,93 @@
+//! Done flags, and what a unit asks of the engine.
+
+use std::fmt::Arguments;
+
+use linac_dsp::math::to_int;
+
+use crate::{Cx, Effect, Failure};
+
+const DONE: u8 = 1;
+const WARNED: u8 = 2;
+
+impl Cx<'_> {
+    fn send(&self, effect: Effect<'static>) {
+        self.desk.outbox.push((self.header().turn.get(), self.site.index), effect);
+    }
+
+    fn send_with(&self, effect: Effect<'static>, text: Arguments, values: &mut dyn Iterator<Item = f32>) {
+        self.desk.outbox.push_with((self.header().turn.get(), self.site.index), effect, text, values);
+    }
+
+    /// Sets or clears the unit's done flag.
+    #[inline]
+    pub fn set_done(&self, done: bool) {
+        let flags = self.flags(self.site);
+        flags.set(flags.get() & !DONE | u8::from(done));
+    }
+
+    /// The unit's done flag.
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.flags(self.site).get() & DONE != 0
+    }
+
+    /// The done flag of the unit that feeds an input, or `None` if that is a constant.
+    #[inline]
+    pub fn source_done(&self, input: usize) -> Option<bool> {
+        self.source(input).map(|site| self.flags(site).get() & DONE != 0)
+    }
+
+    /// Performs a done action. The rest of the synth still runs in this block.
+    #[inline]
+    pub fn done_action(&self, action: f32) {
+        let (header, action) = (self.header(), to_int(action));
+        let this = (header.turn.get(), action);
+        // Some units repeat theirs with every sample.
+        if action > 0 && header.last_done.replace(this) != this {
+            self.send(Effect::Done { node: self.node(), action });
+        }
+    }
+
+    /// Ends a node.
+    pub fn end_node(&self, node: i32) {
+        self.send(Effect::End { node });
+    }
+
+    /// Pauses or resumes a node.
+    pub fn run_node(&self, node: i32, running: bool) {
+        self.send(Effect::Run { node, running });
+    }
+
+    /// Sends `/tr` to the clients.
+    pub fn send_trigger(&self, id: i32, value: f32) {
+        self.send(Effect::Trigger { node: self.node(), id, value });
+    }
+
+    /// Sends the clients a message with the node's id, `id` and `values`. The values must not be pulled lazily.
+    pub fn send_reply(&self, address: Arguments, id: i32, values: impl IntoIterator<Item = f32>) {
+        let reply = Effect::Reply { node: self.node(), name: "", id, values: &[] };
+        self.send_with(reply, address, &mut values.into_iter());
+    }
+
+    /// Posts text as it stands. End it with a line break.
+    pub fn post(&self, text: Arguments) {
+        self.send_with(Effect::Text(""), text, &mut std::iter::empty());
+    }
+
+    /// Posts a line after the UGen's name, but only the first time that this unit warns.
+    #[cold]
+    pub fn warn(&self, text: Arguments) {
+        let flags = self.flags(self.site);
+        if flags.replace(flags.get() | WARNED) & WARNED == 0 {
+            self.post(format_args!("{} in node {}: {text}\n", self.name(), self.node()));
+        }
+    }
+
+    /// Ends the synth, with a report. It runs no more after this block.
+    #[cold]
+    pub fn fail(&self, Failure(reason): Failure) {
+        if !self.header().failed.replace(true) {
+            self.send(Effect::Failed { node: self.node(), ugen: self.name(), reason });
+        }
+    }
+}

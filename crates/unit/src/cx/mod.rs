@@ -1,0 +1,137 @@
+//! A unit's view of its synth and of the world.
+
+mod demand;
+mod memory;
+mod messages;
+mod shared;
+mod wires;
+
+use std::any::Any;
+use std::cell::Cell;
+use std::ptr::NonNull;
+
+pub(crate) use demand::FUEL;
+pub(crate) use memory::Locals;
+pub use memory::Memory;
+pub use shared::{LocalBus, Mapping};
+pub use wires::Input;
+
+use crate::frame::{Batch, Desk, Header, Part, Seat, Site};
+use crate::{Rate, Timing, World};
+
+/// One unit of one synth, as it starts, runs or finishes.
+#[derive(Clone, Copy)]
+pub struct Cx<'a> {
+    pub(crate) desk: &'a Desk<'a>,
+    pub(crate) seat: Seat,
+    pub(crate) site: &'a Site,
+    /// The length of the outputs.
+    pub(crate) len: usize,
+    /// The length of the inputs that are wires.
+    pub(crate) block: usize,
+}
+
+impl<'a> Cx<'a> {
+    /// The view of the unit at `site`, which computes `len` samples.
+    ///
+    /// # Safety
+    /// The site, and those that the header names, were laid out for the seat's synth and wires, which are alive and
+    /// used by no other thread. `len` is the world's block size if the outputs are wires, and otherwise 1.
+    #[inline(always)]
+    pub unsafe fn new(desk: &'a Desk<'a>, seat: Seat, site: &'a Site, len: usize) -> Self {
+        Self { desk, seat, site, len, block: desk.world.settings().block_size }
+    }
+
+    #[inline(always)]
+    pub(crate) fn header(&self) -> &'a Header {
+        // SAFETY: the synth outlives the view.
+        unsafe { self.seat.header() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn state<U>(&self) -> NonNull<U> {
+        // SAFETY: the site's offsets lie within the synth.
+        unsafe { self.seat.synth.byte_add(self.site.state as usize).cast() }
+    }
+
+    #[inline(always)]
+    fn flags(&self, site: &Site) -> &'a Cell<u8> {
+        // SAFETY: the site's offsets lie within the synth.
+        unsafe { self.seat.synth.byte_add(site.flags as usize).cast().as_ref() }
+    }
+
+    /// The site of the unit that feeds an input.
+    #[inline(always)]
+    fn source(&self, input: usize) -> Option<&'a Site> {
+        // SAFETY: the header's sites outlive the view.
+        unsafe { &*self.header().sites.get() }.get(self.site.inputs.get(input).source as usize)
+    }
+
+    /// Runs this unit alone with `drive`, which must be its own kernel's.
+    #[inline(always)]
+    pub(crate) unsafe fn run_with(&self, drive: fn(&Batch)) {
+        let part = Part { seats: &[self.seat], sites: std::slice::from_ref(self.site) };
+        drive(&Batch { desk: self.desk, parts: &[part], len: self.len });
+    }
+
+    /// How many samples to compute: a block at audio rate, and otherwise, or at the start, one.
+    #[inline(always)]
+    #[allow(clippy::len_without_is_empty, reason = "it is never empty")]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The unit's rate.
+    #[inline(always)]
+    pub fn rate(&self) -> Rate {
+        self.site.rate
+    }
+
+    /// The unit's class name.
+    pub fn name(&self) -> &'static str {
+        self.site.name
+    }
+
+    /// The unit's special index.
+    #[inline(always)]
+    pub fn special(&self) -> i16 {
+        self.site.special
+    }
+
+    /// The figures of the unit's rate.
+    #[inline(always)]
+    pub fn timing(&self) -> &'a Timing {
+        self.desk.world.timing(self.site.rate)
+    }
+
+    /// The figures of audio rate, whatever the unit's.
+    #[inline(always)]
+    pub fn audio_timing(&self) -> &'a Timing {
+        self.desk.world.timing(Rate::Audio)
+    }
+
+    /// The world, for its settings and services. Reach buses, buffers and generators through the view instead.
+    #[inline(always)]
+    pub fn world(&self) -> &'a World {
+        self.desk.world
+    }
+
+    /// The synth's node id.
+    #[inline(always)]
+    pub fn node(&self) -> i32 {
+        self.header().node.get()
+    }
+
+    /// The sample of its first block at which the synth was meant to start, and the fraction of a sample beyond.
+    #[inline(always)]
+    pub fn start_offset(&self) -> (usize, f32) {
+        let (sample, fraction) = self.header().offset.get();
+        (sample as usize, fraction)
+    }
+
+    /// What the unit's form prepared, if it has this type.
+    #[inline]
+    pub fn prepared<T: Any>(&self) -> Option<&'a T> {
+        self.site.prepared.as_ref()?.downcast_ref()
+    }
+}

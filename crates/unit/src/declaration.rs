@@ -1,0 +1,127 @@
+//! The one description of a UGen, from which come its registry entry, its checks, its builder and its docs.
+
+use crate::{Form, Rate, Shape};
+
+/// A UGen as users know it.
+#[derive(Clone, Copy)]
+pub struct Declaration {
+    /// The class name.
+    pub name: &'static str,
+    /// What it does, as the lines of its doc comment.
+    pub doc: &'static str,
+    /// The rates that clients offer it at.
+    pub rates: &'static [Rate],
+    /// Its inputs, in the order of the def file.
+    pub inputs: &'static [InputDeclaration],
+    /// How many outputs it has.
+    pub outputs: Outputs,
+    /// Chooses how one instance runs. It is called off the audio thread.
+    pub form: fn(&Shape) -> Form,
+}
+
+/// One input of a UGen.
+#[derive(Clone, Copy, Debug)]
+pub struct InputDeclaration {
+    /// The name, as in sclang.
+    pub name: &'static str,
+    /// What it means, with its unit.
+    pub doc: &'static str,
+    /// The value that clients give it when the user does not.
+    pub default: Option<f32>,
+    /// Whether a def may leave it out, as those from older clients do. It then has its default.
+    pub optional: bool,
+    /// Whether it stands for any number of inputs. Only the last may.
+    pub list: bool,
+}
+
+/// How many outputs a UGen has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outputs {
+    /// This many. A def may list more, which stay silent.
+    Fixed(usize),
+    /// As many as the def asks for.
+    Many,
+}
+
+/// Names the inputs of a UGen, or of kin with the same inputs, in the order of the def file.
+///
+/// Each becomes a constant that holds its index. `?` marks one that a def may leave out, and `..` a closing list.
+///
+/// ```
+/// linac_unit::inputs! {
+///     Mixer {
+///         /// The gain.
+///         LEVEL "level" = 1.0,
+///         /// The signals to mix.
+///         CHANNELS "channels" ..,
+///     }
+/// }
+/// assert_eq!((Mixer::LEVEL, Mixer::CHANNELS), (0, 1));
+/// ```
+#[macro_export]
+macro_rules! inputs {
+    ($($visibility:vis $group:ident { $($inputs:tt)* })+) => {$(
+        #[doc = "The indices of a UGen's inputs."]
+        $visibility struct $group;
+
+        #[allow(dead_code, reason = "a UGen may ignore an input")]
+        impl $group {
+            $crate::inputs!(@next 0, [] $($inputs)*);
+        }
+    )+};
+    (@next $index:expr, [$($done:expr),*]) => {
+        #[doc = "The inputs, in order."]
+        pub const ALL: &'static [$crate::InputDeclaration] = &[$($done),*];
+    };
+    (@next $index:expr, $done:tt $(#[doc = $doc:literal])+ $input:ident $name:literal .., $($rest:tt)*) => {
+        $crate::inputs!(@add $index, $done [$($doc)+] $input $name None, false, true, $($rest)*);
+    };
+    (@next $index:expr, $done:tt $(#[doc = $doc:literal])+ $input:ident $name:literal, $($rest:tt)*) => {
+        $crate::inputs!(@add $index, $done [$($doc)+] $input $name None, false, false, $($rest)*);
+    };
+    (@next $index:expr, $done:tt $(#[doc = $doc:literal])+ $input:ident $name:literal = $value:expr, $($rest:tt)*) => {
+        $crate::inputs!(@add $index, $done [$($doc)+] $input $name Some($value), false, false, $($rest)*);
+    };
+    (@next $index:expr, $done:tt $(#[doc = $doc:literal])+ $input:ident $name:literal? = $value:expr, $($rest:tt)*) => {
+        $crate::inputs!(@add $index, $done [$($doc)+] $input $name Some($value), true, false, $($rest)*);
+    };
+    (@add $index:expr, [$($done:expr),*] [$($doc:literal)+] $input:ident $name:literal
+        $default:expr, $optional:expr, $list:expr, $($rest:tt)*) => {
+        $(#[doc = $doc])+
+        pub const $input: usize = $index;
+        $crate::inputs!(@next Self::$input + 1, [$($done,)* $crate::InputDeclaration {
+            name: $name,
+            doc: concat!($($doc),+).trim_ascii(),
+            default: $default,
+            optional: $optional,
+            list: $list,
+        }] $($rest)*);
+    };
+}
+
+/// Declares the UGens of a file, as its constant `UGENS`.
+///
+/// Each has a doc comment, a name, its [`inputs!`], its rates (`ar`, `kr`, `ir`, `dr`), its outputs (a number, or
+/// `many`) and the function that picks its [`Form`].
+#[macro_export]
+macro_rules! ugens {
+    ($($(#[doc = $doc:literal])+ $name:literal($($inputs:ty)?) [$($rate:ident),+] -> $outputs:tt => $form:expr;)+) => {
+        /// The UGens of this module.
+        pub const UGENS: &[$crate::Declaration] = &[$($crate::Declaration {
+            name: $name,
+            doc: concat!($($doc),+).trim_ascii(),
+            rates: &[$($crate::ugens!(@rate $rate)),+],
+            inputs: $crate::ugens!(@inputs $($inputs)?),
+            outputs: $crate::ugens!(@outputs $outputs),
+            form: $form,
+        }),+];
+    };
+    (@rate ar) => { $crate::Rate::Audio };
+    (@rate kr) => { $crate::Rate::Control };
+    (@rate ir) => { $crate::Rate::Scalar };
+    (@rate dr) => { $crate::Rate::Demand };
+    (@inputs) => { &[] };
+    (@inputs $inputs:ty) => { <$inputs>::ALL };
+    (@outputs many) => { $crate::Outputs::Many };
+    (@outputs $count:literal) => { $crate::Outputs::Fixed($count) };
+}

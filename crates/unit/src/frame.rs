@@ -1,0 +1,275 @@
+//! Where the data of a running synth lies. Only the crate that compiles defs needs this.
+//!
+//! A synth is one allocation: a [`Header`], then slots of one `f32`, flags and the states of its units. Audio wires
+//! are scratch, apart from it. A [`Site`] holds the offsets of one unit, and is shared by all synths of its def.
+
+use std::any::Any;
+use std::cell::Cell;
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+use linac_dsp::Generator;
+
+use crate::cx::{FUEL, LocalBus, Locals};
+use crate::{Cx, Kernel, Mapping, Outbox, Pool, Rate, World};
+
+/// What every synth has, whatever its def.
+#[repr(C, align(16))]
+pub struct Header {
+    /// A slot that stays zero, for inputs that do not exist.
+    zero: f32,
+    /// The node's id.
+    pub node: Cell<i32>,
+    /// Its place in this block's order.
+    pub turn: Cell<u32>,
+    /// Where a range of audio buses really lies in this block.
+    pub renamed: Cell<Renamed>,
+    /// The sites that [`Port::source`] counts in: those for starting, or those for running.
+    pub sites: Cell<*const [Site]>,
+    /// The offset of the controls, which the mappings follow.
+    pub controls_at: u32,
+    /// How many controls there are.
+    pub controls: u32,
+    /// How many of them are mapped to buses.
+    pub mapped: Cell<u32>,
+    /// The sample of its first block at which it was meant to start, and the fraction of a sample beyond that.
+    pub offset: Cell<(u32, f32)>,
+    /// Whether a unit has failed, so that it runs no more.
+    pub failed: Cell<bool>,
+    pub(crate) generator: Cell<u32>,
+    pub(crate) own_generator: Generator,
+    /// The turn and number of its last done action.
+    pub(crate) last_done: Cell<(u32, i32)>,
+    /// How many more pulls may serve the present demand.
+    pub(crate) fuel: Cell<u32>,
+    /// The last of its units' allocations. Each starts with a pointer to the one before.
+    pub(crate) allocations: Cell<Option<NonNull<u8>>>,
+    pub(crate) locals: Locals,
+    pub(crate) local_buses: [Cell<Option<LocalBus<'static>>>; 2],
+}
+
+/// Audio buses that stand in for others.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Renamed {
+    /// The first bus, as the synth names it.
+    pub first: u32,
+    /// How many buses.
+    pub count: u32,
+    /// Where the first really is.
+    pub to: u32,
+}
+
+impl Header {
+    /// The header of a synth that has not started.
+    pub fn new(node: i32, seed: i32, controls_at: u32, controls: u32) -> Self {
+        Self {
+            zero: 0.0,
+            node: Cell::new(node),
+            turn: Cell::new(0),
+            renamed: Cell::default(),
+            sites: Cell::new(&[]),
+            controls_at,
+            controls,
+            mapped: Cell::new(0),
+            offset: Cell::default(),
+            failed: Cell::new(false),
+            generator: Cell::new(0),
+            own_generator: Generator::new(seed),
+            last_done: Cell::default(),
+            fuel: Cell::new(FUEL),
+            allocations: Cell::new(None),
+            locals: Locals::default(),
+            local_buses: Default::default(),
+        }
+    }
+
+    /// Frees all that the synth's units allocated.
+    ///
+    /// # Safety
+    /// They allocated from `pool`, and never run again.
+    pub unsafe fn free_allocations(&self, pool: &Pool) {
+        while let Some(place) = self.allocations.get() {
+            // SAFETY: each allocation starts with the link to the one before.
+            unsafe {
+                self.allocations.set(place.cast().read());
+                pool.free(place);
+            }
+        }
+    }
+}
+
+/// A synth, with the scratch that holds its audio wires in this block.
+#[derive(Clone, Copy)]
+pub struct Seat {
+    /// The synth's allocation.
+    pub synth: NonNull<Header>,
+    /// Its wires, aligned to 64 bytes. The first takes what is written to outputs that do not exist.
+    pub wires: *mut u8,
+}
+
+impl Seat {
+    /// The header.
+    ///
+    /// # Safety
+    /// The synth is alive for `'a`.
+    #[inline(always)]
+    pub unsafe fn header<'a>(self) -> &'a Header {
+        // SAFETY: by the caller's promise.
+        unsafe { self.synth.as_ref() }
+    }
+
+    /// The controls, and what each is mapped to.
+    ///
+    /// # Safety
+    /// The synth is alive for `'a`.
+    #[inline(always)]
+    pub unsafe fn controls<'a>(self) -> (&'a [Cell<f32>], &'a [Cell<Mapping>]) {
+        // SAFETY: the header says where they lie in its allocation.
+        unsafe {
+            let (at, count) = (self.header().controls_at as usize, self.header().controls as usize);
+            let values = self.synth.as_ptr().byte_add(at).cast::<Cell<f32>>();
+            (
+                std::slice::from_raw_parts(values, count),
+                std::slice::from_raw_parts(values.add(count).cast(), count),
+            )
+        }
+    }
+}
+
+/// Where an input or an output lies.
+#[derive(Clone, Copy)]
+pub struct Port {
+    /// Bytes from the start of the wires or of the synth.
+    pub offset: u32,
+    /// The site of the unit that writes it, or [`Port::NO_SOURCE`].
+    pub source: u32,
+    /// Whether it is a block among the wires, and not a slot in the synth.
+    pub is_wire: bool,
+    /// The rate of what it carries.
+    pub rate: Rate,
+}
+
+impl Port {
+    /// The source of a constant.
+    pub const NO_SOURCE: u32 = u32::MAX;
+    /// An input that does not exist.
+    pub const ZERO: Self = Self { offset: 0, source: Self::NO_SOURCE, is_wire: false, rate: Rate::Scalar };
+    /// An output that does not exist.
+    pub const SINK: Self = Self { is_wire: true, ..Self::ZERO };
+}
+
+/// A list of ports that goes on for ever with a harmless one. The first few lie inline, to be read without a check.
+pub struct Ports<const NEAR: usize> {
+    near: [Port; NEAR],
+    len: u32,
+    /// The rest, and then the harmless one.
+    far: Box<[Port]>,
+}
+
+impl<const NEAR: usize> Ports<NEAR> {
+    /// `ports`, followed by `filler`.
+    pub fn new(ports: &[Port], filler: Port) -> Self {
+        let near = std::array::from_fn(|at| ports.get(at).copied().unwrap_or(filler));
+        Self {
+            near,
+            len: ports.len() as u32,
+            far: ports.iter().skip(NEAR).copied().chain([filler]).collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, at: usize) -> Port {
+        // SAFETY: `far` ends with the filler, so it is not empty.
+        if at < NEAR {
+            self.near[at]
+        } else {
+            unsafe { *self.far.get_unchecked((at - NEAR).min(self.far.len() - 1)) }
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len as usize
+    }
+}
+
+/// One unit of a def.
+#[repr(C)]
+pub struct Site {
+    /// The offset of its state in the synth.
+    pub state: u32,
+    /// Its rate.
+    pub rate: Rate,
+    /// Its special index.
+    pub special: i16,
+    /// Its outputs: all wires or all slots.
+    pub outputs: Ports<2>,
+    /// Its inputs.
+    pub inputs: Ports<5>,
+    /// The offset of its byte of flags in the synth.
+    pub flags: u32,
+    /// Its index in the def file.
+    pub index: u32,
+    /// Its class name.
+    pub name: &'static str,
+    /// Its code.
+    pub kernel: Kernel,
+    /// What its form prepared.
+    pub prepared: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+/// What a thread needs to run units.
+#[derive(Clone, Copy)]
+pub struct Desk<'a> {
+    /// What all synths share.
+    pub world: &'a World,
+    /// Where this thread's effects go.
+    pub outbox: &'a Outbox,
+    /// Where this thread's additions to audio buses go.
+    pub sums: &'a [Renamed],
+    /// The synth whose unit is running, to be blamed for a panic. It is `None` while a crowd runs.
+    pub running: &'a Cell<Option<NonNull<Header>>>,
+}
+
+/// The same units in several synths of one def.
+#[derive(Clone, Copy)]
+pub struct Part<'a> {
+    /// The synths.
+    pub seats: &'a [Seat],
+    /// The units, none of which depends on another.
+    pub sites: &'a [Site],
+}
+
+/// Units of one form and rate that may run side by side.
+pub struct Batch<'a> {
+    pub(crate) desk: &'a Desk<'a>,
+    pub(crate) parts: &'a [Part<'a>],
+    pub(crate) len: usize,
+}
+
+impl<'a> Batch<'a> {
+    /// A batch in which each unit computes `len` samples.
+    ///
+    /// # Safety
+    /// As for [`Cx::new`], for each site of a part in each of its seats. The units have started, none appears twice,
+    /// and the batch is given only to the kernel that all of its sites have.
+    #[inline(always)]
+    pub unsafe fn new(desk: &'a Desk<'a>, parts: &'a [Part<'a>], len: usize) -> Self {
+        Self { desk, parts, len }
+    }
+
+    /// Visits each unit. `whole_block` promises that they have audio rate, which spares the loops some checks.
+    #[inline(always)]
+    pub(crate) fn each(&self, whole_block: bool, mut visit: impl FnMut(&Cx<'a>)) {
+        let (desk, len) = (self.desk, self.len);
+        let block = if whole_block { len } else { desk.world.settings().block_size };
+        for part in self.parts {
+            for site in part.sites {
+                for &seat in part.seats {
+                    desk.running.set(Some(seat.synth));
+                    visit(&Cx { desk, seat, site, len, block });
+                }
+            }
+        }
+    }
+}

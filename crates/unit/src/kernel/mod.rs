@@ -1,0 +1,238 @@
+//! The four kinds of unit, and the code that drives each.
+
+mod crowd;
+
+use std::any::TypeId;
+use std::marker::PhantomData;
+
+pub use crowd::{Crowd, Lanewise};
+use linac_dsp::{Lanes, Level, Pick, Scalar};
+
+use crate::Cx;
+use crate::frame::Batch;
+
+/// Why a unit cannot start. Its whole synth then fails, with this reason.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Failure(pub &'static str);
+
+impl Failure {
+    /// The pool has no room.
+    pub const MEMORY: Self = Self("it needs more real-time memory than there is");
+}
+
+/// The result of starting a unit.
+pub type Started<U> = Result<U, Failure>;
+
+/// Where a unit's first sample comes from. Later units of its synth see that sample as they start.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum First {
+    /// It runs for one sample, and goes on from there.
+    Advance,
+    /// A copy of its state runs for one sample. Memory and buffers are not copied.
+    Peek,
+    /// It is whatever `start` wrote to the outputs, or zero.
+    Written,
+}
+
+/// What every kind of unit has. A state is never dropped, so it must own nothing but [`Memory`](crate::Memory).
+macro_rules! life_cycle {
+    ($first:ident) => {
+        /// Where its first sample comes from.
+        const FIRST: First = First::$first;
+        /// What it does when its synth is removed. Only its own state may be read then, not its inputs.
+        const FINISH: Option<fn(&mut Self, &Cx)> = None;
+
+        /// Makes the state, at the synth's first turn. Each input and output is one sample long.
+        fn start(cx: &Cx) -> Started<Self>;
+    };
+}
+
+/// A unit in ordinary scalar code.
+pub trait Plain: Sized + 'static {
+    life_cycle!(Advance);
+
+    /// Computes `cx.len()` samples. Audio outputs hold rubbish until they are written; others keep their value.
+    fn run(&mut self, cx: &Cx);
+
+    // The drivers are methods so that the compiler files them with the unit, and rebuilds only those that change.
+    #[doc(hidden)]
+    fn drive(batch: &Batch) {
+        // SAFETY: a batch is given only to the kernel of its sites.
+        batch.each(false, |cx| unsafe { cx.state::<Self>().as_mut() }.run(cx));
+    }
+}
+
+/// A unit whose samples can be computed several at a time.
+pub trait Vector: Sized + 'static {
+    life_cycle!(Advance);
+
+    /// As [`Plain::run`], with `cx.len()` a multiple of `L::COUNT`. Mark it `#[inline(always)]`.
+    fn run<L: Lanes>(&mut self, cx: &Cx);
+
+    #[doc(hidden)]
+    fn drive<L: Lanes>(batch: &Batch) {
+        L::enter(
+            #[inline(always)]
+            || {
+                batch.each(
+                    L::COUNT > 1,
+                    #[inline(always)]
+                    // SAFETY: a batch is given only to the kernel of its sites.
+                    |cx| unsafe { cx.state::<Self>().as_mut() }.run::<L>(cx),
+                );
+            },
+        );
+    }
+}
+
+/// A unit in which each sample waits for the last, so that speed comes from running many side by side.
+pub trait Recursive: Sized + 'static {
+    life_cycle!(Advance);
+    /// The fewest units for which [`run`](Self::run) beats [`run_alone`](Self::run_alone), if that is overridden.
+    const CROWD: usize = 0;
+
+    /// Gets one unit ready for a block, as by turning changed parameters into coefficients.
+    #[inline(always)]
+    fn prepare(&mut self, _cx: &Cx) {}
+
+    /// Computes a block for a unit in each lane. Mark it `#[inline(always)]`.
+    fn run<L: Lanes>(crowd: &mut Crowd<Self, L>);
+
+    /// Computes a block for one prepared unit that has too little company. Override it to use vectors along time.
+    #[inline(always)]
+    fn run_alone<L: Lanes>(&mut self, cx: &Cx) {
+        Crowd::<Self, L::Single>::run_one(self, cx);
+    }
+
+    #[doc(hidden)]
+    fn drive<L: Lanes>(batch: &Batch) {
+        L::enter(
+            #[inline(always)]
+            || Crowd::<Self, L>::run_all(batch),
+        );
+    }
+}
+
+/// A unit that gives a value when another asks for one.
+pub trait Demand: Sized + 'static {
+    life_cycle!(Written);
+
+    /// The next value, or NaN at the end. Audio inputs are read at sample `at`: hand it on to [`Cx::pull`].
+    fn pull(&mut self, cx: &Cx, at: usize) -> f32;
+
+    /// Goes back to the beginning.
+    fn reset(&mut self, cx: &Cx);
+}
+
+/// The code of a form, with its state type erased. Call it only for sites that hold it.
+#[derive(Clone, Copy)]
+pub struct Kernel {
+    /// The state type. Units with the same one can share a batch.
+    pub id: TypeId,
+    /// The size of the state.
+    pub size: u32,
+    /// The alignment of the state.
+    pub align: u32,
+    /// Whether it gains from running beside others.
+    pub crowds: bool,
+    /// Whether `finish` does anything.
+    pub finishes: bool,
+    /// Makes the state and the first sample.
+    pub start: unsafe fn(&Cx) -> Started<()>,
+    /// Removes the unit.
+    pub finish: unsafe fn(&Cx),
+    /// The code for batches. A level with vectors needs units of audio rate, and a whole number of vectors a block.
+    pub drive: fn(Level) -> fn(&Batch),
+    /// For a demand unit, pulls it at a sample, or resets it.
+    pub pull: Option<unsafe fn(&Cx, Option<usize>)>,
+}
+
+/// The kernel of the state type `$unit`, whose trait is `$kind`.
+macro_rules! kernel {
+    ($unit:ident: $kind:ident, $once:expr, $drive:expr) => {{
+        const { assert!(!std::mem::needs_drop::<$unit>() && align_of::<$unit>() <= 64) };
+        Kernel {
+            id: TypeId::of::<$unit>(),
+            size: size_of::<$unit>() as u32,
+            align: align_of::<$unit>() as u32,
+            crowds: false,
+            finishes: <$unit as $kind>::FINISH.is_some(),
+            // SAFETY: the site holds this kernel, so it has room for the state.
+            start: |cx| unsafe { place(cx, <$unit as $kind>::start(cx)?, <$unit as $kind>::FIRST, $once) },
+            finish: |cx| {
+                if let Some(finish) = <$unit as $kind>::FINISH {
+                    // SAFETY: the site holds this kernel, and only units that have started are finished.
+                    finish(unsafe { cx.state::<$unit>().as_mut() }, cx);
+                }
+            },
+            drive: $drive,
+            pull: None,
+        }
+    }};
+}
+
+/// Puts a new state in its place, and has `once` compute its first sample.
+#[inline(always)]
+unsafe fn place<U>(cx: &Cx, state: U, first: First, once: fn(&Batch)) -> Started<()> {
+    let place = cx.state::<U>();
+    // SAFETY: the caller's site has room for a `U`. It has no destructor, so a copy of its bytes can be put back.
+    unsafe {
+        place.write(std::ptr::read(&state));
+        if first != First::Written {
+            cx.run_with(once);
+        }
+        if first == First::Peek {
+            place.write(state);
+        }
+    }
+    Ok(())
+}
+
+struct Along<U>(PhantomData<U>);
+struct Across<U>(PhantomData<U>);
+
+impl<U: Vector> Pick for Along<U> {
+    type Picked = fn(&Batch);
+
+    fn pick<L: Lanes>() -> Self::Picked {
+        U::drive::<L>
+    }
+}
+
+impl<U: Recursive> Pick for Across<U> {
+    type Picked = fn(&Batch);
+
+    fn pick<L: Lanes>() -> Self::Picked {
+        U::drive::<L>
+    }
+}
+
+impl Kernel {
+    pub(crate) fn plain<U: Plain>() -> Self {
+        kernel!(U: Plain, U::drive, |_| U::drive)
+    }
+
+    pub(crate) fn vector<U: Vector>() -> Self {
+        kernel!(U: Vector, U::drive::<Scalar>, Level::pick::<Along<U>>)
+    }
+
+    pub(crate) fn recursive<U: Recursive>() -> Self {
+        Self { crowds: true, ..kernel!(U: Recursive, U::drive::<Scalar>, Level::pick::<Across<U>>) }
+    }
+
+    pub(crate) fn demand<U: Demand>() -> Self {
+        unsafe fn pull<U: Demand>(cx: &Cx, at: Option<usize>) {
+            // SAFETY: the site holds this kernel. A unit pulls only earlier ones, so its state is not in use.
+            let unit = unsafe { cx.state::<U>().as_mut() };
+            match at {
+                Some(at) => cx.output(0).set(0, unit.pull(cx, at)),
+                None => unit.reset(cx),
+            }
+        }
+        fn once<U: Demand>(batch: &Batch) {
+            // SAFETY: a batch is given only to the kernel of its sites.
+            batch.each(false, |cx| unsafe { pull::<U>(cx, Some(0)) });
+        }
+        Self { pull: Some(pull::<U>), ..kernel!(U: Demand, once::<U>, |_| |_| {}) }
+    }
+}

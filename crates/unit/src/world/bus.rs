@@ -1,0 +1,60 @@
+//! Audio and control buses. Each is stamped with the block in which it was last written.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use linac_dsp::Samples;
+
+/// Memory for the control buses, which clients may write at any moment. Each word is the bits of an `f32`.
+pub type ControlValues = Arc<dyn AsRef<[AtomicU32]> + Send + Sync>;
+
+/// One channel of audio.
+#[derive(Clone, Copy)]
+pub struct AudioBus<'a> {
+    /// What was last written, however long ago.
+    pub samples: Samples<'a>,
+    pub(crate) stamp: &'a Cell<i32>,
+    pub(crate) now: i32,
+}
+
+/// One control value.
+#[derive(Clone, Copy)]
+pub struct ControlBus<'a> {
+    pub(crate) value: &'a AtomicU32,
+    pub(crate) stamp: &'a Cell<i32>,
+    pub(crate) now: i32,
+}
+
+macro_rules! stamped {
+    ($($bus:ident),*) => {$(
+        impl $bus<'_> {
+            /// How many blocks ago it was written: 0 for this block.
+            #[inline(always)]
+            pub fn age(self) -> i32 {
+                self.now.wrapping_sub(self.stamp.get())
+            }
+
+            /// Marks it as written in this block, and returns whether it already was.
+            #[inline(always)]
+            pub fn touch(self) -> bool {
+                self.stamp.replace(self.now) == self.now
+            }
+        }
+    )*};
+}
+stamped!(AudioBus, ControlBus);
+
+impl ControlBus<'_> {
+    /// The value.
+    #[inline(always)]
+    pub fn get(self) -> f32 {
+        f32::from_bits(self.value.load(Relaxed))
+    }
+
+    /// Changes the value, but not the stamp.
+    #[inline(always)]
+    pub fn set(self, value: f32) {
+        self.value.store(value.to_bits(), Relaxed);
+    }
+}

@@ -1,0 +1,170 @@
+//! What all synths share.
+
+mod buffer;
+mod bus;
+mod outbox;
+mod pool;
+mod settings;
+
+use std::any::Any;
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
+
+pub use buffer::{Buffer, Contents};
+pub use bus::{AudioBus, ControlBus, ControlValues};
+use linac_dsp::{Generator, hash};
+pub use outbox::{Effect, Outbox};
+pub(crate) use pool::ALIGN;
+pub use pool::{Pool, Region};
+pub use settings::{Settings, Timing};
+
+use crate::Rate;
+
+/// Buses, buffers, generators and memory.
+pub struct World {
+    settings: Settings,
+    audio_timing: Timing,
+    control_timing: Timing,
+    block: i32,
+    audio: Region,
+    audio_stamps: Box<[Cell<i32>]>,
+    control_owner: ControlValues,
+    control_values: *const [AtomicU32],
+    control_stamps: Box<[Cell<i32>]>,
+    buffers: Box<[Buffer]>,
+    contents: Box<[Contents]>,
+    generators: Box<[Generator]>,
+    services: Vec<Box<dyn Any + Send>>,
+    /// Real-time memory.
+    pub pool: Pool,
+    /// What units have asked of the engine.
+    pub outbox: Outbox,
+    /// Whether any generator may have been seeded. Until then each synth draws from a stream of its own.
+    pub seeded: Cell<bool>,
+    /// How many synths exist. The engine keeps this current.
+    pub synths: Cell<usize>,
+}
+
+// SAFETY: its raw pointers lead only to memory that it owns.
+unsafe impl Send for World {}
+
+impl World {
+    /// Audio buses beyond those that clients can name, in which a bus that is used in turns keeps its versions.
+    pub const SPARE_BUSES: usize = 1024;
+
+    /// A world before its first block, or `None` if the system has too little memory.
+    pub fn new(settings: &Settings) -> Option<Self> {
+        let stamps = |count| vec![Cell::new(-1); count].into();
+        let (audio_buses, buffers) = (settings.audio_buses + Self::SPARE_BUSES, settings.buffers.max(1));
+        let control_values: Box<[_]> = (0..settings.control_buses).map(|_| AtomicU32::new(0)).collect();
+        let control_owner: ControlValues = Arc::new(control_values);
+        let generators =
+            (0..settings.generators.max(1) as i32).map(|id| Generator::new(hash(settings.seed) ^ id));
+        Some(Self {
+            settings: settings.clone(),
+            audio_timing: Timing::new(settings.sample_rate, settings.block_size),
+            control_timing: Timing::new(settings.sample_rate / settings.block_size as f64, 1),
+            block: 0,
+            audio: Region::new(audio_buses.checked_mul(settings.block_size)?.checked_mul(size_of::<f32>())?)?,
+            audio_stamps: stamps(audio_buses),
+            control_values: (*control_owner).as_ref(),
+            control_owner,
+            control_stamps: stamps(settings.control_buses),
+            buffers: (0..buffers).map(|_| Buffer::default()).collect(),
+            contents: vec![Contents::default(); buffers].into(),
+            generators: generators.collect(),
+            services: Vec::new(),
+            pool: Pool::new(settings.memory)?,
+            outbox: Outbox::default(),
+            seeded: Cell::new(false),
+            synths: Cell::new(0),
+        })
+    }
+
+    /// Keeps the control buses in other memory, such as a segment shared with clients. Call it before any block.
+    pub fn keep_control_buses_in(&mut self, values: ControlValues) {
+        self.control_values = (*values).as_ref();
+        self.control_owner = values;
+    }
+
+    /// Offers UGens something that only the server has, such as a link to its disk thread. They ask by type.
+    pub fn provide(&mut self, service: impl Any + Send) {
+        self.services.push(Box::new(service));
+    }
+
+    /// The service of this type, if one has been provided.
+    pub fn service<T: Any>(&self) -> Option<&T> {
+        self.services.iter().find_map(|service| service.downcast_ref())
+    }
+
+    /// Its sizes and rates.
+    #[inline(always)]
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The figures for units of a rate. All but audio-rate units use those of control rate.
+    #[inline(always)]
+    pub fn timing(&self, rate: Rate) -> &Timing {
+        if rate == Rate::Audio { &self.audio_timing } else { &self.control_timing }
+    }
+
+    /// The number of the present block, from 0. It wraps around.
+    #[inline(always)]
+    pub fn block(&self) -> i32 {
+        self.block
+    }
+
+    /// Ends a block. Commands that follow belong to the next.
+    pub fn advance(&mut self) {
+        self.block = self.block.wrapping_add(1);
+    }
+
+    /// An audio bus that clients can name.
+    #[inline(always)]
+    pub fn audio_bus(&self, number: usize) -> Option<AudioBus<'_>> {
+        if number < self.settings.audio_buses { self.any_audio_bus(number) } else { None }
+    }
+
+    /// An audio bus, which may be a spare one.
+    #[inline(always)]
+    pub fn any_audio_bus(&self, number: usize) -> Option<AudioBus<'_>> {
+        let (stamp, len) = (self.audio_stamps.get(number)?, self.settings.block_size);
+        // SAFETY: the region holds a block for each stamp, and is reached only as cells.
+        let cells = unsafe {
+            std::slice::from_raw_parts(self.audio.start().cast::<Cell<f32>>().add(number * len), len)
+        };
+        Some(AudioBus { samples: cells.into(), stamp, now: self.block })
+    }
+
+    /// A control bus.
+    #[inline(always)]
+    pub fn control_bus(&self, number: usize) -> Option<ControlBus<'_>> {
+        // SAFETY: `control_owner` keeps them alive.
+        let value = unsafe { &*self.control_values }.get(number)?;
+        Some(ControlBus { value, stamp: self.control_stamps.get(number)?, now: self.block })
+    }
+
+    /// The global buffers. There is at least one.
+    #[inline(always)]
+    pub fn buffers(&self) -> &[Buffer] {
+        &self.buffers
+    }
+
+    /// Swaps what a buffer holds with `contents`, unless there is no such buffer. Returns whether there is.
+    pub fn swap_buffer(&mut self, number: usize, contents: &mut Contents) -> bool {
+        let Some(held) = self.contents.get_mut(number) else { return false };
+        std::mem::swap(held, contents);
+        let data = if held.samples.is_empty() { std::ptr::null_mut() } else { held.samples.as_mut_ptr() };
+        // SAFETY: the samples stay in `self.contents`, untouched, until the next swap.
+        unsafe { self.buffers[number].describe(data, held.samples.len(), held.channels, held.sample_rate) };
+        true
+    }
+
+    /// The shared random generators. There is at least one.
+    #[inline(always)]
+    pub fn generators(&self) -> &[Generator] {
+        &self.generators
+    }
+}

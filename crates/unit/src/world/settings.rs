@@ -1,0 +1,104 @@
+//! What is fixed when a server starts.
+
+use std::f64::consts::TAU;
+
+use linac_dsp::Level;
+
+/// The sizes and rates of a [`World`](crate::World).
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// Samples a second.
+    pub sample_rate: f64,
+    /// Samples a block; at least 1.
+    pub block_size: usize,
+    /// Audio buses, with the outputs and then the inputs first.
+    pub audio_buses: usize,
+    /// Control buses.
+    pub control_buses: usize,
+    /// Global buffers; at least 1.
+    pub buffers: usize,
+    /// Shared random generators; at least 1.
+    pub generators: usize,
+    /// Channels to the device or file.
+    pub outputs: usize,
+    /// Channels from the device or file.
+    pub inputs: usize,
+    /// Whether blocks have deadlines. Offline, a UGen may wait for the disk.
+    pub realtime: bool,
+    /// Where unseeded random numbers start.
+    pub seed: i32,
+    /// The most bytes of real-time memory. Pages cost nothing until they are used.
+    pub memory: usize,
+    /// The instruction set of the kernels.
+    pub level: Level,
+    /// Off, synths and their UGens run one at a time, in order, in scalar code.
+    pub batching: bool,
+    /// The most threads that compute a block; at least 1.
+    pub threads: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            sample_rate: 48_000.0,
+            block_size: 64,
+            audio_buses: 1024,
+            control_buses: 16_384,
+            buffers: 1024,
+            generators: 64,
+            outputs: 2,
+            inputs: 0,
+            realtime: false,
+            seed: 0,
+            memory: 3 << 29,
+            level: Level::preferred(),
+            batching: true,
+            threads: 1,
+        }
+    }
+}
+
+/// The figures of one rate, laid out as C++ plugins expect. At control rate, a block is one sample.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Timing {
+    /// Samples a second.
+    pub sample_rate: f64,
+    /// Seconds a sample.
+    pub sample_duration: f64,
+    /// Seconds a block.
+    pub block_duration: f64,
+    /// Blocks a second.
+    pub block_rate: f64,
+    /// One over the block's length: the slope of a ramp from 0 to 1.
+    pub per_block: f64,
+    /// The angle that 1 Hz turns in a sample.
+    pub radians_per_sample: f64,
+    /// Samples a block.
+    pub block_len: i32,
+    /// Whole groups of three samples in a block. scsynth's filters move their coefficients once a group.
+    pub triples: i32,
+    /// The samples left over after those groups.
+    pub after_triples: i32,
+    /// One over `triples`, or 0 if there are none.
+    pub per_triple: f64,
+}
+
+impl Timing {
+    /// The figures for blocks of `block_len` samples.
+    pub fn new(sample_rate: f64, block_len: usize) -> Self {
+        let (block_duration, triples) = (block_len as f64 / sample_rate, block_len / 3);
+        Self {
+            sample_rate,
+            sample_duration: 1.0 / sample_rate,
+            block_duration,
+            block_rate: 1.0 / block_duration,
+            per_block: 1.0 / block_len as f64,
+            radians_per_sample: TAU / sample_rate,
+            block_len: block_len as i32,
+            triples: triples as i32,
+            after_triples: (block_len % 3) as i32,
+            per_triple: if triples == 0 { 0.0 } else { 1.0 / triples as f64 },
+        }
+    }
+}
