@@ -17,7 +17,7 @@ pub fn sine<L: Lanes>(phase: I32<L>) -> F32<L> {
 pub fn quarter_sine<L: Lanes>(x: F32<L>) -> F32<L> {
     let square = x * x;
     let series = square.mul_add(1.508_205_6e-4, -4.672_228e-3).mul_add(square, 7.968_848e-2);
-    series.mul_add(square, -0.645_963_37).mul_add(square, 1.570_796_3) * x
+    series.mul_add(square, -0.645_963_4).mul_add(square, std::f32::consts::FRAC_PI_2) * x
 }
 
 #[cfg(test)]

@@ -1,0 +1,3 @@
+//! Machine listening.
+
+pub const FILES: crate::Files = &[];

@@ -1,0 +1,3 @@
+//! Playing, recording and describing buffers.
+
+pub const FILES: crate::Files = &[];

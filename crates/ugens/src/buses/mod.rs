@@ -1,0 +1,3 @@
+//! Reading and writing buses.
+
+pub const FILES: crate::Files = &[];

@@ -1,0 +1,3 @@
+//! Chaotic maps.
+
+pub const FILES: crate::Files = &[];

@@ -1,0 +1,3 @@
+//! Convolution.
+
+pub const FILES: crate::Files = &[];

@@ -1,0 +1,3 @@
+//! Csound's grain3 and modmatrix.
+
+pub const FILES: crate::Files = &[];

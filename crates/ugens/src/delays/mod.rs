@@ -1,0 +1,3 @@
+//! Delay lines, combs and allpasses.
+
+pub const FILES: crate::Files = &[];

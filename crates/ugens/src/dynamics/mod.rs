@@ -1,0 +1,3 @@
+//! Following and shaping loudness.
+
+pub const FILES: crate::Files = &[];

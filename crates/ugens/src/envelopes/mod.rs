@@ -1,0 +1,3 @@
+//! Lines and envelopes.
+
+pub const FILES: crate::Files = &[];

@@ -1,0 +1,3 @@
+//! Filters.
+
+pub const FILES: crate::Files = &[];

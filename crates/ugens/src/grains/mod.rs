@@ -1,0 +1,3 @@
+//! Granular synthesis.
+
+pub const FILES: crate::Files = &[];

@@ -1,0 +1,3 @@
+//! Freeing and pausing nodes.
+
+pub const FILES: crate::Files = &[];

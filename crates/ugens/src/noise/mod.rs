@@ -1,0 +1,3 @@
+//! Noise and random numbers.
+
+pub const FILES: crate::Files = &[];

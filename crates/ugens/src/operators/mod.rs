@@ -1,0 +1,3 @@
+//! Arithmetic.
+
+pub const FILES: crate::Files = &[];

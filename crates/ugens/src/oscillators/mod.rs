@@ -1,0 +1,3 @@
+//! Oscillators.
+
+pub const FILES: crate::Files = &[];

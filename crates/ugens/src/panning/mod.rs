@@ -1,0 +1,3 @@
+//! Panning and crossfading.
+
+pub const FILES: crate::Files = &[];

@@ -1,0 +1,3 @@
+//! Springs and balls.
+
+pub const FILES: crate::Files = &[];

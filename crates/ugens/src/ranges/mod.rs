@@ -1,0 +1,3 @@
+//! Limiting and mapping ranges.
+
+pub const FILES: crate::Files = &[];

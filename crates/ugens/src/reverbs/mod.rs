@@ -1,0 +1,3 @@
+//! Reverbs.
+
+pub const FILES: crate::Files = &[];

@@ -1,0 +1,3 @@
+//! Lags and decays.
+
+pub const FILES: crate::Files = &[];

@@ -1,0 +1,3 @@
+//! FFT chains.
+
+pub const FILES: crate::Files = &[];

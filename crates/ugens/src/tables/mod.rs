@@ -1,0 +1,3 @@
+//! Wavetable oscillators and lookups.
+
+pub const FILES: crate::Files = &[];

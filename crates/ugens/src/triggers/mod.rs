@@ -1,0 +1,3 @@
+//! Triggers, counters and holds.
+
+pub const FILES: crate::Files = &[];
