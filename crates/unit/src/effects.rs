@@ -19,6 +19,8 @@ pub enum Resource {
     Buffer(usize),
     /// The samples of buffers that no input names directly.
     AnyBuffer,
+    /// The buses that the synth's controls are mapped to.
+    Mappings,
     /// State that the units of one synth share, such as its local buses.
     Synth,
     /// State that all synths share, other than buses, buffers and generators.
@@ -61,5 +63,7 @@ pub struct Effects {
     pub passes_on: Option<usize>,
     pub makes_buffer: bool,
     pub gives_controls: bool,
+    pub silent: bool,
+    pub heavy: bool,
     pub unknown: bool,
 }

@@ -156,6 +156,16 @@ impl Form {
         self.pure().declaring(|effects| effects.gives_controls = true)
     }
 
+    /// Its outputs are always zero.
+    pub fn silent(self) -> Self {
+        self.declaring(|effects| effects.silent = true)
+    }
+
+    /// Takes as long as dozens of simple units, so that even a few of its synths are worth sharing among threads.
+    pub fn heavy(self) -> Self {
+        self.declaring(|effects| effects.heavy = true)
+    }
+
     /// May do anything, so its synth runs alone and in order.
     pub fn unknown(self) -> Self {
         self.declaring(|effects| effects.unknown = true)

@@ -59,6 +59,15 @@ pub struct Renamed {
     pub to: u32,
 }
 
+impl Renamed {
+    /// Where a bus really is, if it is one of these.
+    #[inline(always)]
+    pub fn find(self, number: usize) -> Option<usize> {
+        let within = number.wrapping_sub(self.first as usize);
+        (within < self.count as usize).then(|| self.to as usize + within)
+    }
+}
+
 impl Header {
     /// The header of a synth that has not started.
     pub fn new(node: i32, seed: i32, controls_at: u32, controls: u32) -> Self {
@@ -179,10 +188,10 @@ impl<const NEAR: usize> Ports<NEAR> {
 
     #[inline(always)]
     pub(crate) fn get(&self, at: usize) -> Port {
-        // SAFETY: `far` ends with the filler, so it is not empty.
         if at < NEAR {
             self.near[at]
         } else {
+            // SAFETY: `far` ends with the filler, so it is not empty.
             unsafe { *self.far.get_unchecked((at - NEAR).min(self.far.len() - 1)) }
         }
     }
@@ -227,8 +236,17 @@ pub struct Desk<'a> {
     pub outbox: &'a Outbox,
     /// Where this thread's additions to audio buses go.
     pub sums: &'a [Renamed],
-    /// The synth whose unit is running, to be blamed for a panic. It is `None` while a crowd runs.
-    pub running: &'a Cell<Option<NonNull<Header>>>,
+    /// Whom to blame for a panic.
+    pub running: &'a Running,
+}
+
+/// The unit that a thread is running.
+#[derive(Default)]
+pub struct Running {
+    /// Its synth, or `None` while a crowd runs.
+    pub synth: Cell<Option<NonNull<Header>>>,
+    /// Its place among the sites of its part.
+    pub site: Cell<usize>,
 }
 
 /// The same units in several synths of one def.
@@ -236,7 +254,7 @@ pub struct Desk<'a> {
 pub struct Part<'a> {
     /// The synths.
     pub seats: &'a [Seat],
-    /// The units, none of which depends on another.
+    /// The units, in order. If their kernel crowds, none depends on another.
     pub sites: &'a [Site],
 }
 
@@ -264,9 +282,10 @@ impl<'a> Batch<'a> {
         let (desk, len) = (self.desk, self.len);
         let block = if whole_block { len } else { desk.world.settings().block_size };
         for part in self.parts {
-            for site in part.sites {
+            for (at, site) in part.sites.iter().enumerate() {
+                desk.running.site.set(at);
                 for &seat in part.seats {
-                    desk.running.set(Some(seat.synth));
+                    desk.running.synth.set(Some(seat.synth));
                     visit(&Cx { desk, seat, site, len, block });
                 }
             }

@@ -4,7 +4,6 @@ use std::cell::Cell;
 
 use linac_dsp::{Generator, Samples};
 
-use crate::frame::Renamed;
 use crate::{AudioBus, Buffer, ControlBus, Cx, Rate, Started};
 
 /// Where a control gets its value.
@@ -42,14 +41,6 @@ impl<'a> LocalBus<'a> {
     }
 }
 
-impl Renamed {
-    #[inline(always)]
-    fn find(self, number: usize) -> Option<usize> {
-        let within = number.wrapping_sub(self.first as usize);
-        (within < self.count as usize).then(|| self.to as usize + within)
-    }
-}
-
 impl<'a> Cx<'a> {
     /// The synth's controls, and what each is mapped to.
     #[inline(always)]
@@ -71,11 +62,9 @@ impl<'a> Cx<'a> {
     /// Where to add to an audio bus. It may be a partial sum, which joins the bus later.
     #[inline(always)]
     pub fn audio_sum(&self, number: usize) -> Option<AudioBus<'a>> {
-        let renamed = self.header().renamed.get().find(number);
-        match renamed.or_else(|| self.desk.sums.iter().find_map(|sum| sum.find(number))) {
-            Some(spare) => self.world().any_audio_bus(spare),
-            None => self.world().audio_bus(number),
-        }
+        self.world().audio_bus(number)?;
+        let version = self.header().renamed.get().find(number).unwrap_or(number);
+        self.world().any_audio_bus(self.desk.sums.iter().find_map(|sum| sum.find(version)).unwrap_or(version))
     }
 
     /// A control bus.

@@ -127,7 +127,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                     members[std::mem::take(&mut count)..].fill(first);
                     // SAFETY: every member has been written.
                     let members = unsafe { members.assume_init_ref() };
-                    cx.desk.running.set(None);
+                    cx.desk.running.synth.set(None);
                     U::run::<L>(&mut Crowd {
                         members,
                         desk: cx.desk,
@@ -223,6 +223,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
             for input in 0..I {
                 read_tile(&inputs[input], start, &mut read[input]);
             }
+            #[allow(clippy::needless_range_loop, reason = "it indexes the columns of several tiles")]
             for at in 0..MAX_LANES {
                 // SAFETY: every tile has just been read.
                 let frame = tick(array_of(|input| unsafe { read[input].assume_init_ref()[at] }));

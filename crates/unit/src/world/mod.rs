@@ -36,6 +36,7 @@ pub struct World {
     contents: Box<[Contents]>,
     generators: Box<[Generator]>,
     services: Vec<Box<dyn Any + Send>>,
+    last_seed: Cell<i32>,
     /// Real-time memory.
     pub pool: Pool,
     /// What units have asked of the engine.
@@ -75,6 +76,7 @@ impl World {
             contents: vec![Contents::default(); buffers].into(),
             generators: generators.collect(),
             services: Vec::new(),
+            last_seed: Cell::new(hash(!settings.seed)),
             pool: Pool::new(settings.memory)?,
             outbox: Outbox::default(),
             seeded: Cell::new(false),
@@ -160,6 +162,11 @@ impl World {
         // SAFETY: the samples stay in `self.contents`, untouched, until the next swap.
         unsafe { self.buffers[number].describe(data, held.samples.len(), held.channels, held.sample_rate) };
         true
+    }
+
+    /// A seed for a new synth's own generator.
+    pub fn next_seed(&self) -> i32 {
+        self.last_seed.replace(self.last_seed.get().wrapping_add(1))
     }
 
     /// The shared random generators. There is at least one.

@@ -35,6 +35,8 @@ pub struct Settings {
     pub batching: bool,
     /// The most threads that compute a block; at least 1.
     pub threads: usize,
+    /// What each of the threads besides the caller's does first, such as raising its priority.
+    pub prepare_thread: fn(),
 }
 
 impl Default for Settings {
@@ -54,6 +56,7 @@ impl Default for Settings {
             level: Level::preferred(),
             batching: true,
             threads: 1,
+            prepare_thread: || {},
         }
     }
 }

@@ -1,0 +1,105 @@
+//! Gathering like units into groups that one call of a kernel runs.
+//!
+//! Units that are equally far from the sources do not depend on each other, so those of one form can share a group.
+//! Groups are kept small and run depth first, so that few wires are in use at once.
+
+use std::any::TypeId;
+use std::collections::HashMap;
+
+use linac_dsp::MAX_LANES;
+use linac_unit::Rate;
+
+use super::order::Vertex;
+use super::units::Unit;
+
+/// Units of one form and rate, in file order.
+#[derive(Default)]
+pub struct Group {
+    pub units: Vec<usize>,
+    /// Whether any draws random numbers.
+    pub draws: bool,
+    /// The groups that must run first.
+    before: Vec<usize>,
+    /// Its last vertex.
+    last: usize,
+}
+
+/// A group for each unit that runs, in file order.
+pub fn singly(vertices: &[Vertex]) -> Vec<Group> {
+    let group =
+        |vertex: &Vertex| Some(Group { units: vec![vertex.unit?], draws: vertex.draws, ..Group::default() });
+    vertices.iter().filter_map(group).collect()
+}
+
+/// The groups, in an order in which they can run.
+pub fn gather(units: &[Unit], vertices: &[Vertex]) -> Vec<Group> {
+    let (mut groups, mut group_of) = (Vec::<Group>::new(), Vec::with_capacity(vertices.len()));
+    let mut open = HashMap::new();
+    for ((index, vertex), depth) in vertices.iter().enumerate().zip(depths(units, vertices)) {
+        let mut chosen = groups.len();
+        if let Some(unit) = vertex.unit.map(|unit| &units[unit]) {
+            let last = open.entry((class(unit), depth)).or_insert(chosen);
+            if groups.get(*last).is_some_and(|group| group.units.len() < room(unit, units)) {
+                chosen = *last;
+            }
+            *last = chosen;
+        }
+        groups.resize_with(groups.len().max(chosen + 1), Group::default);
+        let group = &mut groups[chosen];
+        group.units.extend(vertex.unit);
+        group.before.extend(vertex.feeders.iter().chain(&vertex.elders).map(|&other| group_of[other]));
+        (group.draws, group.last) = (group.draws || vertex.draws, index);
+        group_of.push(chosen);
+    }
+    let ordered = depth_first(&groups).into_iter().map(|group| std::mem::take(&mut groups[group]));
+    ordered.filter(|group| !group.units.is_empty()).collect()
+}
+
+fn class(unit: &Unit) -> (TypeId, Rate) {
+    (unit.kernel.id, unit.rate)
+}
+
+/// The most units in a group that `unit` joins.
+fn room(unit: &Unit, units: &[Unit]) -> usize {
+    match unit.feeders().filter(|&feeder| units[feeder].rate == Rate::Audio).count() {
+        0 if unit.rate != Rate::Audio => usize::MAX,
+        wires if wires < 2 || unit.kernel.crowds => MAX_LANES,
+        wires => (2 * MAX_LANES / wires).clamp(1, MAX_LANES),
+    }
+}
+
+fn depths(units: &[Unit], vertices: &[Vertex]) -> Vec<usize> {
+    let in_turn =
+        |vertex: &Vertex| vertex.unit.map(|unit| &units[unit]).filter(|unit| !unit.kernel.crowds).map(class);
+    let mut depths: Vec<usize> = Vec::with_capacity(vertices.len());
+    for vertex in vertices {
+        // A kernel that takes its units in turn keeps their order within a group.
+        let alike = |elder: usize| in_turn(vertex).is_some() && in_turn(vertex) == in_turn(&vertices[elder]);
+        let by_order = vertex.elders.iter().map(|&elder| depths[elder] + usize::from(!alike(elder)));
+        depths
+            .push(vertex.feeders.iter().map(|&feeder| depths[feeder] + 1).chain(by_order).max().unwrap_or(0));
+    }
+    depths
+}
+
+/// Takes each group where its last unit stands in the file, but after whatever it waits for.
+fn depth_first(groups: &[Group]) -> Vec<usize> {
+    let mut roots: Vec<_> = (0..groups.len()).collect();
+    roots.sort_by_key(|&group| groups[group].last);
+    let (mut order, mut seen, mut path) = (Vec::new(), vec![false; groups.len()], Vec::new());
+    for root in roots {
+        let mut next = Some(root);
+        loop {
+            if let Some(group) = next.filter(|&group| !std::mem::replace(&mut seen[group], true)) {
+                path.push((group, groups[group].before.iter()));
+            }
+            let Some((group, before)) = path.last_mut() else { break };
+            next = before.next().copied();
+            if next.is_none() {
+                order.push(*group);
+                path.pop();
+            }
+        }
+    }
+    order
+}

@@ -1,0 +1,89 @@
+//! Compiling a def.
+//!
+//! [`units`] picks each UGen's form, and [`layout`] gives it its place in a voice. [`order`] finds what must run
+//! before what, [`groups`] gathers like units into steps, and [`schedule`] hands out the wires. [`footprint`] sums up
+//! what a voice shares with others.
+
+pub(crate) mod footprint;
+mod groups;
+mod layout;
+mod order;
+pub(crate) mod schedule;
+mod units;
+
+use std::sync::atomic::{AtomicU32, AtomicU64};
+
+use linac_dsp::Level;
+use linac_synthdef::SynthDef;
+use linac_unit::frame::Site;
+use linac_unit::{Registry, Settings};
+
+use crate::Error;
+use footprint::Footprint;
+use layout::Layout;
+use schedule::{Schedule, Step};
+use units::Unit;
+
+/// A def, ready to run on servers with the settings that it was compiled for.
+pub struct Plan {
+    pub(crate) block_size: usize,
+    /// The bytes of a voice.
+    pub(crate) size: usize,
+    pub(crate) controls: usize,
+    /// What follows the header in a new voice: controls, mappings, constants, slots and flags.
+    pub(crate) template: Box<[u32]>,
+    /// The units in file order, with a slot for every output.
+    pub(crate) starts: Box<[Site]>,
+    /// The units that can start before their synth's turn, as they depend on nothing but its controls.
+    pub(crate) early: Box<[u32]>,
+    /// The other units.
+    pub(crate) late: Box<[u32]>,
+    /// The units that do something when their synth is removed.
+    pub(crate) finishers: Box<[u32]>,
+    /// Steps over `starts` that need to run only when a control changes.
+    pub(crate) steady: Box<[Step]>,
+    pub(crate) footprint: Footprint,
+    schedule: Schedule,
+    /// The schedule that keeps draws in file order, if that is another.
+    seeded_schedule: Option<Schedule>,
+    /// The serial number of the last batch that a runner opened for it.
+    pub(crate) last_batch: AtomicU64,
+    /// The nanoseconds that a voice took when a runner last looked.
+    pub(crate) cost: AtomicU32,
+}
+
+impl Plan {
+    /// Compiles a def.
+    pub fn compile(def: &SynthDef, registry: &Registry, settings: &Settings) -> Result<Self, Error> {
+        def.check()?;
+        let units = units::resolve(def, registry, settings)?;
+        let layout = Layout::new(def, &units)?;
+        let schedule = |seeded| Schedule::new(&units, &layout, settings, seeded);
+        let those = |test: fn(&Unit) -> bool| -> Box<[u32]> {
+            (0..units.len() as u32).filter(|&index| test(&units[index as usize])).collect()
+        };
+        let steady = units.iter().enumerate().filter(|(_, unit)| unit.steady);
+        let has_draws = units.iter().any(|unit| unit.effects.draws);
+        Ok(Self {
+            block_size: settings.block_size,
+            size: layout.size,
+            controls: def.controls.len(),
+            starts: (0..units.len()).map(|index| layout.start_site(&units, index)).collect(),
+            early: those(|unit| unit.early),
+            late: those(|unit| !unit.early),
+            finishers: those(|unit| unit.kernel.finishes),
+            steady: steady.map(|(at, unit)| Step::new(unit, at..at + 1, Level::SCALAR, 1)).collect(),
+            footprint: Footprint::new(&units, &layout),
+            schedule: schedule(false)?,
+            seeded_schedule: has_draws.then(|| schedule(true)).transpose()?,
+            template: layout.template.into(),
+            last_batch: AtomicU64::new(0),
+            cost: AtomicU32::new(0),
+        })
+    }
+
+    #[inline]
+    pub(crate) fn schedule(&self, seeded: bool) -> &Schedule {
+        self.seeded_schedule.as_ref().filter(|_| seeded).unwrap_or(&self.schedule)
+    }
+}

@@ -1,0 +1,152 @@
+//! The steps of a block, and the wires between them.
+
+use std::ops::Range;
+
+use linac_dsp::{Level, MAX_LANES};
+use linac_unit::frame::{Batch, Port, Site};
+use linac_unit::{Rate, Settings};
+
+use super::groups::{self, Group};
+use super::layout::Layout;
+use super::order;
+use super::units::{Source, Unit};
+use crate::{Error, MAX_SEATS, SCRATCH_BYTES};
+
+const CACHE_LINE: usize = 64;
+/// The wires of a batch should fit in this many bytes of cache.
+const BATCH_BYTES: usize = 512 << 10;
+
+/// One call of a kernel.
+pub struct Step {
+    pub drive: fn(&Batch),
+    pub sites: Range<usize>,
+    /// How many samples each unit computes.
+    pub len: usize,
+}
+
+impl Step {
+    pub fn new(unit: &Unit, sites: Range<usize>, level: Level, len: usize) -> Self {
+        Self { drive: (unit.kernel.drive)(level), sites, len }
+    }
+}
+
+/// All that a voice does in a block.
+pub struct Schedule {
+    /// Every unit: those of the steps, and then the rest.
+    pub sites: Box<[Site]>,
+    pub steps: Box<[Step]>,
+    /// The steps from the first that draws seeded numbers to the last. They run voice by voice.
+    pub draws: Range<usize>,
+    /// The bytes between the wires of one voice and the next.
+    pub stride: usize,
+    /// The most voices in a batch.
+    pub seats: usize,
+}
+
+impl Schedule {
+    pub(super) fn new(
+        units: &[Unit],
+        layout: &Layout,
+        settings: &Settings,
+        seeded: bool,
+    ) -> Result<Self, Error> {
+        let vertices = order::vertices(units, settings, seeded);
+        let groups =
+            if settings.batching { groups::gather(units, &vertices) } else { groups::singly(&vertices) };
+        let (wires, wire_count) = hand_out_wires(units, &groups);
+        let wire_bytes = (settings.block_size * size_of::<f32>()).next_multiple_of(CACHE_LINE);
+        // An odd number of lines keeps the same wire of different voices in different sets of the cache.
+        let stride = (wire_count * wire_bytes) | CACHE_LINE;
+        if stride > SCRATCH_BYTES {
+            return Err(Error::TooLarge {
+                limit: SCRATCH_BYTES / wire_bytes - 1,
+                what: "audio wires at once",
+            });
+        }
+
+        let running = groups.iter().flat_map(|group| group.units.iter().copied());
+        let order: Vec<_> = running.chain((0..units.len()).filter(|&unit| !units[unit].runs())).collect();
+        let mut site_of = vec![0; units.len()];
+        order.iter().enumerate().for_each(|(site, &unit)| site_of[unit] = site as u32);
+        let port = |source| match (source, layout.slot_port(units, source)) {
+            (Source::Output { unit, output }, slot) => {
+                let port = Port { source: site_of[unit], ..slot };
+                let wire = wires[unit].get(output);
+                wire.map_or(port, |wire| Port { offset: (wire * wire_bytes) as u32, is_wire: true, ..port })
+            }
+            (Source::Constant(_), slot) => slot,
+        };
+
+        let draws = |group: &Group| seeded && group.draws;
+        let first_draw = groups.iter().position(draws).unwrap_or(0);
+        Ok(Self {
+            sites: order.iter().map(|&unit| layout.site(units, unit, port)).collect(),
+            steps: steps(units, &groups, settings),
+            draws: first_draw..groups.iter().rposition(draws).map_or(0, |last| last + 1),
+            stride,
+            seats: (BATCH_BYTES / stride).clamp(1, seats_wanted(units)),
+        })
+    }
+}
+
+/// Batches of heavy voices are small, so that there are enough of them to share among threads.
+fn seats_wanted(units: &[Unit]) -> usize {
+    if units.iter().any(|unit| unit.effects.heavy) { 2 } else { MAX_SEATS }
+}
+
+fn steps(units: &[Unit], groups: &[Group], settings: &Settings) -> Box<[Step]> {
+    let wide = settings.batching && settings.block_size.is_multiple_of(MAX_LANES);
+    let mut end = 0;
+    let step = |group: &Group| {
+        let (unit, sites) = (&units[group.units[0]], end..end + group.units.len());
+        end = sites.end;
+        let level = if wide && unit.rate == Rate::Audio { settings.level } else { Level::SCALAR };
+        Step::new(unit, sites, level, if unit.rate == Rate::Audio { settings.block_size } else { 1 })
+    };
+    groups.iter().map(step).collect()
+}
+
+/// The wire of each output of each audio unit, and how many there are. Wire 0 is the sink.
+fn hand_out_wires(units: &[Unit], groups: &[Group]) -> (Vec<Vec<usize>>, usize) {
+    let audio_inputs = |unit: usize| {
+        units[unit].inputs.iter().filter_map(|&source| match source {
+            Source::Output { unit, output } if units[unit].rate == Rate::Audio => Some((unit, output)),
+            _ => None,
+        })
+    };
+    // Demand units are counted as readers but are in no group, so their wires last to the end of the block.
+    let mut readers: Vec<_> = units.iter().map(|unit| vec![0_usize; unit.outputs]).collect();
+    for reader in (0..units.len()).filter(|&unit| units[unit].rate != Rate::Scalar) {
+        audio_inputs(reader).for_each(|(unit, output)| readers[unit][output] += 1);
+    }
+
+    let (mut wires, mut free, mut count) = (vec![Vec::new(); units.len()], Vec::new(), 1);
+    for group in groups {
+        // The units of a crowd run at once. Others run in turn, and can take over each other's wires.
+        let at_once = if units[group.units[0]].kernel.crowds { group.units.len() } else { 1 };
+        for together in group.units.chunks(at_once) {
+            for &unit in together.iter().filter(|&&unit| units[unit].rate == Rate::Audio) {
+                for _ in 0..units[unit].outputs {
+                    wires[unit].push(free.pop().unwrap_or_else(|| {
+                        count += 1;
+                        count - 1
+                    }));
+                }
+            }
+            for &unit in together {
+                free.extend(
+                    wires[unit]
+                        .iter()
+                        .zip(&readers[unit])
+                        .filter(|(_, left)| **left == 0)
+                        .map(|(wire, _)| wire),
+                );
+                for (feeder, output) in audio_inputs(unit) {
+                    readers[feeder][output] -= 1;
+                    free.extend((readers[feeder][output] == 0).then_some(wires[feeder][output]));
+                }
+            }
+        }
+    }
+    (wires, count)
+}

@@ -1,0 +1,165 @@
+//! Finding each UGen of a def, and the form in which it runs.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use linac_synthdef::{Input, SynthDef, UGen};
+use linac_unit::{Declaration, Effects, Kernel, Outputs, Rate, Registry, Settings, Shape};
+
+use crate::Error;
+
+/// How deeply demand UGens may nest. Each level takes a little of the audio thread's stack.
+const MAX_DEMAND_DEPTH: usize = 512;
+
+/// Where an input comes from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    Constant(f32),
+    Output { unit: usize, output: usize },
+}
+
+impl Source {
+    pub fn unit(self) -> Option<usize> {
+        match self {
+            Self::Constant(_) => None,
+            Self::Output { unit, .. } => Some(unit),
+        }
+    }
+}
+
+/// A UGen whose form has been chosen.
+pub struct Unit {
+    pub name: &'static str,
+    pub rate: Rate,
+    pub special: i16,
+    pub inputs: Vec<Source>,
+    pub outputs: usize,
+    pub kernel: Kernel,
+    pub effects: Effects,
+    pub prepared: Option<Arc<dyn Any + Send + Sync>>,
+    /// Whether its first value follows from constants and controls alone.
+    pub early: bool,
+    /// Whether it has control rate, but changes only when a control does.
+    pub steady: bool,
+    /// How many demand units can be pulled one within another, from this one on.
+    demand_depth: usize,
+}
+
+impl Unit {
+    /// Whether it runs in every block.
+    pub fn runs(&self) -> bool {
+        matches!(self.rate, Rate::Control | Rate::Audio) && !self.steady
+    }
+
+    /// The units that feed it.
+    pub fn feeders(&self) -> impl Iterator<Item = usize> {
+        self.inputs.iter().filter_map(|source| source.unit())
+    }
+
+    /// An input, or zero if there is none.
+    pub fn input(&self, input: usize) -> Source {
+        self.inputs.get(input).copied().unwrap_or(Source::Constant(0.0))
+    }
+}
+
+/// The units of a def that has been checked.
+pub fn resolve(def: &SynthDef, registry: &Registry, settings: &Settings) -> Result<Vec<Unit>, Error> {
+    let mut units = Vec::with_capacity(def.ugens.len());
+    for (index, ugen) in def.ugens.iter().enumerate() {
+        let declaration = registry.get(&ugen.name).ok_or_else(|| Error::NotInstalled(ugen.name.clone()))?;
+        let unit = sources(def, ugen, &declaration, &units)
+            .and_then(|inputs| choose_form(ugen, &declaration, inputs, &units, settings))
+            .map_err(|reason| Error::Refused { index, name: ugen.name.clone(), reason })?;
+        units.push(unit);
+    }
+    Ok(units)
+}
+
+/// The inputs that the def gives, and then the defaults of those that it may leave out.
+fn sources(
+    def: &SynthDef,
+    ugen: &UGen,
+    declaration: &Declaration,
+    earlier: &[Unit],
+) -> Result<Vec<Source>, String> {
+    let given = ugen.inputs.iter().map(|&input| match input {
+        Input::Constant(index) => Source::Constant(def.constants[index]),
+        Input::Wire { ugen, output } if output < earlier[ugen].outputs => {
+            Source::Output { unit: ugen, output }
+        }
+        Input::Wire { .. } => Source::Constant(0.0),
+    });
+    let mut sources: Vec<_> = given.collect();
+    for missing in declaration.inputs.iter().skip(sources.len()).filter(|input| !input.list) {
+        let default = missing.default.filter(|_| missing.optional);
+        let count = ugen.inputs.len();
+        let value = default.ok_or_else(|| format!("has {count} inputs, and lacks '{}'", missing.name))?;
+        sources.push(Source::Constant(value));
+    }
+    Ok(sources)
+}
+
+fn choose_form(
+    ugen: &UGen,
+    declaration: &Declaration,
+    inputs: Vec<Source>,
+    earlier: &[Unit],
+    settings: &Settings,
+) -> Result<Unit, String> {
+    let (rate, special, listed) = (ugen.rate, ugen.special, ugen.outputs.len());
+    let outputs = match declaration.outputs {
+        Outputs::Fixed(needed) if listed < needed => {
+            return Err(format!("has {listed} outputs, but needs {needed}"));
+        }
+        Outputs::Fixed(needed) => needed,
+        Outputs::Many => listed,
+    };
+    let known = inputs.iter().map(|&source| match source {
+        Source::Constant(value) => (Rate::Scalar, Some(value)),
+        Source::Output { unit, .. } => (earlier[unit].rate, None),
+    });
+    let known: Vec<_> = known.collect();
+    let form =
+        (declaration.form)(&Shape { name: &ugen.name, rate, special, inputs: &known, outputs, settings });
+    let kernel = form.kernel?;
+    match (rate == Rate::Demand, kernel.pull.is_some()) {
+        (true, false) => return Err("cannot run at demand rate".into()),
+        (false, true) => return Err("can run only at demand rate".into()),
+        _ => {}
+    }
+    let feeders = || inputs.iter().filter_map(|source| Some(&earlier[source.unit()?]));
+    let demand_depth =
+        if rate == Rate::Demand { feeders().map(|unit| unit.demand_depth).max().unwrap_or(0) + 1 } else { 0 };
+    if demand_depth > MAX_DEMAND_DEPTH {
+        return Err(format!("nests demand UGens more than {MAX_DEMAND_DEPTH} deep"));
+    }
+    let pure = form.effects.pure && rate < Rate::Audio && settings.batching;
+    Ok(Unit {
+        name: declaration.name,
+        early: pure && feeders().all(|unit| unit.early),
+        steady: pure
+            && rate == Rate::Control
+            && feeders().all(|unit| unit.steady || unit.rate == Rate::Scalar),
+        effects: form.effects,
+        prepared: form.prepared,
+        rate,
+        special,
+        inputs,
+        outputs,
+        kernel,
+        demand_depth,
+    })
+}
+
+/// Where a buffer number comes from, behind the units of an FFT chain that pass it on.
+pub fn origins(units: &[Unit]) -> impl Fn(Source) -> Source {
+    let behind = |passed: &[Option<Source>], source| match source {
+        Source::Output { unit, output: 0 } => passed[unit].unwrap_or(source),
+        _ => source,
+    };
+    let mut passed = Vec::with_capacity(units.len());
+    for unit in units {
+        passed.push(unit.effects.passes_on.map(|input| behind(&passed, unit.input(input))));
+    }
+    move |source| behind(&passed, source)
+}

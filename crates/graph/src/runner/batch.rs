@@ -1,0 +1,82 @@
+//! Voices of one plan that run side by side.
+
+use std::ptr::NonNull;
+
+use linac_unit::World;
+use linac_unit::frame::{Header, Renamed};
+
+use super::spares::Spares;
+use crate::{MAX_SEATS, Plan};
+
+/// The most runs of buses for which a batch keeps partial sums.
+const MAX_SUMS: usize = 4;
+
+/// Voices of one plan, none of which must wait for another.
+#[derive(Clone, Copy)]
+pub struct Batch {
+    pub plan: NonNull<Plan>,
+    pub level: u64,
+    /// Batches are numbered as they are opened.
+    pub serial: u64,
+    synths: [NonNull<Header>; MAX_SEATS],
+    count: usize,
+    sums: [Renamed; MAX_SUMS],
+    sum_count: usize,
+    /// Whether its voices are to be finished, not run.
+    pub leaving: bool,
+    /// Whether any voice has yet to start.
+    pub starting: bool,
+    /// Whether any voice has mapped controls.
+    pub mapped: bool,
+    /// Whether it adds straight to buses that others on its level add to, so that it must not run while they do.
+    pub exclusive: bool,
+}
+
+impl Batch {
+    pub fn new(plan: NonNull<Plan>, level: u64, serial: u64) -> Self {
+        Self {
+            plan,
+            level,
+            serial,
+            synths: [NonNull::dangling(); MAX_SEATS],
+            count: 0,
+            sums: Default::default(),
+            sum_count: 0,
+            leaving: false,
+            starting: false,
+            mapped: false,
+            exclusive: false,
+        }
+    }
+
+    #[inline(always)]
+    pub fn synths(&self) -> &[NonNull<Header>] {
+        &self.synths[..self.count]
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, synth: NonNull<Header>) {
+        self.synths[self.count] = synth;
+        self.count += 1;
+    }
+
+    #[inline(always)]
+    pub fn sums(&self) -> &[Renamed] {
+        &self.sums[..self.sum_count]
+    }
+
+    /// Has what it adds to `bus` go to a partial sum, or failing that, makes it exclusive.
+    #[inline]
+    pub fn add_apart(&mut self, bus: usize, spares: &mut Spares, world: &World) {
+        if self.exclusive || self.sums().iter().any(|sum| sum.find(bus).is_some()) {
+            return;
+        }
+        let Some(spare) = spares.take(1, world) else { return self.exclusive = true };
+        let (first, to, count) = (bus as u32, spare as u32, self.sum_count);
+        match self.sums[..count].last_mut() {
+            Some(last) if (last.first + last.count, last.to + last.count) == (first, to) => last.count += 1,
+            _ if count == MAX_SUMS => self.exclusive = true,
+            _ => (self.sums[count], self.sum_count) = (Renamed { first, count: 1, to }, count + 1),
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Running the voices of a block.
+//!
+//! Voices come in the tree's order. The [`queue`] puts each in a batch of its plan, on a level above all that it must
+//! follow. The batches of one level do not affect each other, so a [`crew`] of threads can share them.
+
+mod batch;
+mod bench;
+mod crew;
+mod marks;
+mod queue;
+mod spares;
+
+use linac_unit::World;
+
+use crate::Voice;
+use crate::plan::footprint::is_harmless;
+use bench::Bench;
+use crew::Crew;
+use queue::Queue;
+
+/// Runs voices in batches, to the effect of running them one by one in the order given.
+pub struct Runner {
+    queue: Queue,
+    /// The voices that wait in the queue to be finished.
+    leaving: Vec<Voice>,
+    bench: Bench,
+    crew: Option<Crew>,
+    turn: u32,
+}
+
+// SAFETY: its pointers lead only to queued voices, which by `enqueue`'s terms nobody else uses.
+unsafe impl Send for Runner {}
+
+impl Runner {
+    /// A runner for `world`, with its threads, or `None` if the system has too little memory.
+    pub fn new(world: &World) -> Option<Self> {
+        let settings = world.settings();
+        Some(Self {
+            queue: Queue::new(settings),
+            leaving: Vec::with_capacity(queue::CAPACITY),
+            bench: Bench::new()?,
+            crew: Crew::new(settings),
+            turn: 0,
+        })
+    }
+
+    /// Gives a voice its turn. Returns whether it may change later nodes, in which case the caller must
+    /// [`flush`](Self::flush) and apply the world's effects before going on.
+    ///
+    /// # Safety
+    /// The voice and the runner were made for `world`. Until the next flush the voice is neither dropped, retired,
+    /// changed nor given another turn.
+    #[inline]
+    pub unsafe fn enqueue(&mut self, voice: &mut Voice, world: &World) -> bool {
+        let footprint = &voice.plan.footprint;
+        if footprint.unknown || !world.settings().batching {
+            // SAFETY: by the caller's promise.
+            unsafe { self.run_alone(voice, world, bench::Manner::Run) };
+            return true;
+        }
+        if self.queue.is_full() {
+            self.flush(world);
+        }
+        self.begin_turn(voice, world);
+        if !voice.is_started() || voice.body().changed.get() {
+            // SAFETY: by the caller's promise.
+            unsafe { self.bench.look_ahead(voice, world) };
+        }
+        let footprint = &voice.plan.footprint;
+        let harmless = |&action| voice.foresee(action).is_some_and(is_harmless);
+        let may_change_later_nodes = footprint.controls_nodes || !footprint.done_actions.iter().all(harmless);
+        self.queue.add(voice, world);
+        may_change_later_nodes
+    }
+
+    /// Starts the units of a paused voice, after all that is queued. Apply the world's effects afterwards.
+    ///
+    /// # Safety
+    /// The voice and the runner were made for `world`.
+    pub unsafe fn start(&mut self, voice: &mut Voice, world: &World) {
+        // SAFETY: by the caller's promise.
+        unsafe { self.run_alone(voice, world, bench::Manner::StartOnly) }
+    }
+
+    /// Runs a voice after all that is queued, and posts what its units compute. Apply the world's effects afterwards.
+    ///
+    /// # Safety
+    /// The voice and the runner were made for `world`.
+    pub unsafe fn trace(&mut self, voice: &mut Voice, world: &World) {
+        // SAFETY: by the caller's promise.
+        unsafe { self.run_alone(voice, world, bench::Manner::Trace) }
+    }
+
+    /// Finishes a voice after all that is queued, and frees its memory. Its plan may be held until the next flush.
+    ///
+    /// # Safety
+    /// The voice and the runner were made for `world`, and the voice is not queued.
+    pub unsafe fn retire(&mut self, voice: Voice, world: &World) {
+        let body = voice.body();
+        if !voice.plan.finishers.is_empty() && voice.is_started() {
+            let foreseeable = !body.changed.get() && !voice.plan.footprint.unknown;
+            if foreseeable && !self.queue.is_empty() && !self.queue.is_full() {
+                self.queue.add_leaving(&voice, world);
+                return self.leaving.push(voice);
+            }
+            self.flush(world);
+            body.header.renamed.take();
+            // SAFETY: by the caller's promise.
+            unsafe { self.bench.finish(voice.synth(), &voice.plan, world) };
+        }
+        // SAFETY: by the caller's promise.
+        unsafe { release(voice, world) }
+    }
+
+    /// Runs all that is queued.
+    pub fn flush(&mut self, world: &World) {
+        if self.queue.is_empty() {
+            return;
+        }
+        let (bench, crew) = (&self.bench, &mut self.crew);
+        // SAFETY: by the promise made to `enqueue`; the batches of a level do not affect each other.
+        self.queue.drain(world, |level| unsafe {
+            level.iter().for_each(|batch| bench.prepare(batch, world));
+            match crew {
+                Some(crew) => crew.run(level, bench, world),
+                None => level.iter().for_each(|batch| bench.run(batch, world, &world.outbox)),
+            }
+        });
+        // SAFETY: they have just been finished.
+        self.leaving.drain(..).for_each(|voice| unsafe { release(voice, world) });
+    }
+
+    #[inline(always)]
+    fn begin_turn(&mut self, voice: &Voice, world: &World) {
+        if voice.plan.footprint.seeds && !world.seeded.get() {
+            self.flush(world);
+            world.seeded.set(true);
+        }
+        self.turn = self.turn.wrapping_add(1);
+        voice.body().header.turn.set(self.turn);
+    }
+
+    unsafe fn run_alone(&mut self, voice: &Voice, world: &World, manner: bench::Manner) {
+        self.flush(world);
+        self.begin_turn(voice, world);
+        voice.body().header.renamed.take();
+        // SAFETY: by the caller's promise.
+        unsafe { self.bench.run_alone(voice, world, manner) }
+    }
+}
+
+/// Frees the memory of a voice of `world` that never runs again.
+unsafe fn release(voice: Voice, world: &World) {
+    // SAFETY: by the caller's promise.
+    unsafe {
+        voice.body().header.free_allocations(&world.pool);
+        world.pool.free(voice.synth().cast());
+    }
+}
