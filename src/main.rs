@@ -1,3 +1,9 @@
 //! The `linac` command.
 
-fn main() {}
+mod scsynth;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    scsynth::run(std::env::args_os().skip(1))
+}

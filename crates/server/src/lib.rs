@@ -1,5 +1,27 @@
 //! Clients, staged commands, transports and offline rendering.
 //!
+//! A command is performed on the audio thread, which writes all that it has to say in a journal. A courier reads
+//! that, answers clients and has slow commands prepared, which then return to the audio thread to take effect.
+//! Offline, one thread plays all these parts in turn.
+//!
 //! Internal to `linac`: this API may change in any release.
 
+mod console;
+mod courier;
+mod error;
 pub mod generators;
+mod journal;
+pub mod limits;
+mod offline;
+mod options;
+mod parcel;
+mod perform;
+mod stage;
+mod text;
+mod version;
+
+pub use console::Console;
+pub use error::Error;
+pub use offline::{Renderer, Summary};
+pub use options::Options;
+pub use version::version_line;

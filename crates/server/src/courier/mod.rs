@@ -1,0 +1,139 @@
+//! Doing what the audio thread has written in its journal.
+
+mod logins;
+mod peers;
+
+use std::fmt::{self, Write};
+
+use linac_protocol::{MessageWriter, message};
+
+use self::logins::Logins;
+pub(crate) use self::peers::{Link, Peers};
+use crate::journal::{Entry, Page, Span};
+use crate::parcel::ClientId;
+use crate::stage::{Job, Staged};
+use crate::text::push_printable;
+use crate::{Console, Options};
+
+/// Sends replies and notifications, posts text and drops garbage.
+pub(crate) struct Courier {
+    pub peers: Peers,
+    /// How many commands have failed.
+    pub failures: usize,
+    /// How many of those lacked a def, a UGen or a sound file.
+    pub missing: usize,
+    /// How incoming packets are to be posted, if a client has just said so.
+    pub dump_mode: Option<i32>,
+    /// Whether a client has asked the server to end.
+    pub quitting: bool,
+    logins: Logins,
+    console: Console,
+    posts_failures: bool,
+    /// Text that waits for [`flush`](Self::flush).
+    text: String,
+    notification: MessageWriter,
+}
+
+impl Courier {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            peers: Peers::default(),
+            failures: 0,
+            missing: 0,
+            dump_mode: None,
+            quitting: false,
+            logins: Logins::new(options.logins),
+            console: options.console.clone(),
+            posts_failures: options.verbosity >= -1,
+            text: String::new(),
+            notification: MessageWriter::default(),
+        }
+    }
+
+    /// Empties a page. Slow commands go to `stage`.
+    pub fn deliver(&mut self, page: &mut Page, stage: &mut dyn FnMut(Job)) {
+        let bytes = |span: Span| &page.bytes[span.start as usize..span.end as usize];
+        let text = |span: Span| String::from_utf8_lossy(bytes(span));
+        for entry in page.entries.drain(..) {
+            match entry {
+                Entry::Reply(client, span) => self.send(client, bytes(span)),
+                Entry::Broadcast(span) => self.logins.broadcast(bytes(span)),
+                Entry::Node(news, info) => {
+                    info.write(news, &mut self.notification);
+                    self.logins.broadcast(&self.notification.to_vec());
+                }
+                Entry::Post(span) => push_printable(&mut self.text, &text(span)),
+                Entry::Failure { client, address, reason } => {
+                    self.fail(client, &text(address), &text(reason), None)
+                }
+                Entry::Notify { client, wish } => self.notify(client, wish),
+                Entry::DumpMode(mode) => self.dump_mode = Some(mode),
+                Entry::Stage { origin, message, quiet } => {
+                    stage(Job { origin, message: bytes(message).into(), quiet })
+                }
+                Entry::Finished(staged) => self.finish(*staged),
+                Entry::Spent(_) | Entry::Cleared(_) | Entry::Retired(_) => {}
+            }
+        }
+        page.bytes.clear();
+        if let lost @ 1.. = std::mem::take(&mut page.lost) {
+            self.post(format_args!(
+                "WARNING: {lost} messages came faster than they could be sent, and were dropped\n"
+            ));
+        }
+    }
+
+    /// Posts text at the next [`flush`](Self::flush). It brings its own line ends.
+    pub fn post(&mut self, text: fmt::Arguments<'_>) {
+        _ = self.text.write_fmt(text);
+    }
+
+    /// Hands the waiting text to the console.
+    pub fn flush(&mut self) {
+        if !self.text.is_empty() {
+            self.console.post(&self.text);
+            self.text.clear();
+        }
+    }
+
+    /// Sends a `/fail`, and posts it.
+    pub fn fail(&mut self, client: ClientId, address: &str, reason: &str, number: Option<i32>) {
+        self.failures += 1;
+        if self.posts_failures {
+            push_printable(&mut self.text, &format!("FAILURE IN SERVER {address} {reason}\n"));
+        }
+        match number {
+            Some(number) => self.send(client, &message!("/fail", address, reason, number)),
+            None => self.send(client, &message!("/fail", address, reason)),
+        }
+    }
+
+    fn send(&mut self, client: ClientId, packet: &[u8]) {
+        if let Some(link) = self.peers.find(client) {
+            link.send(packet);
+        }
+    }
+
+    fn notify(&mut self, client: ClientId, wish: Option<i32>) {
+        let Some(link) = self.peers.find(client) else { return };
+        let reply = match wish {
+            Some(wish) => self.logins.register(&link, wish),
+            None => self.logins.unregister(&link),
+        };
+        match reply {
+            Ok(done) => link.send(&done),
+            Err((reason, id)) => self.fail(client, "/notify", reason, id),
+        }
+    }
+
+    fn finish(&mut self, staged: Staged) {
+        for refusal in &staged.refusals {
+            self.missing += usize::from(refusal.missing);
+            self.fail(staged.client, staged.command.address(), &refusal.reason, refusal.buffer);
+        }
+        if let Some(answer) = &staged.answer {
+            self.send(staged.client, answer);
+        }
+        self.quitting |= staged.command == linac_protocol::Command::Quit;
+    }
+}

@@ -1,0 +1,36 @@
+//! The ways back to clients.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::parcel::ClientId;
+
+/// The way to one client.
+pub(crate) trait Link: Send + Sync {
+    /// Sends a packet without waiting for the client.
+    fn send(&self, packet: &[u8]);
+
+    /// Whether the client is known to have gone.
+    fn is_closed(&self) -> bool {
+        false
+    }
+}
+
+/// All clients, by the numbers that their commands carry.
+#[derive(Clone, Default)]
+pub(crate) struct Peers(Arc<Mutex<Table>>);
+
+#[derive(Default)]
+struct Table {
+    links: HashMap<ClientId, Arc<dyn Link>>,
+}
+
+impl Peers {
+    pub fn find(&self, client: ClientId) -> Option<Arc<dyn Link>> {
+        self.table().links.get(&client).cloned()
+    }
+
+    fn table(&self) -> MutexGuard<'_, Table> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

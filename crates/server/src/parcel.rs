@@ -1,0 +1,109 @@
+//! Packets in memory of their own, on their way to the audio thread.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use linac_engine::Timed;
+use linac_protocol::{Message, Packet, Time, bundle};
+
+/// Whom replies go to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ClientId(pub u32);
+
+impl ClientId {
+    /// The sender of a score, and of what the server does by itself.
+    pub const NOBODY: Self = Self(0);
+}
+
+/// Where a command came from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Origin {
+    pub client: ClientId,
+    /// How many completion messages it lies within.
+    pub depth: u16,
+}
+
+impl From<ClientId> for Origin {
+    fn from(client: ClientId) -> Self {
+        Self { client, depth: 0 }
+    }
+}
+
+/// A message, or a bundle of messages alone.
+#[derive(Debug)]
+pub(crate) struct Parcel {
+    pub origin: Origin,
+    pub bytes: Box<[u8]>,
+    pub charge: Option<Charge>,
+}
+
+/// A parcel with its time tag.
+pub(crate) type TimedParcel = Box<Timed<Parcel>>;
+
+impl Parcel {
+    /// Splits a checked packet into parcels. A nested bundle keeps its own time, and follows its parent.
+    pub fn split(packet: &Packet<'_>, origin: Origin, take: &mut dyn FnMut(TimedParcel)) {
+        let wrap = |time: Time, bytes| Timed::new(time.0, Self { origin, bytes, charge: None });
+        let whole = match packet {
+            Packet::Message(message) => return take(wrap(Time::IMMEDIATE, message.bytes.into())),
+            Packet::Bundle(whole) => whole,
+        };
+        let mut nested = whole.elements().filter(|element| matches!(element, Packet::Bundle(_))).peekable();
+        if nested.peek().is_none() {
+            return take(wrap(whole.time, whole.bytes.into()));
+        }
+        let mut own = whole.elements().filter_map(only_message).map(|message| message.bytes).peekable();
+        if own.peek().is_some() {
+            take(wrap(whole.time, bundle(whole.time, own).into()));
+        }
+        nested.for_each(|inner| Self::split(&inner, origin, take));
+    }
+
+    /// The messages in it, in order.
+    #[inline]
+    pub fn messages(&self) -> impl Iterator<Item = Message<'_>> {
+        let (single, elements) = match Packet::peek(&self.bytes) {
+            Ok(Packet::Bundle(whole)) => (None, Some(whole.elements())),
+            other => (other.ok(), None),
+        };
+        single.into_iter().chain(elements.into_iter().flatten()).filter_map(only_message)
+    }
+}
+
+#[inline]
+fn only_message(packet: Packet<'_>) -> Option<Message<'_>> {
+    match packet {
+        Packet::Message(message) => Some(message),
+        Packet::Bundle(_) => None,
+    }
+}
+
+/// Counts the memory that some parcels hold.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Account(Arc<AtomicUsize>);
+
+impl Account {
+    pub fn bytes(&self) -> usize {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Counts a parcel until it is dropped.
+    pub fn charge(&self, parcel: &mut Parcel) {
+        let bytes = parcel.bytes.len() + size_of::<Timed<Parcel>>();
+        self.0.fetch_add(bytes, Ordering::Relaxed);
+        parcel.charge = Some(Charge { account: self.clone(), bytes });
+    }
+}
+
+/// One parcel's share of an [`Account`].
+#[derive(Debug)]
+pub(crate) struct Charge {
+    account: Account,
+    bytes: usize,
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        self.account.0.fetch_sub(self.bytes, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,128 @@
+//! Formatting for posted text. None of it allocates, so the audio thread may use it.
+
+use std::fmt::{self, Write};
+
+/// Bytes from a user, shown as plain text on one line and at a bounded length.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shown<'a>(pub &'a [u8]);
+
+impl fmt::Display for Shown<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const LONGEST: usize = 1024;
+        for chunk in self.0[..self.0.len().min(LONGEST)].utf8_chunks() {
+            for letter in chunk.valid().chars() {
+                if letter.is_control() {
+                    write!(f, "{}", letter.escape_default())
+                } else {
+                    f.write_char(letter)
+                }?;
+            }
+            chunk.invalid().iter().try_for_each(|byte| write!(f, "\\x{byte:02x}"))?;
+        }
+        if self.0.len() > LONGEST { f.write_str("...") } else { Ok(()) }
+    }
+}
+
+/// Appends `text` with its control characters escaped, but for line ends and tabs.
+pub(crate) fn push_printable(out: &mut String, text: &str) {
+    for letter in text.chars() {
+        if letter.is_control() && !matches!(letter, '\n' | '\t') {
+            out.extend(letter.escape_default());
+        } else {
+            out.push(letter);
+        }
+    }
+}
+
+/// A number with that many significant digits, as C's `%g` prints it. Clients parse such text.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct General(pub f64, pub usize);
+
+impl General {
+    /// With `%g`'s own six digits.
+    pub fn short(value: impl Into<f64>) -> Self {
+        Self(value.into(), 6)
+    }
+}
+
+impl fmt::Display for General {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(value, precision) = *self;
+        if !value.is_finite() {
+            return if value.is_nan() { f.write_str("nan") } else { value.fmt(f) };
+        }
+        let mut scratch = Scratch { bytes: [0; 32], length: 0 };
+        write!(scratch, "{:.*e}", precision - 1, value.abs())?;
+        let (mantissa, exponent) = scratch.text().split_once('e').ok_or(fmt::Error)?;
+        let exponent: i32 = exponent.parse().map_err(|_| fmt::Error)?;
+        let (first, rest) = (&mantissa[..1], mantissa.get(2..).unwrap_or_default().trim_end_matches('0'));
+        let point = |fraction: &str| if fraction.is_empty() { "" } else { "." };
+        f.write_str(if value.is_sign_negative() { "-" } else { "" })?;
+        match usize::try_from(exponent) {
+            Ok(whole) if whole < precision => {
+                let (before, after) = rest.split_at(whole.min(rest.len()));
+                write!(f, "{first}{before:0<whole$}{}{after}", point(after))
+            }
+            Err(_) if exponent >= -4 => write!(f, "0.{first:0>0$}{rest}", exponent.unsigned_abs() as usize),
+            _ => write!(f, "{first}{}{rest}e{exponent:+03}", point(rest)),
+        }
+    }
+}
+
+/// Room on the stack for a short text.
+pub(crate) struct Scratch {
+    bytes: [u8; 32],
+    length: usize,
+}
+
+impl Scratch {
+    /// As much of `text` as fits.
+    pub fn of(text: impl fmt::Display) -> Self {
+        let mut scratch = Self { bytes: [0; 32], length: 0 };
+        _ = write!(scratch, "{text}");
+        scratch
+    }
+
+    pub fn text(&self) -> &str {
+        str::from_utf8(&self.bytes[..self.length]).unwrap_or_default()
+    }
+}
+
+impl Write for Scratch {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        let room = self.bytes.get_mut(self.length..self.length + text.len()).ok_or(fmt::Error)?;
+        room.copy_from_slice(text.as_bytes());
+        self.length += text.len();
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_print_as_in_c() {
+        let cases = [
+            (0.0, "0"),
+            (440.0, "440"),
+            (-0.125, "-0.125"),
+            (12.5, "12.5"),
+            (0.000_123_456_78, "0.000123457"),
+            (0.000_01, "1e-05"),
+            (999_999.5, "1e+06"),
+            (1_234_567.0, "1.23457e+06"),
+            (f64::NEG_INFINITY, "-inf"),
+        ];
+        for (value, text) in cases {
+            assert_eq!(General::short(value).to_string(), text);
+        }
+        assert_eq!(General(0.1_f32.into(), 14).to_string(), "0.10000000149012");
+    }
+
+    #[test]
+    fn names_cannot_steer_a_terminal_or_forge_a_line() {
+        assert_eq!(Shown(b"caf\xe9\n\x1b[2J").to_string(), "caf\\xe9\\n\\u{1b}[2J");
+        assert_eq!(Shown("größe".as_bytes()).to_string(), "größe");
+    }
+}

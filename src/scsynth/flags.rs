@@ -1,0 +1,145 @@
+//! Reading scsynth's flags. They may repeat, the last one wins, and a value may begin with a dash.
+
+use std::env;
+use std::ffi::OsString;
+use std::iter::Peekable;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use linac_server::Options;
+
+use super::Failure;
+
+/// What the command line asks for.
+pub enum Task {
+    Help,
+    Version,
+    Run(Box<Flags>),
+}
+
+/// The arguments of `-N`, but for the rate.
+pub struct RenderFiles {
+    /// `None` for the standard input.
+    pub score: Option<PathBuf>,
+    pub input: Option<PathBuf>,
+    pub output: PathBuf,
+    pub header: String,
+    pub sample: String,
+}
+
+#[derive(Default)]
+pub struct Flags {
+    pub options: Options,
+    pub sample_rate: Option<u32>,
+    pub render: Option<RenderFiles>,
+}
+
+pub fn parse(words: impl Iterator<Item = OsString>) -> Result<Task, Failure> {
+    let mut words = Words { rest: words.collect::<Vec<_>>().into_iter().peekable(), flag: String::new() };
+    let mut flags = Flags::default();
+    flags.options.def_folders = def_folders();
+    while let Some(flag) = words.rest.next() {
+        words.flag = flag.to_string_lossy().into_owned();
+        match words.flag.as_str() {
+            "-h" | "--help" => return Ok(Task::Help),
+            "-v" | "--version" => return Ok(Task::Version),
+            _ => flags.read(&mut words)?,
+        }
+    }
+    flags.options.check()?;
+    Ok(Task::Run(flags.into()))
+}
+
+impl Flags {
+    fn read(&mut self, words: &mut Words) -> Result<(), Failure> {
+        let options = &mut self.options;
+        match words.flag.clone().as_str() {
+            "-i" => options.inputs = words.count()?,
+            "-o" => options.outputs = words.count()?,
+            "-a" => options.audio_buses = words.count()?,
+            "-c" => options.control_buses = words.count()?,
+            "-z" => options.block_size = words.power_of_two()?,
+            "-b" => options.buffers = words.power_of_two()?,
+            "-n" => options.nodes = words.power_of_two()?,
+            "-d" => options.defs = words.power_of_two()?,
+            "-l" => options.logins = words.power_of_two()?,
+            "-m" => options.memory = words.count()?.saturating_mul(1024),
+            "-r" => options.generators = words.count()?,
+            "-T" | "--threads" => options.threads = words.count()?,
+            "--seed" => options.seed = Some(words.parsed()?),
+            "-V" => options.verbosity = words.parsed()?,
+            "-P" => options.restricted_path = Some(words.value()?.into()),
+            "-D" => options.def_folders = if words.count()? > 0 { def_folders() } else { Vec::new() },
+            "-S" => self.sample_rate = Some(words.count()? as u32),
+            "-N" => self.read_render(words)?,
+            "-L" => {}
+            "-H" => {
+                words.value()?;
+                words.optional();
+            }
+            "-u" | "-t" | "-B" | "-p" | "-R" | "-Z" | "-s" | "-w" | "-U" | "-I" | "-O" | "-C" => {
+                _ = words.value()?
+            }
+            other => return Err(format!("Invalid option {other:?}; see linac -h").into()),
+        }
+        Ok(())
+    }
+
+    fn read_render(&mut self, words: &mut Words) -> Result<(), Failure> {
+        let mut path = || words.value().map(|word| (word != "_").then(|| PathBuf::from(word)));
+        let (score, input, output) = (path()?, path()?, words.value()?.into());
+        self.sample_rate = Some(words.count()? as u32);
+        self.render =
+            Some(RenderFiles { score, input, output, header: words.parsed()?, sample: words.parsed()? });
+        Ok(())
+    }
+}
+
+/// The words after a flag.
+struct Words {
+    rest: Peekable<std::vec::IntoIter<OsString>>,
+    flag: String,
+}
+
+impl Words {
+    fn value(&mut self) -> Result<OsString, Failure> {
+        self.rest.next().ok_or_else(|| format!("{} lacks a value; see linac -h", self.flag).into())
+    }
+
+    /// The next word, unless it is a flag.
+    fn optional(&mut self) -> Option<String> {
+        let word = self.rest.next_if(|word| !word.as_encoded_bytes().starts_with(b"-"))?;
+        Some(word.to_string_lossy().into_owned())
+    }
+
+    fn parsed<T: FromStr<Err: std::fmt::Display>>(&mut self) -> Result<T, Failure> {
+        let word = self.value()?;
+        word.to_string_lossy().parse().map_err(|error| format!("{} {word:?}: {error}", self.flag).into())
+    }
+
+    /// Clients write whole numbers as `8192.0` too.
+    fn count(&mut self) -> Result<usize, Failure> {
+        match self.parsed::<f64>()? {
+            number @ 0.0..=2_147_483_647.0 => Ok(number as usize),
+            number => Err(format!("{} {number} is out of range", self.flag).into()),
+        }
+    }
+
+    fn power_of_two(&mut self) -> Result<usize, Failure> {
+        self.count().map(usize::next_power_of_two)
+    }
+}
+
+/// Where SynthDefs are loaded from at the start.
+fn def_folders() -> Vec<PathBuf> {
+    if let Some(list) = env::var_os("SC_SYNTHDEF_PATH") {
+        return env::split_paths(&list).collect();
+    }
+    let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let data = match env::consts::OS {
+        "windows" => variable("LOCALAPPDATA"),
+        "macos" => env::home_dir().map(|home| home.join("Library/Application Support")),
+        _ => env::home_dir().map(|home| home.join(".local/share")),
+    };
+    variable("XDG_DATA_HOME").or(data).map(|data| data.join("SuperCollider/synthdefs")).into_iter().collect()
+}

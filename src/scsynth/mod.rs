@@ -1,0 +1,40 @@
+//! scsynth's command line. All goes to the standard output, which is the only one that some clients read.
+
+mod flags;
+mod render;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use linac_server::Console;
+
+use self::flags::Task;
+
+const USAGE: &str = include_str!("usage.txt");
+
+/// Why the work was not done.
+type Failure = Box<dyn std::error::Error>;
+
+/// Does what the flags say.
+pub fn run(words: impl Iterator<Item = OsString>) -> ExitCode {
+    let console = Console::stdout();
+    match flags::parse(words).and_then(|task| perform(task, &console)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            console.post(&format!("ERROR: {failure}\n"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn perform(task: Task, console: &Console) -> Result<(), Failure> {
+    match task {
+        Task::Help => console.post(USAGE),
+        Task::Version => console.post(&(linac_server::version_line() + "\n")),
+        Task::Run(flags) => match &flags.render {
+            Some(files) => render::run(&flags, files)?,
+            None => return Err("there must be a -N option; see linac -h".into()),
+        },
+    }
+    Ok(())
+}
