@@ -5,10 +5,12 @@ pub mod fast;
 mod lanes;
 pub mod math;
 mod random;
+pub mod ranges;
 mod samples;
+pub mod series;
 pub mod tables;
 
 pub use denormals::NoDenormals;
-pub use lanes::{F32, F64, I32, Lanes, Level, MAX_LANES, Mask, Mask64, Pick, Scalar};
+pub use lanes::{F32, F64, I32, Lanes, Level, MAX_LANES, Mask, Mask64, Pick, Scalar, array_of};
 pub use random::{Generator, hash};
 pub use samples::Samples;

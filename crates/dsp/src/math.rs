@@ -60,6 +60,32 @@ pub fn decay_pole(seconds: f32, sample_rate: f64) -> f64 {
     if seconds == 0.0 { 0.0 } else { (LOG_001 / (f64::from(seconds) * sample_rate)).exp() }
 }
 
+/// The processor's first guess at `1 / x`, which scsynth refines in place of dividing.
+#[inline(always)]
+pub(crate) fn guess_reciprocals(x: [f32; 4]) -> [f32; 4] {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and its vectors are four floats.
+    return unsafe {
+        use std::arch::x86_64::{__m128, _mm_rcp_ps};
+        std::mem::transmute::<__m128, [f32; 4]>(_mm_rcp_ps(std::mem::transmute::<[f32; 4], __m128>(x)))
+    };
+    #[cfg(not(target_arch = "x86_64"))]
+    x.map(f32::recip)
+}
+
+/// `1 / x` to about 22 bits, as scsynth's operators have it. Zero gives NaN.
+#[inline(always)]
+pub fn reciprocal(x: f32) -> f32 {
+    let [guess, ..] = guess_reciprocals([x; 4]);
+    (guess + guess) - x * guess * guess
+}
+
+/// `|base|` to the power, with the sign of `base`.
+#[inline]
+pub fn signed_power(base: f32, exponent: f32) -> f32 {
+    if base >= 0.0 { base.powf(exponent) } else { -(-base).powf(exponent) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

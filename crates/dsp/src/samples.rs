@@ -120,6 +120,24 @@ impl<'a> Samples<'a> {
         unsafe { if L::COUNT == 1 { *place.cast() = values.lane(0) } else { *place = values.to_array() } }
     }
 
+    /// Changes as many of the `L::COUNT` samples from `at` on as exist.
+    #[inline(always)]
+    pub fn store_some<L: Lanes>(self, at: usize, values: F32<L>) {
+        if at + L::COUNT <= self.len() {
+            self.store(at, values);
+        } else {
+            self.part(at..at + L::COUNT).copy_from(values.to_array().as_mut_slice().into());
+        }
+    }
+
+    /// Sets them all, where there is a whole number of vectors.
+    #[inline(always)]
+    pub fn fill_vectors<L: Lanes>(self, mut vector: impl FnMut(usize) -> F32<L>) {
+        for at in 0..self.len() / L::COUNT {
+            self.store(at * L::COUNT, vector(at * L::COUNT));
+        }
+    }
+
     /// The sample at each index. An index outside gives the last sample.
     #[inline(always)]
     pub fn gather<L: Lanes>(self, indices: I32<L>) -> F32<L> {

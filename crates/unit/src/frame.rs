@@ -36,6 +36,8 @@ pub struct Header {
     pub offset: Cell<(u32, f32)>,
     /// Whether a unit has failed, so that it runs no more.
     pub failed: Cell<bool>,
+    /// Whether its units are starting.
+    pub starting: Cell<bool>,
     pub(crate) generator: Cell<u32>,
     pub(crate) own_generator: Generator,
     /// The turn and number of its last done action.
@@ -82,6 +84,7 @@ impl Header {
             mapped: Cell::new(0),
             offset: Cell::default(),
             failed: Cell::new(false),
+            starting: Cell::new(false),
             generator: Cell::new(0),
             own_generator: Generator::new(seed),
             last_done: Cell::default(),

@@ -22,7 +22,7 @@ pub use form::{Form, Shape};
 pub use kernel::{Crowd, Demand, Failure, First, Kernel, Lanewise, Plain, Recursive, Started, Vector};
 pub use linac_synthdef::Rate;
 pub use registry::Registry;
-pub use signal::{Edge, Ramp, Signal, Slewed};
+pub use signal::{Edge, Feed, Glide, Ramp, Signal, Slewed};
 pub use world::{
     AudioBus, Buffer, Contents, ControlBus, ControlValues, Effect, Outbox, Pool, Region, Settings, Timing,
     World,
@@ -30,10 +30,11 @@ pub use world::{
 
 /// What the file of a UGen usually needs.
 pub mod prelude {
-    pub use linac_dsp::{F32, F64, I32, Lanes, Samples};
+    pub use linac_dsp::math::{self, to_int};
+    pub use linac_dsp::{F32, F64, I32, Lanes, MAX_LANES, Samples, Scalar, array_of};
 
     pub use crate::{
-        Buffer, Crowd, Cx, Demand, Edge, Failure, First, Form, Input, Memory, Plain, Ramp, Rate, Recursive,
-        Resource, Shape, Signal, Slewed, Started, Timing, Vector, inputs, ugens,
+        Buffer, Crowd, Cx, Demand, Edge, Failure, Feed, First, Form, Glide, Input, Memory, Mode, Plain, Ramp,
+        Rate, Recursive, Resource, Shape, Signal, Slewed, Started, Timing, Vector, inputs, ugens,
     };
 }

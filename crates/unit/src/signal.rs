@@ -1,6 +1,6 @@
 //! Ways to read an input: ramped between blocks, or as a trigger.
 
-use linac_dsp::{F32, Lanes};
+use linac_dsp::{F32, I32, Lanes, Samples};
 
 use crate::{Cx, Input, Rate, Timing};
 
@@ -28,10 +28,38 @@ impl Ramp {
         value
     }
 
-    /// The values from sample `at` on. They round differently from [`step`](Self::step)'s.
+    /// The line in vectors.
     #[inline(always)]
-    pub fn load<L: Lanes>(self, at: usize) -> F32<L> {
-        (F32::count() + at as i32 as f32) * self.slope + self.value
+    pub fn glide<L: Lanes>(self) -> Glide<L> {
+        let Self { value, slope } = self;
+        if L::COUNT == 1 {
+            return Glide { values: F32::splat(value), stride: slope };
+        }
+        let (lane, stride) = (I32::<L>::count(), slope * 4.0);
+        let mut values = (lane & 2).to_float() * slope + value + (lane & 1).to_float() * slope;
+        for quad in 1..4 {
+            values = lane.ge(4 * quad).select(values + stride, values);
+        }
+        Glide { values, stride }
+    }
+}
+
+/// A [`Ramp`] in vectors. It adds up as scsynth's vectors of four do, for it may be on its way to a frequency.
+#[derive(Clone, Copy)]
+pub struct Glide<L: Lanes> {
+    values: F32<L>,
+    stride: f32,
+}
+
+impl<L: Lanes> Glide<L> {
+    /// The next vector.
+    #[inline(always)]
+    pub fn step(&mut self) -> F32<L> {
+        let values = self.values;
+        for _ in 0..L::COUNT.div_ceil(4) {
+            self.values += self.stride;
+        }
+        values
     }
 }
 
@@ -55,13 +83,22 @@ impl Slewed {
         Ramp::new(std::mem::replace(&mut self.value, target), target, timing)
     }
 
+    /// This block of the input, as a ramp. At control rate and at the start there is none: it is the present value.
+    #[inline(always)]
+    pub fn ramp(&mut self, cx: &Cx, input: usize) -> Ramp {
+        if cx.len() == 1 {
+            self.value = cx.value(input);
+        }
+        self.ramp_to(cx.value(input), cx.timing())
+    }
+
     /// This block of the input: its samples if it has audio rate, or else a ramp.
     #[inline(always)]
     pub fn signal<'a>(&mut self, cx: &Cx<'a>, input: usize) -> Signal<'a> {
         if cx.rate_of(input) == Rate::Audio {
             Signal::Wire(cx.input(input))
         } else {
-            Signal::Ramp(self.ramp_to(cx.value(input), cx.timing()))
+            Signal::Ramp(self.ramp(cx, input))
         }
     }
 }
@@ -75,7 +112,7 @@ pub enum Signal<'a> {
     Ramp(Ramp),
 }
 
-impl Signal<'_> {
+impl<'a> Signal<'a> {
     /// Sample `at`. Call it once for each sample, in order: a ramp adds up as in scsynth.
     #[inline(always)]
     pub fn step(&mut self, at: usize) -> f32 {
@@ -85,12 +122,39 @@ impl Signal<'_> {
         }
     }
 
-    /// The values from sample `at` on.
+    /// The block in vectors.
     #[inline(always)]
-    pub fn load<L: Lanes>(self, at: usize) -> F32<L> {
+    pub fn feed<L: Lanes>(self) -> Feed<'a, L> {
         match self {
-            Self::Wire(input) => input.load(at),
-            Self::Ramp(ramp) => ramp.load(at),
+            Self::Wire(input) => Feed { wire: input.samples(), glide: Ramp::default().glide() },
+            Self::Ramp(ramp) => Feed { wire: Samples::default(), glide: ramp.glide() },
+        }
+    }
+
+    /// Its value, if it is a ramp that stands still.
+    #[inline(always)]
+    pub fn still(self) -> Option<f32> {
+        match self {
+            Self::Ramp(Ramp { value, slope: 0.0 }) => Some(value),
+            _ => None,
+        }
+    }
+}
+
+/// A [`Signal`] in vectors.
+#[derive(Clone, Copy)]
+pub struct Feed<'a, L: Lanes> {
+    wire: Samples<'a>,
+    glide: Glide<L>,
+}
+
+impl<L: Lanes> Feed<'_, L> {
+    /// The vector from sample `at` on. Call it once for each vector, in order.
+    #[inline(always)]
+    pub fn step(&mut self, at: usize) -> F32<L> {
+        match self.wire.try_load(at) {
+            Some(values) => values,
+            None => self.glide.step(),
         }
     }
 }
@@ -107,5 +171,33 @@ impl Edge {
     #[inline(always)]
     pub fn rises(&mut self, value: f32) -> bool {
         std::mem::replace(&mut self.last, value) <= 0.0 && value > 0.0
+    }
+
+    /// The lanes of `values`, coming next, that are triggers.
+    #[inline(always)]
+    pub fn rises_in<L: Lanes>(&mut self, values: F32<L>) -> impl Iterator<Item = usize> + use<L> {
+        let were_low = values.le(0.0).bits() << 1 | u32::from(self.last <= 0.0);
+        let mut rises = values.gt(0.0).bits() & were_low;
+        self.last = values.last();
+        std::iter::from_fn(move || {
+            let lane = (rises != 0).then(|| rises.trailing_zeros() as usize)?;
+            rises &= rises - 1;
+            Some(lane)
+        })
+    }
+
+    /// Visits the index of each of `samples`, coming next, that is a trigger.
+    #[inline(always)]
+    pub fn each_rise(&mut self, samples: Samples, mut visit: impl FnMut(usize)) {
+        // Most blocks have none, and this test needs no branches.
+        if samples.iter().fold(false, |any, sample| any | (sample > 0.0)) {
+            samples
+                .iter()
+                .enumerate()
+                .filter(|&(_, sample)| self.rises(sample))
+                .for_each(|(at, _)| visit(at));
+        } else if let Some(last) = samples.iter().next_back() {
+            self.last = last;
+        }
     }
 }

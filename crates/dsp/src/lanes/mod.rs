@@ -31,6 +31,17 @@ pub trait Lanes: raw::Backend + Copy + 'static {
     fn enter<R>(body: impl FnOnce() -> R) -> R;
 }
 
+/// As `std::array::from_fn`, which is not reliably inlined.
+#[inline(always)]
+pub fn array_of<T: Copy, const N: usize>(mut element: impl FnMut(usize) -> T) -> [T; N] {
+    let mut array = [std::mem::MaybeUninit::<T>::uninit(); N];
+    for (at, place) in array.iter_mut().enumerate() {
+        place.write(element(at));
+    }
+    // SAFETY: every element has been written.
+    unsafe { array.as_ptr().cast::<[T; N]>().read() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

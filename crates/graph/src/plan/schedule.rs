@@ -95,7 +95,7 @@ fn seats_wanted(units: &[Unit]) -> usize {
 }
 
 fn steps(units: &[Unit], groups: &[Group], settings: &Settings) -> Box<[Step]> {
-    let wide = settings.batching && settings.block_size.is_multiple_of(MAX_LANES);
+    let wide = settings.block_size.is_multiple_of(MAX_LANES);
     let mut end = 0;
     let step = |group: &Group| {
         let (unit, sites) = (&units[group.units[0]], end..end + group.units.len());

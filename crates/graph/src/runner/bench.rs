@@ -161,6 +161,7 @@ unsafe fn start(desk: &Desk, seat: Seat, plan: &Plan, mut units: impl Iterator<I
     unsafe {
         let header = seat.header();
         let sites = header.sites.replace(&*plan.starts);
+        header.starting.set(true);
         let failed = units.find(|&unit| {
             let site = &plan.starts[unit as usize];
             let cx = Cx::new(desk, seat, site, 1);
@@ -171,6 +172,7 @@ unsafe fn start(desk: &Desk, seat: Seat, plan: &Plan, mut units: impl Iterator<I
             };
             started.unwrap_or(Err(PANICKED)).map_err(|failure| cx.fail(failure)).is_err()
         });
+        header.starting.set(false);
         header.sites.set(sites);
         failed
     }

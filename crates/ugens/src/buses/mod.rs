@@ -1,3 +1,8 @@
 //! Reading and writing buses.
 
-pub const FILES: crate::Files = &[];
+mod local;
+mod range;
+pub(crate) mod read;
+mod write;
+
+pub const FILES: crate::Files = &[local::UGENS, read::UGENS, write::UGENS];

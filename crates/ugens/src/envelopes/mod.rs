@@ -1,3 +1,8 @@
 //! Lines and envelopes.
 
-pub const FILES: crate::Files = &[];
+mod env_gen;
+pub(crate) mod indexed;
+mod line;
+mod segment;
+
+pub const FILES: crate::Files = &[env_gen::UGENS, indexed::UGENS, line::UGENS];

@@ -1,3 +1,7 @@
 //! Sending values to clients and to the post window.
 
-pub const FILES: crate::Files = &[];
+mod meter;
+pub(crate) mod send;
+pub(crate) mod text;
+
+pub const FILES: crate::Files = &[meter::UGENS, send::UGENS];

@@ -1,3 +1,5 @@
 //! Freeing and pausing nodes.
 
-pub const FILES: crate::Files = &[];
+mod ending;
+
+pub const FILES: crate::Files = &[ending::UGENS];

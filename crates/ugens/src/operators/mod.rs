@@ -1,3 +1,8 @@
 //! Arithmetic.
 
-pub const FILES: crate::Files = &[];
+mod arithmetic;
+pub(crate) mod binary;
+pub(crate) mod pointwise;
+mod unary;
+
+pub const FILES: crate::Files = &[arithmetic::UGENS, binary::UGENS, unary::UGENS];

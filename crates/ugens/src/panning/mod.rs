@@ -1,3 +1,7 @@
 //! Panning and crossfading.
 
-pub const FILES: crate::Files = &[];
+pub(crate) mod gains;
+mod stereo;
+mod surround;
+
+pub const FILES: crate::Files = &[stereo::UGENS, surround::UGENS];

@@ -1,3 +1,7 @@
 //! Limiting and mapping ranges.
 
-pub const FILES: crate::Files = &[];
+mod bad_values;
+mod limits;
+mod mappings;
+
+pub const FILES: crate::Files = &[bad_values::UGENS, limits::UGENS, mappings::UGENS];

@@ -1,3 +1,7 @@
 //! Triggers, counters and holds.
 
-pub const FILES: crate::Files = &[];
+mod holds;
+mod pulses;
+mod timing;
+
+pub const FILES: crate::Files = &[holds::UGENS, pulses::UGENS, timing::UGENS];

@@ -37,13 +37,14 @@ impl Cx<'_> {
         self.source(input).map(|site| self.flags(site).get() & DONE != 0)
     }
 
-    /// Performs a done action. The rest of the synth still runs in this block.
+    /// Performs a done action. The rest of the synth still runs in this block. As in scsynth, a synth that is
+    /// starting cannot end or pause itself.
     #[inline]
     pub fn done_action(&self, action: f32) {
         let (header, action) = (self.header(), to_int(action));
         let this = (header.turn.get(), action);
         // Some units repeat theirs with every sample.
-        if action > 0 && header.last_done.replace(this) != this {
+        if action > 0 && !header.starting.get() && header.last_done.replace(this) != this {
             self.send(Effect::Done { node: self.node(), action });
         }
     }

@@ -81,6 +81,12 @@ impl<'a> Cx<'a> {
         self.len
     }
 
+    /// Whether the unit is starting, so that each input and output is one sample long.
+    #[inline(always)]
+    pub fn is_starting(&self) -> bool {
+        self.header().starting.get()
+    }
+
     /// The unit's rate.
     #[inline(always)]
     pub fn rate(&self) -> Rate {

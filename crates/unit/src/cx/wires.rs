@@ -1,11 +1,9 @@
 //! Inputs and outputs. One that does not exist reads as zero, or takes what is written and drops it.
 
 use std::cell::Cell;
-use std::iter::StepBy;
 use std::marker::PhantomData;
-use std::ops::Range;
 
-use linac_dsp::{F32, Lanes, Samples};
+use linac_dsp::{F32, Lanes, Samples, array_of};
 
 use crate::frame::Port;
 use crate::{Cx, Rate};
@@ -34,6 +32,12 @@ impl<'a> Input<'a> {
             Some(values) => values,
             None => F32::splat(self.at(0)),
         }
+    }
+
+    /// Its samples, if it is a whole block of `len`.
+    #[inline(always)]
+    pub fn block(self, len: usize) -> Option<Samples<'a>> {
+        (self.len == len).then(|| Self { len, ..self }.samples())
     }
 
     /// Its samples, which are for reading only.
@@ -77,6 +81,50 @@ impl<'a> Cx<'a> {
         unsafe { self.place(self.site.inputs.get(input)).read() }
     }
 
+    /// The first samples of several inputs.
+    #[inline(always)]
+    pub fn values<const N: usize>(&self, inputs: [usize; N]) -> [f32; N] {
+        array_of(
+            #[inline(always)]
+            |at| self.value(inputs[at]),
+        )
+    }
+
+    /// Sets each sample of the first output from that sample of `inputs`, in order.
+    #[inline(always)]
+    pub fn map<const N: usize>(&self, inputs: [usize; N], mut sample: impl FnMut([f32; N]) -> f32) {
+        let inputs: [Input; N] = array_of(
+            #[inline(always)]
+            |at| self.input(inputs[at]),
+        );
+        self.produce(
+            #[inline(always)]
+            |at| sample(array_of(|input| inputs[input].at(at))),
+        );
+    }
+
+    /// Sets each vector of the first output from that vector of `inputs`. Mark the closure `#[inline(always)]`.
+    #[inline(always)]
+    pub fn map_vectors<L: Lanes, const N: usize>(
+        &self,
+        inputs: [usize; N],
+        mut vector: impl FnMut([F32<L>; N]) -> F32<L>,
+    ) {
+        let inputs: [Input; N] = array_of(
+            #[inline(always)]
+            |at| self.input(inputs[at]),
+        );
+        self.produce_vectors(
+            #[inline(always)]
+            |at| {
+                vector(array_of(
+                    #[inline(always)]
+                    |input| inputs[input].load(at),
+                ))
+            },
+        );
+    }
+
     /// The rate of an input. Constants have scalar rate.
     #[inline(always)]
     pub fn rate_of(&self, input: usize) -> Rate {
@@ -113,16 +161,13 @@ impl<'a> Cx<'a> {
 
     /// Sets each vector of the first output to `vector(at)`, in order. Mark the closure `#[inline(always)]`.
     #[inline(always)]
-    pub fn produce_vectors<L: Lanes>(&self, mut vector: impl FnMut(usize) -> F32<L>) {
-        let output = self.output(0);
-        for at in self.vectors::<L>() {
-            output.store(at, vector(at));
-        }
+    pub fn produce_vectors<L: Lanes>(&self, vector: impl FnMut(usize) -> F32<L>) {
+        self.output(0).fill_vectors(vector);
     }
 
     /// The sample at which each vector of the block starts.
     #[inline(always)]
-    pub fn vectors<L: Lanes>(&self) -> StepBy<Range<usize>> {
-        (0..self.len.saturating_sub(L::COUNT - 1)).step_by(L::COUNT)
+    pub fn vectors<L: Lanes>(&self) -> impl Iterator<Item = usize> + use<L> {
+        (0..self.len / L::COUNT).map(|vector| vector * L::COUNT)
     }
 }

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
-use linac_dsp::{F32, F64, I32, Lanes, MAX_LANES, Samples};
+use linac_dsp::{F32, F64, I32, Lanes, MAX_LANES, Samples, array_of};
 
 use crate::frame::{Batch, Desk, Seat, Site};
 use crate::{Cx, Input, Recursive, Timing};
@@ -57,17 +57,6 @@ impl<T: Lanewise, const N: usize> Lanewise for [T; N] {
     fn lane<L: Lanes>(values: &Self::In<L>, lane: usize) -> Self {
         array_of(|at| T::lane::<L>(&values[at], lane))
     }
-}
-
-/// As `std::array::from_fn`, which is not reliably inlined.
-#[inline(always)]
-fn array_of<T: Copy, const N: usize>(mut element: impl FnMut(usize) -> T) -> [T; N] {
-    let mut array = [MaybeUninit::<T>::uninit(); N];
-    for (at, place) in array.iter_mut().enumerate() {
-        place.write(element(at));
-    }
-    // SAFETY: every element has been written.
-    unsafe { array.as_ptr().cast::<[T; N]>().read() }
 }
 
 #[derive(Clone, Copy)]

@@ -31,7 +31,7 @@ pub struct Settings {
     pub memory: usize,
     /// The instruction set of the kernels.
     pub level: Level,
-    /// Off, synths and their UGens run one at a time, in order, in scalar code.
+    /// Off, synths and their UGens run one at a time, in order.
     pub batching: bool,
     /// The most threads that compute a block; at least 1.
     pub threads: usize,

@@ -1,0 +1,36 @@
+//! Which buses a unit uses.
+
+use linac_unit::prelude::*;
+
+/// The input that holds the number of the first bus, in every UGen that has one.
+const BUS: usize = 0;
+
+/// The buses of a shape's rate that it uses for `count` channels.
+pub fn buses(shape: &Shape, count: usize) -> Resource {
+    Resource::Buses { rate: shape.rate, input: BUS, count }
+}
+
+/// The first bus of a unit. As in scsynth, a number that would put any channel out of range changes nothing.
+#[derive(Clone, Copy, Default)]
+pub struct FirstBus(pub u32);
+
+impl FirstBus {
+    /// Follows the input, and gives each channel that is to be used with its bus.
+    #[inline(always)]
+    pub fn follow(
+        &mut self,
+        cx: &Cx,
+        channels: usize,
+    ) -> impl Iterator<Item = (usize, Option<usize>)> + use<> {
+        let settings = cx.world().settings();
+        let count =
+            if cx.rate() == Rate::Audio { settings.audio_buses } else { settings.control_buses } as i64;
+        let wanted = i64::from(to_int(cx.value(BUS)));
+        if wanted >= 0 && wanted + channels as i64 <= count {
+            self.0 = wanted as u32;
+        }
+        let first = self.0 as usize;
+        (0..channels)
+            .map(move |channel| (channel, (wanted + (channel as i64) < count).then_some(first + channel)))
+    }
+}

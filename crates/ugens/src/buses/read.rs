@@ -1,0 +1,142 @@
+//! Reading buses.
+
+use linac_unit::AudioBus;
+use linac_unit::prelude::*;
+
+use super::range::{FirstBus, buses};
+use crate::controls::control::Settling;
+
+inputs! {
+    In {
+        /// The first bus.
+        BUS "bus" = 0.0,
+    }
+    Lagged {
+        /// The first bus.
+        BUS "bus" = 0.0,
+        /// The seconds to settle within 60 dB.
+        LAG "lag" = 0.1,
+    }
+}
+
+ugens! {
+    /// Reads buses. An audio bus is silent unless it has been written earlier in this block.
+    "In"(In) [ar, kr] -> many => |shape| match shape.rate {
+        Rate::Audio => reading(shape, Form::vector::<AudioIn>()),
+        _ => reading(shape, Form::plain::<ControlIn<false>>()),
+    };
+    /// Reads audio buses that may be written later in the block, and then gives the last block's samples.
+    "InFeedback"(In) [ar] -> many => |shape| reading(shape, Form::plain::<InFeedback>());
+    /// Gives the value of control buses only in blocks in which they are set.
+    "InTrig"(In) [kr] -> many => |shape| reading(shape, Form::plain::<ControlIn<true>>());
+    /// Reads control buses, and smooths them.
+    "LagIn"(Lagged) [kr] -> many => |shape| reading(shape, Form::plain::<LagIn>());
+}
+
+fn reading(shape: &Shape, form: Form) -> Form {
+    match (shape.name, shape.rate) {
+        ("InFeedback", Rate::Scalar | Rate::Control) => Form::refused("needs audio rate"),
+        ("LagIn", Rate::Audio) => Form::refused("needs control rate"),
+        _ => form.reads(buses(shape, shape.outputs)),
+    }
+}
+
+#[derive(Default)]
+struct AudioIn(FirstBus);
+
+impl Vector for AudioIn {
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self::default())
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        for (channel, bus) in self.0.follow(cx, cx.outputs()) {
+            let bus = bus.and_then(|bus| cx.audio_bus(bus)).filter(|bus| bus.age() == 0);
+            let samples = bus.map_or(Samples::default(), |bus| bus.samples);
+            cx.output(channel).fill_vectors(
+                #[inline(always)]
+                |at| samples.load::<L>(at),
+            );
+        }
+    }
+}
+
+#[derive(Default)]
+struct ControlIn<const ONLY_FRESH: bool>(FirstBus);
+
+impl<const ONLY_FRESH: bool> Plain for ControlIn<ONLY_FRESH> {
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self::default())
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        for (channel, bus) in self.0.follow(cx, cx.outputs()) {
+            let bus = bus.and_then(|bus| cx.control_bus(bus));
+            let bus = bus.filter(|bus| !ONLY_FRESH || bus.age() == 0 && cx.rate() != Rate::Audio);
+            cx.output(channel).fill(bus.map_or(0.0, |bus| bus.get()));
+        }
+    }
+}
+
+struct LagIn {
+    source: ControlIn<false>,
+    lags: Memory<Settling>,
+}
+
+impl Plain for LagIn {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let mut source = ControlIn::default();
+        source.run(cx);
+        let lag = |channel| Settling::new(cx, cx.output(channel).get(0), cx.value(Lagged::LAG));
+        Ok(Self { source, lags: cx.allocate_with(cx.outputs(), lag)? })
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        self.source.run(cx);
+        for (channel, lag) in self.lags.iter_mut().enumerate() {
+            cx.output(channel).fill(lag.step(cx.output(channel).get(0)));
+        }
+    }
+}
+
+/// Reads a bus as it was written in this block or the last, but no block of it twice.
+#[derive(Default)]
+pub(crate) struct Feedback {
+    was_fresh: bool,
+}
+
+impl Feedback {
+    pub fn read(&mut self, bus: Option<AudioBus>, output: Samples) {
+        let heard = bus.filter(|bus| bus.age() == 0 || bus.age() == 1 && !self.was_fresh);
+        self.was_fresh = bus.is_some_and(|bus| bus.age() == 0);
+        match heard {
+            Some(bus) => output.copy_from(bus.samples),
+            None => output.fill(0.0),
+        }
+    }
+}
+
+#[derive(Default)]
+struct InFeedback {
+    first: FirstBus,
+    number: f32,
+    feedback: Feedback,
+}
+
+impl Plain for InFeedback {
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self::default())
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        if std::mem::replace(&mut self.number, cx.value(In::BUS)) != self.number {
+            self.feedback = Feedback::default();
+        }
+        for (channel, bus) in self.first.follow(cx, cx.outputs()) {
+            self.feedback.read(bus.and_then(|bus| cx.audio_bus(bus)), cx.output(channel));
+        }
+    }
+}

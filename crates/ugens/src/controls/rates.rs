@@ -1,0 +1,98 @@
+//! Going from one rate to another.
+
+use linac_unit::prelude::*;
+
+inputs! {
+    Convert {
+        /// The signal.
+        IN "in" = 0.0,
+    }
+    Place {
+        /// The trigger.
+        IN "in" = 0.0,
+        /// The sample of the block on which it falls.
+        OFFSET "offset"? = 0.0,
+    }
+}
+
+ugens! {
+    /// Ramps a control signal to audio rate.
+    "K2A"(Convert) [ar] -> 1 => |shape| silent_if_zero(shape, Form::vector::<Ramped>());
+    /// A constant signal.
+    "DC"(Convert) [ar, kr] -> 1 => |shape| silent_if_zero(shape, Form::vector::<Constant>());
+    /// The first sample of each block.
+    "A2K"(Convert) [kr] -> 1 => |_| Form::plain::<Reduced<false>>().pure();
+    /// The highest trigger of each block.
+    "T2K"(Convert) [kr] -> 1 => |_| Form::plain::<Reduced<true>>();
+    /// Turns control-rate triggers into single samples.
+    "T2A"(Place) [ar] -> 1 => |_| Form::plain::<Spike>();
+    /// The value that the unit command `setValue` last gave it.
+    "UnitCmdDemo"() [kr] -> 1 => |_| Form::vector::<Constant>();
+}
+
+fn silent_if_zero(shape: &Shape, form: Form) -> Form {
+    if shape.constant(Convert::IN) == Some(0.0) { form.silent() } else { form }
+}
+
+struct Ramped(Slewed);
+
+impl Vector for Ramped {
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self(Slewed::new(cx, Convert::IN)))
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let mut glide = self.0.ramp_to(cx.value(Convert::IN), cx.timing()).glide::<L>();
+        cx.produce_vectors(
+            #[inline(always)]
+            |_| glide.step(),
+        );
+    }
+}
+
+struct Constant(f32);
+
+impl Vector for Constant {
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self(cx.value(Convert::IN)))
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        cx.produce_vectors(
+            #[inline(always)]
+            |_| F32::<L>::splat(self.0),
+        );
+    }
+}
+
+struct Reduced<const HIGHEST: bool>;
+
+impl<const HIGHEST: bool> Plain for Reduced<HIGHEST> {
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self)
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        let samples = cx.input(Convert::IN).samples();
+        let highest = || samples.iter().fold(0.0, |highest, sample| math::max(sample, highest));
+        cx.output(0).fill(if HIGHEST && !cx.is_starting() { highest() } else { samples.get(0) });
+    }
+}
+
+#[derive(Default)]
+struct Spike(Edge);
+
+impl Plain for Spike {
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self::default())
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        cx.silence();
+        if self.0.rises(cx.value(Place::IN)) {
+            cx.output(0).set(to_int(cx.value(Place::OFFSET)) as usize, cx.value(Place::IN));
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! The envelope generator.
+
+use linac_unit::prelude::*;
+
+use super::segment::{Powers, Segment, shape};
+
+inputs! {
+    Env {
+        /// Starts the envelope as it rises, and releases it as it falls; below -1 it forces a release.
+        GATE "gate" = 1.0,
+        /// The factor for all levels.
+        LEVEL_SCALE "levelScale" = 1.0,
+        /// What is added to all levels.
+        LEVEL_BIAS "levelBias" = 0.0,
+        /// The factor for all durations.
+        TIME_SCALE "timeScale" = 1.0,
+        /// What happens at the end.
+        DONE_ACTION "doneAction" = 0.0,
+        /// The first level, the number of segments, the release and loop nodes, and then each segment's level, seconds, shape and curve.
+        ENVELOPE "envelope" ..,
+    }
+}
+
+ugens! {
+    /// Plays an envelope of segments.
+    "EnvGen"(Env) [ar, kr] -> 1 => |shape| match shape.rate {
+        _ if shape.inputs.len() < SEGMENTS => Form::refused("has no envelope"),
+        Rate::Audio => Form::vector::<AudioEnvelope>().done_action(Env::DONE_ACTION),
+        _ => Form::plain::<Envelope>().done_action(Env::DONE_ACTION),
+    };
+}
+
+const FIRST_LEVEL: usize = Env::ENVELOPE;
+const STAGES: usize = Env::ENVELOPE + 1;
+const RELEASE_NODE: usize = Env::ENVELOPE + 2;
+const LOOP_NODE: usize = Env::ENVELOPE + 3;
+const SEGMENTS: usize = Env::ENVELOPE + 4;
+/// The stage of an envelope whose gate has never opened. As in scsynth, it counts as done.
+const NOT_STARTED: i32 = 1_000_000_000;
+
+struct Envelope {
+    segment: Segment,
+    /// The samples left in the segment.
+    left: i32,
+    gate: f32,
+    target: f64,
+    stage: i32,
+    release_node: i32,
+    released: bool,
+    /// Whether the segment jumps to its target as it ends.
+    holds: bool,
+}
+
+fn scaled(cx: &Cx, level: usize) -> f64 {
+    (cx.value(level) * cx.value(Env::LEVEL_SCALE) + cx.value(Env::LEVEL_BIAS)).into()
+}
+
+impl Envelope {
+    /// Whether a new value of the gate starts or releases the envelope.
+    #[inline(always)]
+    fn heeds(&self, before: f32, gate: f32) -> bool {
+        before <= 0.0 && gate > 0.0
+            || before > -1.0 && gate <= -1.0
+            || before > 0.0 && gate <= 0.0 && self.release_node >= 0 && !self.released
+    }
+
+    #[inline(always)]
+    fn follow_gate(&mut self, cx: &Cx, gate: f32) {
+        if gate != self.gate {
+            self.move_gate(cx, gate);
+        }
+    }
+
+    #[inline(never)]
+    fn move_gate(&mut self, cx: &Cx, gate: f32) {
+        let before = std::mem::replace(&mut self.gate, gate);
+        if !self.heeds(before, gate) {
+            return;
+        }
+        (self.left, self.released) = (0, gate <= 0.0);
+        if gate > 0.0 {
+            self.stage = -1;
+            cx.set_done(false);
+        } else if gate <= -1.0 {
+            let level = self.segment.level;
+            self.stage = to_int(cx.value(STAGES) - 1.0);
+            self.begin_stage(cx, Some((-gate - 1.0).into()));
+            if self.segment.is_flat() {
+                self.segment = Segment::flat(level);
+            }
+        } else {
+            self.stage = self.release_node - 1;
+        }
+    }
+
+    #[inline(never)]
+    fn next_stage(&mut self, cx: &Cx) {
+        let [stages, release_node, loop_node] = cx.values([STAGES, RELEASE_NODE, LOOP_NODE]).map(to_int);
+        let (next, sustains) = (self.stage.saturating_add(1), !self.released);
+        if next >= stages {
+            cx.set_done(true);
+            cx.done_action(cx.value(Env::DONE_ACTION));
+        } else if next != release_node || !sustains {
+            self.stage = next;
+            return self.begin_stage(cx, None);
+        } else if (0..stages).contains(&loop_node) {
+            self.stage = loop_node;
+            return self.begin_stage(cx, None);
+        }
+        (self.segment, self.left, self.holds) = (Segment::flat(self.target), i32::MAX, false);
+    }
+
+    fn begin_stage(&mut self, cx: &Cx, seconds: Option<f64>) {
+        let inputs = usize::try_from(self.stage).ok().map(|stage| SEGMENTS + 4 * stage);
+        let Some(first) = inputs.filter(|first| first + 4 <= cx.inputs()) else {
+            cx.warn(format_args!("the envelope has fewer segments than it says"));
+            (self.segment, self.left) = (Segment::flat(0.0), i32::MAX);
+            return cx.done_action(2.0);
+        };
+        let [duration, shape, curve] = cx.values([first + 1, first + 2, first + 3]);
+        let seconds = seconds.unwrap_or((duration * cx.value(Env::TIME_SCALE)).into());
+        let before = std::mem::replace(&mut self.target, scaled(cx, first));
+        self.left = to_int(seconds * cx.timing().sample_rate).max(1);
+        let shape = if self.left == 1 { shape::LINEAR } else { to_int(shape) };
+        let from = match shape {
+            shape::STEP => self.target,
+            _ if self.holds || shape == shape::HOLD => before,
+            _ => self.segment.level,
+        };
+        self.segment = Segment::new(shape, curve.into(), from, self.target, self.left.into());
+        self.holds = shape == shape::HOLD;
+    }
+}
+
+impl Plain for Envelope {
+    fn start(cx: &Cx) -> Started<Self> {
+        let target = scaled(cx, FIRST_LEVEL);
+        let (segment, release_node) = (Segment::flat(target), to_int(cx.value(RELEASE_NODE)));
+        Ok(Self {
+            segment,
+            left: 0,
+            gate: 0.0,
+            target,
+            stage: NOT_STARTED,
+            release_node,
+            released: false,
+            holds: true,
+        })
+    }
+
+    #[inline(always)]
+    fn run(&mut self, cx: &Cx) {
+        self.follow_gate(cx, cx.value(Env::GATE));
+        if self.left <= 0 {
+            self.next_stage(cx);
+        }
+        self.left -= 1;
+        cx.output(0).set(0, self.segment.step());
+    }
+}
+
+struct AudioEnvelope {
+    envelope: Envelope,
+    powers: Powers,
+}
+
+impl Vector for AudioEnvelope {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let mut envelope = <Envelope as Plain>::start(cx)?;
+        envelope.run(cx);
+        Ok(Self { envelope, powers: Powers::default() })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let (Self { envelope, powers }, output) = (self, cx.output(0));
+        let gates = if cx.is_audio(Env::GATE) { cx.input(Env::GATE).samples() } else { Samples::default() };
+        if gates.is_empty() {
+            envelope.follow_gate(cx, cx.value(Env::GATE));
+            if envelope.left > cx.len() as i32 {
+                envelope.left -= cx.len() as i32;
+                return envelope.segment.fill_block::<L>(output, powers);
+            }
+        }
+        let mut at = 0;
+        while at < cx.len() {
+            if envelope.left <= 0 {
+                envelope.next_stage(cx);
+            }
+            let whole = (cx.len() - at).min(envelope.left as usize);
+            let event = gates.part(at..at + whole).iter().position(|gate| {
+                let heeded = gate != envelope.gate && envelope.heeds(envelope.gate, gate);
+                envelope.gate = if heeded { envelope.gate } else { gate };
+                heeded
+            });
+            let count = event.unwrap_or(whole);
+            envelope.segment.fill::<L>(output.part(at..cx.len()), count, powers);
+            at += count;
+            if event.is_some() {
+                envelope.move_gate(cx, gates.get(at));
+            }
+            envelope.left -= count as i32;
+        }
+    }
+}

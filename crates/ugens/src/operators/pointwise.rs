@@ -1,0 +1,92 @@
+//! Units whose every sample is a formula of the same sample of their inputs.
+
+use std::marker::PhantomData;
+
+use linac_unit::prelude::*;
+
+/// A function of the first `N` inputs.
+pub(crate) trait Formula<const N: usize>: 'static {
+    /// `special` is the unit's special index.
+    fn apply<L: Lanes>(special: i16, inputs: [F32<L>; N]) -> F32<L>;
+}
+
+/// The form of a formula, in which control inputs are ramped at audio rate.
+pub(crate) fn form<F: Formula<N>, const N: usize>(shape: &Shape) -> Form {
+    if shape.rate == Rate::Audio { Form::vector::<Ramped<F, N>>() } else { once::<F, N>() }
+}
+
+/// The form of a formula below audio rate.
+pub(crate) fn once<F: Formula<N>, const N: usize>() -> Form {
+    Form::plain::<Once<F, N>>().pure()
+}
+
+/// The form of a formula at audio rate, in which no input is ramped.
+pub(crate) fn stepped<F: Formula<N>, const N: usize>() -> Form {
+    Form::vector::<Stepped<F, N>>().pure()
+}
+
+/// Whether no input has to be ramped.
+pub(crate) fn has_no_ramps(shape: &Shape) -> bool {
+    shape.inputs.iter().all(|&(rate, _)| rate != Rate::Control)
+}
+
+struct Once<F, const N: usize>(PhantomData<F>);
+
+impl<F: Formula<N>, const N: usize> Plain for Once<F, N> {
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self(PhantomData))
+    }
+
+    #[inline(always)]
+    fn run(&mut self, cx: &Cx) {
+        cx.output(0)
+            .set(0, F::apply::<Scalar>(cx.special(), array_of(|input| cx.value(input).into())).lane(0));
+    }
+}
+
+struct Stepped<F, const N: usize>(PhantomData<F>);
+
+impl<F: Formula<N>, const N: usize> Vector for Stepped<F, N> {
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self(PhantomData))
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let special = cx.special();
+        cx.map_vectors::<L, N>(
+            array_of(|input| input),
+            #[inline(always)]
+            |inputs| F::apply(special, inputs),
+        );
+    }
+}
+
+struct Ramped<F, const N: usize>([Slewed; N], PhantomData<F>);
+
+impl<F: Formula<N>, const N: usize> Vector for Ramped<F, N> {
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self(array_of(|input| Slewed::new(cx, input)), PhantomData))
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let mut feeds: [Feed<L>; N] = array_of(
+            #[inline(always)]
+            |input| self.0[input].signal(cx, input).feed(),
+        );
+        let special = cx.special();
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| {
+                F::apply(
+                    special,
+                    array_of(
+                        #[inline(always)]
+                        |input| feeds[input].step(at),
+                    ),
+                )
+            },
+        );
+    }
+}

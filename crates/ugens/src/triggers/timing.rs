@@ -1,0 +1,169 @@
+//! Ramps that triggers restart, and the time between triggers.
+
+use linac_dsp::ranges::wrap_double;
+use linac_unit::prelude::*;
+
+inputs! {
+    Crossing {
+        /// The signal.
+        IN "in" = 0.0,
+    }
+    Timer {
+        /// The trigger.
+        TRIG "trig" = 0.0,
+    }
+    Sweep {
+        /// A trigger that goes back to 0.
+        TRIG "trig" = 0.0,
+        /// The rise in a second.
+        RATE "rate" = 1.0,
+    }
+    Phasor {
+        /// A trigger that goes to `resetPos`.
+        TRIG "trig" = 0.0,
+        /// The rise in a sample.
+        RATE "rate" = 1.0,
+        /// Where it begins.
+        START "start" = 0.0,
+        /// Where it wraps around.
+        END "end" = 1.0,
+        /// Where a trigger takes it.
+        RESET_POS "resetPos" = 0.0,
+    }
+}
+
+ugens! {
+    /// The frequency in Hz at which a signal rises through zero.
+    "ZeroCrossing"(Crossing) [ar, kr] -> 1 => |_| Form::plain::<Interval<true>>();
+    /// The seconds between the last two triggers.
+    "Timer"(Timer) [ar, kr] -> 1 => |_| Form::plain::<Interval<false>>();
+    /// A ramp that rises for ever.
+    "Sweep"(Sweep) [ar, kr] -> 1 => |_| Form::plain::<Rising>();
+    /// A ramp that wraps around, as for reading a buffer.
+    "Phasor"(Phasor) [ar, kr] -> 1 => |_| Form::vector::<Wrapping>();
+}
+
+/// If `value` is a trigger, how far from the last sample to this one the signal crossed zero.
+#[inline(always)]
+fn crossing(edge: &mut Edge, value: f32) -> Option<f32> {
+    let before = edge.last;
+    edge.rises(value).then(|| -before / (value - before))
+}
+
+#[derive(Default)]
+struct Interval<const AS_FREQUENCY: bool> {
+    edge: Edge,
+    samples: u64,
+    fraction: f32,
+    level: f32,
+}
+
+impl<const AS_FREQUENCY: bool> Plain for Interval<AS_FREQUENCY> {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self { edge: Edge { last: cx.value(Timer::TRIG) }, ..Self::default() })
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        let timing = cx.timing();
+        cx.map([Timer::TRIG], |[signal]| {
+            self.samples += 1;
+            if let Some(fraction) =
+                crossing(&mut self.edge, signal).filter(|_| !AS_FREQUENCY || self.samples > 4)
+            {
+                let samples = f64::from(fraction + self.samples as f32 - self.fraction);
+                self.level = if AS_FREQUENCY {
+                    timing.sample_rate / samples
+                } else {
+                    timing.sample_duration * samples
+                } as f32;
+                (self.samples, self.fraction) = (0, fraction);
+            }
+            self.level
+        });
+    }
+}
+
+struct Rising {
+    edge: Edge,
+    level: f64,
+}
+
+impl Plain for Rising {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self { edge: Edge { last: cx.value(Sweep::TRIG) }, level: 0.0 })
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        let (seconds, audio_rate, audio_trigger) =
+            (cx.timing().sample_duration, cx.is_audio(Sweep::RATE), cx.is_audio(Sweep::TRIG));
+        cx.map([Sweep::TRIG, Sweep::RATE], |[trigger, rate]| {
+            let step = if audio_rate { (rate * seconds as f32).into() } else { f64::from(rate) * seconds };
+            self.level = match crossing(&mut self.edge, trigger) {
+                Some(fraction) if audio_trigger => f64::from(fraction) * step,
+                Some(fraction) => f64::from(fraction) * step + step,
+                None => self.level + step,
+            };
+            self.level as f32
+        });
+    }
+}
+
+struct Wrapping {
+    edge: Edge,
+    level: f64,
+}
+
+impl Wrapping {
+    #[inline(never)]
+    fn run_singly(&mut self, cx: &Cx) {
+        let [start, end, reset] = cx.values([Phasor::START, Phasor::END, Phasor::RESET_POS]).map(f64::from);
+        let (triggers, rates) = (cx.input(Phasor::TRIG), cx.input(Phasor::RATE));
+        if cx.rate() == Rate::Audio && !cx.is_audio(Phasor::TRIG) {
+            return cx.produce(|_| {
+                let level = wrap_double(self.level, start, end);
+                self.level = level + f64::from(rates.at(0));
+                level as f32
+            });
+        }
+        cx.produce(|at| {
+            let rate = f64::from(rates.at(at));
+            let level = crossing(&mut self.edge, triggers.at(at))
+                .map_or(self.level, |part| reset + f64::from(1.0 + part) * rate);
+            self.level = wrap_double(level + rate, start, end);
+            level as f32
+        });
+    }
+}
+
+impl Vector for Wrapping {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        cx.output(0).set(0, cx.value(Phasor::START));
+        Ok(Self { edge: Edge { last: cx.value(Phasor::TRIG) }, level: cx.value(Phasor::START).into() })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        if cx.rate() != Rate::Audio || cx.is_audio(Phasor::TRIG) {
+            return self.run_singly(cx);
+        }
+        if self.edge.rises(cx.value(Phasor::TRIG)) {
+            self.level = cx.value(Phasor::RESET_POS).into();
+        }
+        let [rate, start, end] = cx.values([Phasor::RATE, Phasor::START, Phasor::END]).map(f64::from);
+        let (first, after) = (self.level, self.level + rate * cx.len() as f64);
+        if !(start..end).contains(&first) || !(start..end).contains(&after) {
+            return self.run_singly(cx);
+        }
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| ((F64::<L>::count() + at as i32 as f64) * rate + first).narrow(),
+        );
+        self.level = after;
+    }
+}
