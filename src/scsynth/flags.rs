@@ -3,10 +3,11 @@
 use std::env;
 use std::ffi::OsString;
 use std::iter::Peekable;
+use std::net::{IpAddr, Ipv4Addr};
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use linac_server::Options;
+use linac_server::{LiveOptions, Options, Request};
 
 use super::Failure;
 
@@ -30,7 +31,9 @@ pub struct RenderFiles {
 #[derive(Default)]
 pub struct Flags {
     pub options: Options,
-    pub sample_rate: Option<u32>,
+    pub live: LiveOptions,
+    /// Its sample rate is also that of a render.
+    pub device: Request,
     pub render: Option<RenderFiles>,
 }
 
@@ -52,7 +55,7 @@ pub fn parse(words: impl Iterator<Item = OsString>) -> Result<Task, Failure> {
 
 impl Flags {
     fn read(&mut self, words: &mut Words) -> Result<(), Failure> {
-        let options = &mut self.options;
+        let (options, network, device) = (&mut self.options, &mut self.live.network, &mut self.device);
         match words.flag.clone().as_str() {
             "-i" => options.inputs = words.count()?,
             "-o" => options.outputs = words.count()?,
@@ -70,16 +73,28 @@ impl Flags {
             "-V" => options.verbosity = words.parsed()?,
             "-P" => options.restricted_path = Some(words.value()?.into()),
             "-D" => options.def_folders = if words.count()? > 0 { def_folders() } else { Vec::new() },
-            "-S" => self.sample_rate = Some(words.count()? as u32),
             "-N" => self.read_render(words)?,
-            "-L" => {}
+
+            "-u" => network.ports.udp = Some(words.parsed()?),
+            "-t" => network.ports.tcp = Some(words.parsed()?),
+            "-B" => network.address = words.address()?,
+            "-p" => network.password = Some(words.value()?.into_encoded_bytes()),
+            "-R" => network.announce = words.count()? > 0,
+            "-L" => self.live.lock_memory = true,
+            "--log-score" => self.live.score_log = Some(words.value()?.into()),
+
+            "-S" => device.sample_rate = Some(words.count()? as u32).filter(|&rate| rate > 0),
+            "-Z" => device.period = Some(words.count()? as u32),
+            "-s" => device.clip = Some(words.parsed()?).filter(|&level: &f32| level > 0.0),
+            "--driver" => device.driver = words.parsed()?,
             "-H" => {
-                words.value()?;
-                words.optional();
+                let first: String = words.parsed()?;
+                let names = [words.optional().unwrap_or_else(|| first.clone()), first];
+                let [output, input] = names.map(|name| Some(name).filter(|name| !name.is_empty()));
+                device.input_device = input.filter(|input| Some(input) != output.as_ref());
+                device.device = output;
             }
-            "-u" | "-t" | "-B" | "-p" | "-R" | "-Z" | "-s" | "-w" | "-U" | "-I" | "-O" | "-C" => {
-                _ = words.value()?
-            }
+            "-w" | "-U" | "-I" | "-O" | "-C" => _ = words.value()?,
             other => return Err(format!("Invalid option {other:?}; see linac -h").into()),
         }
         Ok(())
@@ -88,7 +103,7 @@ impl Flags {
     fn read_render(&mut self, words: &mut Words) -> Result<(), Failure> {
         let mut path = || words.value().map(|word| (word != "_").then(|| PathBuf::from(word)));
         let (score, input, output) = (path()?, path()?, words.value()?.into());
-        self.sample_rate = Some(words.count()? as u32);
+        self.device.sample_rate = Some(words.count()? as u32);
         self.render =
             Some(RenderFiles { score, input, output, header: words.parsed()?, sample: words.parsed()? });
         Ok(())
@@ -122,6 +137,13 @@ impl Words {
         match self.parsed::<f64>()? {
             number @ 0.0..=2_147_483_647.0 => Ok(number as usize),
             number => Err(format!("{} {number} is out of range", self.flag).into()),
+        }
+    }
+
+    fn address(&mut self) -> Result<IpAddr, Failure> {
+        match self.rest.next_if(|word| word == "localhost") {
+            Some(_) => Ok(Ipv4Addr::LOCALHOST.into()),
+            None => self.parsed(),
         }
     }
 

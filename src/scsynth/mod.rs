@@ -2,6 +2,7 @@
 
 mod flags;
 mod render;
+mod serve;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -28,12 +29,15 @@ pub fn run(words: impl Iterator<Item = OsString>) -> ExitCode {
 }
 
 fn perform(task: Task, console: &Console) -> Result<(), Failure> {
+    // Unless this is caught, a file that meets its quota kills the process before that can be reported.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())?;
     match task {
         Task::Help => console.post(USAGE),
         Task::Version => console.post(&(linac_server::version_line() + "\n")),
         Task::Run(flags) => match &flags.render {
             Some(files) => render::run(&flags, files)?,
-            None => return Err("there must be a -N option; see linac -h".into()),
+            None => serve::run(&flags)?,
         },
     }
     Ok(())

@@ -19,7 +19,7 @@ pub fn run(flags: &Flags, files: &RenderFiles) -> Result<(), Failure> {
         None => Box::new(io::stdin()),
     };
     let input = files.input.as_ref().map(Reader::open).transpose()?;
-    let rate = flags.sample_rate.unwrap_or(0).into();
+    let rate = flags.device.sample_rate.unwrap_or(0).into();
     let renderer = Renderer::new(&flags.options, rate, input)?;
     let mut writer = Writer::stage(&files.output, format, flags.options.outputs, rate)?;
     let mut score = BufReader::with_capacity(1 << 16, score);

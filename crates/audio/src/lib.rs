@@ -17,7 +17,7 @@ mod supervisor;
 
 use linac_protocol::Time;
 
-pub use drivers::{DeviceInfo, devices};
+pub use drivers::{DeviceInfo, devices, raise_priority};
 pub use meters::Meters;
 pub use request::{Driver, Request};
 pub use supervisor::{Device, Running};

@@ -12,11 +12,16 @@ impl Engine {
     ///
     /// The caller chooses how denormal numbers are treated.
     pub fn run_block(&mut self, observer: &mut dyn Observer) {
-        let mut cursor = Some(ROOT);
+        let (mut cursor, mut turns, suspects) = (Some(ROOT), 0, self.suspects());
         while let Some(key) = cursor {
             let node = &mut self.tree[key];
             cursor = match (node.turn, &mut node.synth) {
+                (Turn::Run, Some(_)) if suspects.contains(&turns) => {
+                    turns += 1;
+                    self.check_turn(key, observer)
+                }
                 (Turn::Run, Some(synth)) => {
+                    turns += 1;
                     // SAFETY: it was made for this world, has one turn a block, and is changed or deleted only
                     // after a flush.
                     if unsafe { self.runner.enqueue(&mut synth.voice, &self.world) } {
@@ -30,6 +35,7 @@ impl Engine {
             };
         }
         self.settle(observer);
+        self.review_outputs(turns);
     }
 
     /// Moves on to the next block.
@@ -67,7 +73,7 @@ impl Engine {
     }
 
     /// Settles all up to a synth, and returns the node whose turn is next.
-    fn settle_after(&mut self, key: NodeKey, observer: &mut dyn Observer) -> Option<NodeKey> {
+    pub(crate) fn settle_after(&mut self, key: NodeKey, observer: &mut dyn Observer) -> Option<NodeKey> {
         self.settle(observer);
         // Only a done action that its UGen has not declared can come so late as to delete this synth.
         self.tree.contains(key).then(|| self.tree.step_over(key, ROOT))?

@@ -16,6 +16,7 @@ mod observer;
 mod schedule;
 mod slab;
 mod tree;
+mod watch;
 
 pub use controls::Assignment;
 pub use defs::{Control, ControlName, Def, DefKey, Defs};
@@ -59,6 +60,7 @@ pub struct Engine {
     spare_outbox: Option<Outbox>,
     offset: Offset,
     units: usize,
+    watch: watch::Watch,
 }
 
 impl Engine {
@@ -72,6 +74,7 @@ impl Engine {
             spare_outbox: Some(Outbox::default()),
             offset: Offset::default(),
             units: 0,
+            watch: watch::Watch::Off,
         })
     }
 
@@ -118,6 +121,11 @@ impl Engine {
     #[inline]
     pub fn set_offset(&mut self, offset: Offset) {
         self.offset = offset;
+    }
+
+    /// Where in the next block a synth that is made now starts.
+    pub fn offset(&self) -> Offset {
+        self.offset
     }
 
     /// Swaps what a buffer holds with `contents`, if there is such a buffer.

@@ -40,7 +40,7 @@ impl Engine {
         self.world.synths.update(|count| count + 1);
         self.units += source.units;
         self.defs.retain(def);
-        Ok(self.place(id, Some(Synth { voice, def, owner }), group, placement, observer))
+        Ok(self.place(id, Some(Synth { voice, def, owner, blamed: false }), group, placement, observer))
     }
 
     /// Makes a group. One that is already in that parent stays where it is, and is announced again.

@@ -60,6 +60,8 @@ pub(crate) struct Synth {
     pub def: DefKey,
     /// Who made it.
     pub owner: u32,
+    /// Whether it has been named for making NaN or infinity.
+    pub blamed: bool,
 }
 
 /// A group or a synth.

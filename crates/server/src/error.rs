@@ -15,6 +15,25 @@ pub enum Error {
     /// The score cannot be read on.
     #[error(transparent)]
     Score(#[from] linac_protocol::ScoreError),
+    /// A port cannot be had. Clients know this by its first words.
+    #[error("failed to open {protocol} socket at {address}: {cause}")]
+    Socket {
+        /// `UDP` or `TCP`.
+        protocol: &'static str,
+        /// What was asked for.
+        address: std::net::SocketAddr,
+        /// What the system said.
+        cause: std::io::Error,
+    },
+    /// The audio device cannot be used.
+    #[error(transparent)]
+    Audio(#[from] linac_audio::Error),
+    /// The system gives no more threads.
+    #[error("cannot start a thread: {0}")]
+    Thread(std::io::Error),
+    /// The file for the performed score cannot be made.
+    #[error("cannot write the score {0:?}: {1}")]
+    ScoreLog(std::path::PathBuf, std::io::Error),
     /// A sound file cannot be read or written.
     #[error(transparent)]
     SoundFile(#[from] linac_soundfile::Error),

@@ -52,8 +52,8 @@ pub(crate) enum Entry {
     Stage { origin: Origin, message: Span, quiet: bool },
     /// Answer a slow command that has taken effect.
     Finished(Box<Staged>),
-    /// Drop a parcel that has been performed.
-    Spent(#[expect(dead_code, reason = "held only to be dropped")] TimedParcel),
+    /// Drop a parcel. Its time is now that at which it was performed, counted from the start.
+    Spent(TimedParcel),
     /// Drop bundles that will never run.
     Cleared(#[expect(dead_code, reason = "held only to be dropped")] Schedule<Parcel>),
     /// Drop a def.

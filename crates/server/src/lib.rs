@@ -12,6 +12,7 @@ mod error;
 pub mod generators;
 mod journal;
 pub mod limits;
+mod live;
 mod offline;
 mod options;
 mod parcel;
@@ -22,6 +23,8 @@ mod version;
 
 pub use console::Console;
 pub use error::Error;
+pub use linac_audio::{Driver, Request};
+pub use live::{Connection, LiveOptions, LiveServer, Network, Player, Ports};
 pub use offline::{Renderer, Summary};
 pub use options::Options;
 pub use version::version_line;

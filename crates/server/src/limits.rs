@@ -18,6 +18,8 @@ pub const MAX_WAITING_BYTES: usize = 512 << 20;
 pub const MAX_BACKLOG_BYTES: usize = 256 << 20;
 /// Replies that a TCP client may leave unread before it is hung up on.
 pub const MAX_UNREAD_BYTES: usize = 64 << 20;
+/// Text that waits for a slow console.
+pub const MAX_UNPOSTED_BYTES: usize = 16 << 20;
 /// TCP connections at once.
 pub const MAX_CONNECTIONS: usize = 256;
 /// Threads that compute sound.

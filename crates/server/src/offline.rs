@@ -52,9 +52,9 @@ impl Renderer {
         if options.outputs == 0 {
             return Err(Error::Options("a render needs at least one output channel (-o)".into()));
         }
-        let world = World::new(&settings).ok_or(Error::Memory)?;
+        let mut world = World::new(&settings).ok_or(Error::Memory)?;
         let mut renderer = Self {
-            stager: Stager::new(options, &settings),
+            stager: Stager::new(options, &mut world),
             performer: Performer::new(options.engine(world)?, Journal::new(Page::new())),
             courier: Courier::new(options),
             input,
@@ -83,6 +83,8 @@ impl Renderer {
         let _mode = NoDenormals::enter();
         let frames = self.render_chunks(&mut ScoreReader::new(score), sink);
         self.performer.free_all();
+        self.stager.streams.lock().close_all();
+        self.serve_disk();
         self.settle();
         self.courier.flush();
         let missing = self.performer.missing_defs + self.courier.missing;
@@ -141,7 +143,8 @@ impl Renderer {
             self.show_progress("nextOSCPacket", next);
             if let Some(early) = next.filter(|&next| next < time) {
                 let [early, time] = [early, time].map(|time| General::short(time.seconds()));
-                self.courier.post(format_args!("WARNING: a bundle for {early} s follows one for {time} s\n"));
+                self.courier
+                    .post(format_args!("WARNING: the score is out of order: {early} s follows {time} s\n"));
             }
         }
         Ok(None)
@@ -172,7 +175,16 @@ impl Renderer {
         gather(engine.world(), made);
         engine.end_block();
         self.block.advance();
+        if self.stager.has_streamed {
+            self.serve_disk();
+        }
         self.settle();
+    }
+
+    fn serve_disk(&mut self) {
+        let mut files = self.stager.streams.lock();
+        files.serve();
+        files.troubles.drain(..).for_each(|trouble| self.performer.complete(trouble));
     }
 
     /// Does at once all that a live server leaves to other threads.

@@ -78,7 +78,7 @@ fn only_message(packet: Packet<'_>) -> Option<Message<'_>> {
     }
 }
 
-/// Counts the memory that some parcels hold.
+/// Counts the memory that a queue holds.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Account(Arc<AtomicUsize>);
 
@@ -87,15 +87,15 @@ impl Account {
         self.0.load(Ordering::Relaxed)
     }
 
-    /// Counts a parcel until it is dropped.
-    pub fn charge(&self, parcel: &mut Parcel) {
-        let bytes = parcel.bytes.len() + size_of::<Timed<Parcel>>();
+    /// Counts `bytes` of payload, and what it takes to queue them, until the charge is dropped.
+    pub fn charge(&self, bytes: usize) -> Charge {
+        let bytes = bytes + size_of::<Timed<Parcel>>();
         self.0.fetch_add(bytes, Ordering::Relaxed);
-        parcel.charge = Some(Charge { account: self.clone(), bytes });
+        Charge { account: self.clone(), bytes }
     }
 }
 
-/// One parcel's share of an [`Account`].
+/// One item's share of an [`Account`].
 #[derive(Debug)]
 pub(crate) struct Charge {
     account: Account,

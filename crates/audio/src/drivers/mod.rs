@@ -7,6 +7,7 @@ mod silent;
 use std::any::Any;
 use std::sync::Arc;
 
+pub use self::card::system::raise_priority;
 use crate::bridge::Bridge;
 use crate::{Driver, Error, Request};
 pub use silent::silence;

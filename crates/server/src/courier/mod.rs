@@ -10,10 +10,22 @@ use linac_protocol::{MessageWriter, message};
 use self::logins::Logins;
 pub(crate) use self::peers::{Link, Peers};
 use crate::journal::{Entry, Page, Span};
-use crate::parcel::ClientId;
+use crate::parcel::{ClientId, TimedParcel};
 use crate::stage::{Job, Staged};
-use crate::text::push_printable;
+use crate::text::{Shown, push_printable};
 use crate::{Console, Options};
+
+/// Takes note of what has been performed.
+pub(crate) trait Witness: Send {
+    fn performed(&mut self, parcel: &TimedParcel);
+
+    fn flush(&mut self) -> std::io::Result<()>;
+}
+
+/// How a `/fail` is posted.
+pub(crate) fn failure_line(address: &str, reason: &str) -> String {
+    format!("FAILURE IN SERVER {} {}\n", Shown(address.as_bytes()), Shown(reason.as_bytes()))
+}
 
 /// Sends replies and notifications, posts text and drops garbage.
 pub(crate) struct Courier {
@@ -26,6 +38,7 @@ pub(crate) struct Courier {
     pub dump_mode: Option<i32>,
     /// Whether a client has asked the server to end.
     pub quitting: bool,
+    pub witness: Option<Box<dyn Witness>>,
     logins: Logins,
     console: Console,
     posts_failures: bool,
@@ -42,6 +55,7 @@ impl Courier {
             missing: 0,
             dump_mode: None,
             quitting: false,
+            witness: None,
             logins: Logins::new(options.logins),
             console: options.console.clone(),
             posts_failures: options.verbosity >= -1,
@@ -72,7 +86,10 @@ impl Courier {
                     stage(Job { origin, message: bytes(message).into(), quiet })
                 }
                 Entry::Finished(staged) => self.finish(*staged),
-                Entry::Spent(_) | Entry::Cleared(_) | Entry::Retired(_) => {}
+                Entry::Spent(parcel) => {
+                    self.witness.iter_mut().for_each(|witness| witness.performed(&parcel))
+                }
+                Entry::Cleared(_) | Entry::Retired(_) => {}
             }
         }
         page.bytes.clear();
@@ -90,6 +107,10 @@ impl Courier {
 
     /// Hands the waiting text to the console.
     pub fn flush(&mut self) {
+        if let Some(Err(error)) = self.witness.as_mut().map(|witness| witness.flush()) {
+            self.witness = None;
+            self.post(format_args!("WARNING: the score is no longer written: {error}\n"));
+        }
         if !self.text.is_empty() {
             self.console.post(&self.text);
             self.text.clear();
@@ -100,7 +121,7 @@ impl Courier {
     pub fn fail(&mut self, client: ClientId, address: &str, reason: &str, number: Option<i32>) {
         self.failures += 1;
         if self.posts_failures {
-            push_printable(&mut self.text, &format!("FAILURE IN SERVER {address} {reason}\n"));
+            self.text += &failure_line(address, reason);
         }
         match number {
             Some(number) => self.send(client, &message!("/fail", address, reason, number)),

@@ -23,9 +23,26 @@ pub(crate) struct Peers(Arc<Mutex<Table>>);
 #[derive(Default)]
 struct Table {
     links: HashMap<ClientId, Arc<dyn Link>>,
+    last: u32,
 }
 
 impl Peers {
+    pub fn add(&self, link: Arc<dyn Link>) -> ClientId {
+        let mut table = self.table();
+        loop {
+            table.last = table.last.wrapping_add(1);
+            let client = ClientId(table.last);
+            if client != ClientId::NOBODY && !table.links.contains_key(&client) {
+                table.links.insert(client, link);
+                return client;
+            }
+        }
+    }
+
+    pub fn remove(&self, client: ClientId) {
+        self.table().links.remove(&client);
+    }
+
     pub fn find(&self, client: ClientId) -> Option<Arc<dyn Link>> {
         self.table().links.get(&client).cloned()
     }

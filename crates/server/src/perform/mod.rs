@@ -38,6 +38,8 @@ pub(crate) struct Performer {
     pub vitals: Vitals,
     /// How many synths were asked of defs that are not there.
     pub missing_defs: usize,
+    /// How many frames came before the coming block, in a live server.
+    pub frames: u64,
     reports_errors: bool,
     /// Above 0, the rest of this packet fails in silence.
     hushed: i32,
@@ -47,7 +49,16 @@ impl Performer {
     pub fn new(engine: Engine, journal: Journal) -> Self {
         let vitals = Vitals { actual_rate: engine.sample_rate(), ..Vitals::default() };
         let schedule = Schedule::default();
-        Self { engine, journal, schedule, vitals, missing_defs: 0, reports_errors: true, hushed: 0 }
+        Self {
+            engine,
+            journal,
+            schedule,
+            vitals,
+            missing_defs: 0,
+            frames: 0,
+            reports_errors: true,
+            hushed: 0,
+        }
     }
 
     /// Performs one message, or reports why not.
@@ -69,10 +80,13 @@ impl Performer {
     }
 
     /// Performs a parcel at once, and gives it up.
-    pub fn perform_parcel(&mut self, parcel: TimedParcel) {
+    pub fn perform_parcel(&mut self, mut parcel: TimedParcel) {
         let hushed = std::mem::take(&mut self.hushed);
         parcel.value.messages().for_each(|message| self.perform(&message, parcel.value.origin));
         self.hushed = hushed;
+        // A quarter of a sample keeps the time off the edge between two blocks.
+        let frame = (self.frames + self.engine.offset().sample as u64) as f64 + 0.25;
+        parcel.time = Time::from_seconds(frame / self.engine.sample_rate()).0;
         self.journal.discard(Entry::Spent(parcel));
     }
 

@@ -26,6 +26,12 @@ impl BlockTime {
         Self { start, ticks: (frames as f64 / frames_per_tick) as u64, frames_per_tick, frames }
     }
 
+    /// The block that a device's clock gives this stretch of time.
+    pub fn spanning(time: std::ops::Range<Time>, frames: usize) -> Self {
+        let ticks = time.end.0.saturating_sub(time.start.0).max(1);
+        Self { start: time.start, ticks, frames_per_tick: frames as f64 / ticks as f64, frames }
+    }
+
     /// The last time that is due in this block.
     #[inline]
     pub fn end(&self) -> Time {

@@ -28,11 +28,18 @@ impl Stager {
         let rate = buffer_rate(asked, self.settings.sample_rate)
             .ok_or_else(|| Refusal::aside(format!("invalid sample rate {asked}")))?;
         let contents = silence(frames as u64, channels as usize, rate).map_err(Refusal::aside)?;
-        Ok(self.shelf.replace(number, contents))
+        Ok(self.replace(number, contents))
     }
 
     pub(super) fn free(&mut self, number: i32) -> Outcome {
-        Ok(self.shelf.replace(self.shelf.number(number)?, Contents::default()))
+        Ok(self.replace(self.shelf.number(number)?, Contents::default()))
+    }
+
+    /// Gives a buffer other contents. After this, nothing but the audio thread looks into the old ones.
+    pub(super) fn replace(&mut self, number: usize, contents: Contents) -> Change {
+        let change = self.shelf.replace(number, contents);
+        self.streams.lock().follow(number, self.shelf.get(number as i32).copied());
+        change
     }
 
     pub(super) fn zero(&mut self, number: i32) -> Outcome {

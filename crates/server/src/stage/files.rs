@@ -4,8 +4,10 @@ use linac_dsp::Samples;
 use linac_protocol::Args;
 use linac_soundfile::{Format, Reader, Writer};
 
-use super::shelf::silence;
+use super::shelf::{View, silence};
+use super::streams::File;
 use super::{Change, Outcome, Refusal, Stager};
+use crate::parcel::ClientId;
 
 /// About how many samples pass between a file and a buffer at once.
 const CHUNK_SAMPLES: usize = 1 << 14;
@@ -84,13 +86,13 @@ impl Stager {
         let mut contents = silence(frames, source.channels(), source.reader.sample_rate())
             .map_err(|reason| Refusal::file(reason, Some(buffer)))?;
         source.read((&mut *contents.samples).into()).map_err(unusable(buffer))?;
-        Ok(self.shelf.replace(number, contents))
+        Ok(self.replace(number, contents))
     }
 
-    pub(super) fn read(&mut self, mut args: Args<'_>, picks_channels: bool) -> Outcome {
+    pub(super) fn read(&mut self, mut args: Args<'_>, picks_channels: bool, client: ClientId) -> Outcome {
         let (buffer, path, start, count) =
             (args.int(), path_argument(&mut args)?, args.int(), args.int_or(-1));
-        let (at, _leave_open) = (args.int(), args.int() != 0);
+        let (at, leave_open) = (args.int(), args.int() != 0);
         let view = *self.shelf.allocated(buffer)?;
         let at = usize::try_from(at).ok().filter(|&at| at < view.frames()).ok_or_else(|| {
             Refusal::aside(format!("index out of range: frame {at}, where there are {}", view.frames()))
@@ -102,17 +104,23 @@ impl Stager {
                 format!("Channel mismatch. File '{path}' has {stored} channels. Buffer has {held} channels.");
             return Err(Refusal::file(reason, Some(buffer)));
         }
-        source
-            .read(view.part(at, usize::try_from(count).unwrap_or(view.frames())))
-            .map_err(unusable(buffer))?;
-        Ok(self.shelf.set_rate(buffer as usize, source.reader.sample_rate()))
+        self.streams.lock().close(buffer as usize);
+        let asked = view.part(at, usize::try_from(count).unwrap_or(view.frames()));
+        let frames = source.read(asked).map_err(unusable(buffer))?;
+        let rate = source.reader.sample_rate();
+        if leave_open {
+            // A file that is shorter than the buffer must not be followed by the end of the last one.
+            asked.part(frames * view.channels..asked.len()).fill(0.0);
+            self.leave_open(buffer, File::Reading(source), view, client);
+        }
+        Ok(self.shelf.set_rate(buffer as usize, rate))
     }
 
-    pub(super) fn write(&mut self, mut args: Args<'_>) -> Outcome {
+    pub(super) fn write(&mut self, mut args: Args<'_>, client: ClientId) -> Outcome {
         let (buffer, path) = (args.int(), path_argument(&mut args)?);
         let [header, sample] =
             ["aiff", "int16"].map(|usual| args.text().map_or(usual.into(), String::from_utf8_lossy));
-        let (count, start, _leave_open) = (args.int_or(-1), args.int().max(0) as usize, args.int() != 0);
+        let (count, start, leave_open) = (args.int_or(-1), args.int().max(0) as usize, args.int() != 0);
         let failed = |reason: String| Refusal { missing: false, ..Refusal::file(reason, Some(buffer)) };
         let header = linac_soundfile::Header::from_name(&header).map_err(Refusal::argument)?;
         let sample = linac_soundfile::Sample::from_name(&sample).map_err(Refusal::argument)?;
@@ -120,15 +128,28 @@ impl Stager {
         let view = *self.shelf.allocated(buffer).map_err(|refusal| failed(refusal.reason))?;
         let path = self.paths.resolve(path).map_err(failed)?;
         let samples = view.part(start, usize::try_from(count).unwrap_or(view.frames()));
-        Writer::stage(path, format, view.channels, view.sample_rate)
-            .and_then(|mut writer| append(&mut writer, samples).and_then(|()| writer.finish()))
-            .map_err(|error| failed(format!("cannot write {error}")))?;
+        let unwritable = |error| failed(format!("cannot write {error}"));
+        self.streams.lock().close(buffer as usize);
+        let begin = if leave_open { Writer::create } else { Writer::stage };
+        let mut writer = begin(path, format, view.channels, view.sample_rate).map_err(unwritable)?;
+        append(&mut writer, samples).map_err(unwritable)?;
+        if leave_open {
+            writer.flush().map_err(unwritable)?;
+            self.leave_open(buffer, File::Writing(writer), view, client);
+        } else {
+            writer.finish().map_err(unwritable)?;
+        }
         Ok(Change::Nothing)
     }
 
     pub(super) fn close(&mut self, buffer: i32) -> Outcome {
-        self.shelf.number(buffer)?;
+        self.streams.lock().close(self.shelf.number(buffer)?);
         Ok(Change::Nothing)
+    }
+
+    fn leave_open(&mut self, buffer: i32, file: File, view: View, client: ClientId) {
+        self.has_streamed = true;
+        self.streams.lock().open(buffer as usize, file, view, client);
     }
 
     fn open(&self, path: &[u8], start: i32, picked: &[i32], buffer: i32) -> Outcome<Source> {

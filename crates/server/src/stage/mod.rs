@@ -5,19 +5,25 @@
 
 mod buffers;
 mod defs;
+mod device;
 mod files;
 mod paths;
 mod refusal;
 mod shelf;
+mod streams;
 
+use std::sync::{Arc, OnceLock};
+
+use linac_audio::Running;
 use linac_engine::Def;
 use linac_protocol::{Args, Command, Message, Packet, message};
-use linac_unit::{Contents, Registry, Settings};
+use linac_unit::{Contents, Registry, Settings, World};
 
 pub(crate) use self::buffers::buffer_rate;
 use self::paths::Paths;
 pub(crate) use self::refusal::Refusal;
 use self::shelf::Shelf;
+pub(crate) use self::streams::Streams;
 use crate::Options;
 use crate::limits::MAX_COMPLETION_DEPTH;
 use crate::parcel::{ClientId, Origin, Parcel, TimedParcel};
@@ -62,6 +68,11 @@ impl Staged {
         let (completion, refusals) = Default::default();
         Box::new(Self { client, command, change: Change::Nothing, completion, refusals, answer: None })
     }
+
+    fn answer_with(&mut self, answer: Vec<u8>) -> Change {
+        self.answer = Some(answer);
+        Change::Nothing
+    }
 }
 
 /// How the preparation went.
@@ -69,6 +80,11 @@ type Outcome<T = Change> = Result<T, Refusal>;
 
 /// All that slow commands work with.
 pub(crate) struct Stager {
+    pub streams: Streams,
+    /// Whether a file has ever been left open.
+    pub has_streamed: bool,
+    /// Empty unless the server plays on a device of its own.
+    pub device: Arc<OnceLock<Running>>,
     settings: Settings,
     registry: Registry,
     paths: Paths,
@@ -77,8 +93,14 @@ pub(crate) struct Stager {
 
 impl Stager {
     /// The stager must be dropped before the world that its commands take effect in.
-    pub fn new(options: &Options, settings: &Settings) -> Self {
+    pub fn new(options: &Options, world: &mut World) -> Self {
+        let (streams, disk) = Streams::new(world.settings().buffers);
+        world.provide(disk);
+        let settings = world.settings();
         Self {
+            streams,
+            has_streamed: false,
+            device: Arc::default(),
             settings: settings.clone(),
             registry: linac_ugens::registry(),
             paths: Paths::new(options.restricted_path.clone()),
@@ -121,11 +143,17 @@ impl Stager {
             BufferSetSampleRate => self.note_rate(args),
             BufferAllocRead => self.load(args, false),
             BufferAllocReadChannel => self.load(args, true),
-            BufferRead => self.read(args, false),
-            BufferReadChannel => self.read(args, true),
-            BufferWrite => self.write(args),
+            BufferRead => self.read(args, false, staged.client),
+            BufferReadChannel => self.read(args, true, staged.client),
+            BufferWrite => self.write(args, staged.client),
             BufferClose => self.close(args.int()),
-            DeviceSwitch | DeviceQuery => Err(Refusal::argument("a render has no audio device")),
+            DeviceSwitch => self.switch_device(args).map(|answer| staged.answer_with(answer)),
+            DeviceQuery => self.describe_device().map(|answer| staged.answer_with(answer)),
+            Quit => {
+                // A client may kill the server as soon as it has its answer.
+                self.streams.lock().close_all();
+                Ok(Change::Nothing)
+            }
             _ => Ok(Change::Nothing),
         }
     }

@@ -2,7 +2,7 @@
 
 mod samples;
 mod streams;
-mod system;
+pub(super) mod system;
 
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{BufferSize, Device, StreamConfig, SupportedBufferSize, SupportedStreamConfigRange};
