@@ -60,6 +60,30 @@ pub fn decay_pole(seconds: f32, sample_rate: f64) -> f64 {
     if seconds == 0.0 { 0.0 } else { (LOG_001 / (f64::from(seconds) * sample_rate)).exp() }
 }
 
+/// The sine and cosine, within about 10⁻¹⁵ and several times quicker than the system's.
+#[inline(always)]
+pub fn sin_cos(angle: f64) -> (f64, f64) {
+    /// Adding it leaves the nearest whole number in the low bits.
+    const ROUNDER: f64 = 6_755_399_441_055_744.0;
+    let shifted = angle * std::f64::consts::FRAC_2_PI + ROUNDER;
+    let (quarters, quadrant) = (shifted - ROUNDER, shifted.to_bits());
+    let x = (angle - quarters * 1.570_796_326_734_125_6) - quarters * 6.077_100_506_506_192e-11;
+    let (x2, x4) = (x * x, x * x * (x * x));
+    // The Taylor series, from the term whose factorial is given.
+    let series = |first: f64, from: f64| {
+        let mut terms = [1.0 / first; 7];
+        for at in 1..terms.len() {
+            let order = from + 2.0 * at as f64;
+            terms[at] = -terms[at - 1] / (order * (order - 1.0));
+        }
+        let pair = |at: usize| terms[at] + terms[at + 1] * x2;
+        (pair(0) + pair(2) * x4) + (pair(4) + terms[6] * x4) * (x4 * x4)
+    };
+    let (sine, cosine) = (x - x * x2 * series(6.0, 3.0), 1.0 - x2 * series(2.0, 2.0));
+    let (sine, cosine) = if quadrant & 1 == 0 { (sine, cosine) } else { (cosine, -sine) };
+    if quadrant & 2 == 0 { (sine, cosine) } else { (-sine, -cosine) }
+}
+
 /// The processor's first guess at `1 / x`, which scsynth refines in place of dividing.
 #[inline(always)]
 pub(crate) fn guess_reciprocals(x: [f32; 4]) -> [f32; 4] {
@@ -93,6 +117,14 @@ mod tests {
     #[test]
     fn conversions_that_do_not_fit_give_the_least_integer() {
         assert_eq!([-1.9, 3e9, f64::NAN].map(to_int), [-1, i32::MIN, i32::MIN]);
+    }
+
+    #[test]
+    fn sines_and_cosines_are_close_to_the_system_s() {
+        for angle in (-3000..3000).map(|step| f64::from(step) * 0.0137) {
+            let (sine, cosine) = sin_cos(angle);
+            assert!((sine - angle.sin()).abs() < 2e-15 && (cosine - angle.cos()).abs() < 2e-15, "{angle}");
+        }
     }
 
     #[test]

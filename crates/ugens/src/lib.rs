@@ -66,6 +66,7 @@ pub const FAMILIES: &[(&str, Files)] = &[
 
 /// A registry of all the built-in UGens.
 pub fn registry() -> Registry {
+    linac_dsp::tables::sine();
     let mut registry = Registry::default();
     for &declaration in FAMILIES.iter().flat_map(|(_, files)| files.iter().copied().flatten()) {
         registry.add(declaration);

@@ -34,6 +34,13 @@ pub struct InputDeclaration {
     pub list: bool,
 }
 
+impl InputDeclaration {
+    /// Whether it is a frequency or a speed, so that a UGen may sum it into a phase, errors and all.
+    pub fn is_summed(&self) -> bool {
+        self.name.ends_with("freq") || self.name.ends_with("Freq") || self.name == "rate"
+    }
+}
+
 /// How many outputs a UGen has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outputs {

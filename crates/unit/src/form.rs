@@ -17,6 +17,8 @@ pub struct Shape<'a> {
     pub inputs: &'a [(Rate, Option<f32>)],
     /// How many outputs it has.
     pub outputs: usize,
+    /// Whether its output may reach an input where errors add up, such as a frequency.
+    pub needs_exactness: bool,
     /// The server that it will run on.
     pub settings: &'a Settings,
 }
@@ -73,6 +75,11 @@ impl Form {
     /// Runs with a unit in each lane.
     pub fn recursive<U: Recursive>() -> Self {
         Self::new(Ok(Kernel::recursive::<U>()))
+    }
+
+    /// Runs a recurrence in scalar code, where it is too rare to be compiled for lanes.
+    pub fn rare<U: Recursive>() -> Self {
+        Self::new(Ok(Kernel::rare::<U>()))
     }
 
     /// Runs when it is pulled.

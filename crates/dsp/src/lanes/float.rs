@@ -307,6 +307,18 @@ impl<L: Lanes> F32<L> {
         (Self(low), Self(high))
     }
 
+    /// The sum of each of the first `L::COUNT` rows, in a lane each.
+    #[inline(always)]
+    pub fn row_sums(mut rows: [Self; MAX_LANES]) -> Self {
+        for round in (0..L::COUNT.ilog2()).rev() {
+            for row in 0..1 << round {
+                let (low, high) = rows[row].interleave(rows[row + (1 << round)]);
+                rows[row] = low + high;
+            }
+        }
+        rows[0]
+    }
+
     /// Swaps the rows and columns of a full square of sixteen lanes.
     #[inline(always)]
     pub fn transpose(mut rows: [Self; MAX_LANES]) -> [Self; MAX_LANES] {

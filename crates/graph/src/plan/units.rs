@@ -65,14 +65,30 @@ impl Unit {
 /// The units of a def that has been checked.
 pub fn resolve(def: &SynthDef, registry: &Registry, settings: &Settings) -> Result<Vec<Unit>, Error> {
     let mut units = Vec::with_capacity(def.ugens.len());
-    for (index, ugen) in def.ugens.iter().enumerate() {
-        let declaration = registry.get(&ugen.name).ok_or_else(|| Error::NotInstalled(ugen.name.clone()))?;
+    let find = |ugen: &UGen| registry.get(&ugen.name).ok_or_else(|| Error::NotInstalled(ugen.name.clone()));
+    let declarations = def.ugens.iter().map(find).collect::<Result<Vec<_>, _>>()?;
+    let exact = needing_exactness(def, &declarations);
+    for (index, (ugen, declaration)) in def.ugens.iter().zip(declarations).enumerate() {
         let unit = sources(def, ugen, &declaration, &units)
-            .and_then(|inputs| choose_form(ugen, &declaration, inputs, &units, settings))
+            .and_then(|inputs| choose_form(ugen, &declaration, inputs, exact[index], &units, settings))
             .map_err(|reason| Error::Refused { index, name: ugen.name.clone(), reason })?;
         units.push(unit);
     }
     Ok(units)
+}
+
+/// For each UGen, whether its output can reach an input that is summed over time.
+fn needing_exactness(def: &SynthDef, declarations: &[Declaration]) -> Vec<bool> {
+    let mut exact = vec![false; def.ugens.len()];
+    for (index, ugen) in def.ugens.iter().enumerate().rev() {
+        for (at, input) in ugen.inputs.iter().enumerate() {
+            let is_summed = declarations[index].inputs.get(at).is_some_and(|input| input.is_summed());
+            if let Input::Wire { ugen: feeder, .. } = *input {
+                exact[feeder] |= exact[index] || is_summed;
+            }
+        }
+    }
+    exact
 }
 
 /// The inputs that the def gives, and then the defaults of those that it may leave out.
@@ -103,6 +119,7 @@ fn choose_form(
     ugen: &UGen,
     declaration: &Declaration,
     inputs: Vec<Source>,
+    needs_exactness: bool,
     earlier: &[Unit],
     settings: &Settings,
 ) -> Result<Unit, String> {
@@ -119,8 +136,15 @@ fn choose_form(
         Source::Output { unit, .. } => (earlier[unit].rate, None),
     });
     let known: Vec<_> = known.collect();
-    let form =
-        (declaration.form)(&Shape { name: &ugen.name, rate, special, inputs: &known, outputs, settings });
+    let form = (declaration.form)(&Shape {
+        name: &ugen.name,
+        rate,
+        special,
+        inputs: &known,
+        outputs,
+        needs_exactness,
+        settings,
+    });
     let kernel = form.kernel?;
     match (rate == Rate::Demand, kernel.pull.is_some()) {
         (true, false) => return Err("cannot run at demand rate".into()),

@@ -1,3 +1,7 @@
 //! Chaotic maps.
 
-pub const FILES: crate::Files = &[];
+mod maps;
+mod noisy;
+mod orbit;
+
+pub const FILES: crate::Files = &[maps::UGENS, noisy::UGENS];

@@ -1,3 +1,6 @@
 //! Following and shaping loudness.
 
-pub const FILES: crate::Files = &[];
+mod followers;
+mod lookahead;
+
+pub const FILES: crate::Files = &[followers::UGENS, lookahead::UGENS];

@@ -3,6 +3,6 @@
 mod env_gen;
 pub(crate) mod indexed;
 mod line;
-mod segment;
+pub(crate) mod segment;
 
 pub const FILES: crate::Files = &[env_gen::UGENS, indexed::UGENS, line::UGENS];

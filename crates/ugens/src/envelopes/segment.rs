@@ -38,7 +38,7 @@ enum Course {
 
 /// A level that is on its way.
 #[derive(Clone, Copy, Default)]
-pub struct Segment {
+pub(crate) struct Segment {
     /// The next sample.
     pub level: f64,
     base: f64,
@@ -59,6 +59,16 @@ impl Segment {
 
     pub fn exponential(level: f64, factor: f64) -> Self {
         Self { factor, course: Course::Exponential, ..Self::flat(level) }
+    }
+
+    /// The sinusoid that goes on from its last two samples, where `factor` is twice the cosine of its step.
+    pub fn sinusoid(factor: f64, [last, before]: [f64; 2]) -> Self {
+        Self { factor, step: last, course: Course::Swing, ..Self::flat(factor * last - before) }
+    }
+
+    /// The last two samples of a sinusoid.
+    pub fn history(&self) -> [f64; 2] {
+        [self.step, self.factor * self.step - self.term]
     }
 
     /// The way from `from` to `to` in so many samples. A shape that does not move stays at `from`.
@@ -138,7 +148,7 @@ impl Segment {
             Course::Exponential if L::COUNT > 1 => {
                 let (factor, lane) = (self.factor as f32, I32::<L>::count());
                 let (mut levels, per_quad) =
-                    (F32::<L>::splat(self.level as f32), factor * factor * factor * factor);
+                    (F32::<L>::splat(self.level as f32), (factor * factor) * (factor * factor));
                 for round in 1..4 {
                     levels = (lane & 3).ge(round).select(levels * factor, levels);
                 }
@@ -194,7 +204,7 @@ impl Segment {
 
 /// What a segment's term is multiplied by on its way through a vector, from one sample before it to one after.
 #[derive(Default)]
-pub struct Powers {
+pub(crate) struct Powers {
     of: (f64, bool),
     table: [f64; MAX_LANES + 2],
 }

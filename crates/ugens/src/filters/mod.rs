@@ -1,3 +1,20 @@
 //! Filters.
 
-pub const FILES: crate::Files = &[];
+mod banks;
+mod biquad;
+mod hilbert;
+mod median;
+mod one_pole;
+mod resonant;
+pub(crate) mod section;
+mod taps;
+
+pub const FILES: crate::Files = &[
+    banks::UGENS,
+    biquad::UGENS,
+    hilbert::UGENS,
+    median::UGENS,
+    one_pole::UGENS,
+    resonant::UGENS,
+    taps::UGENS,
+];

@@ -1,3 +1,8 @@
 //! Noise and random numbers.
 
-pub const FILES: crate::Files = &[];
+mod colours;
+mod draws;
+mod gendy;
+pub(crate) mod slow;
+
+pub const FILES: crate::Files = &[colours::UGENS, draws::UGENS, gendy::UGENS, slow::UGENS];

@@ -1,3 +1,11 @@
 //! Oscillators.
 
-pub const FILES: crate::Files = &[];
+mod band_limited;
+mod impulse;
+mod modulators;
+mod naive;
+pub(crate) mod phase;
+mod sine;
+
+pub const FILES: crate::Files =
+    &[band_limited::UGENS, impulse::UGENS, modulators::UGENS, naive::UGENS, sine::UGENS];

@@ -27,7 +27,6 @@ pub trait Panner<const S: usize, const C: usize, const G: usize, const O: usize>
 pub fn form<P: Panner<S, C, G, O>, const S: usize, const C: usize, const G: usize, const O: usize>(
     _: &Shape,
 ) -> Form {
-    tables::sine();
     Form::vector::<Panned<P, S, C, G, O>>()
 }
 

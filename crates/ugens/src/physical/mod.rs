@@ -1,3 +1,5 @@
 //! Springs and balls.
 
-pub const FILES: crate::Files = &[];
+mod springs;
+
+pub const FILES: crate::Files = &[springs::UGENS];

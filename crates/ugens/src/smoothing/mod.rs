@@ -1,3 +1,6 @@
 //! Lags and decays.
 
-pub const FILES: crate::Files = &[];
+mod lags;
+mod linear;
+
+pub const FILES: crate::Files = &[lags::UGENS, linear::UGENS];

@@ -1,3 +1,6 @@
 //! Wavetable oscillators and lookups.
 
-pub const FILES: crate::Files = &[];
+mod lookup;
+mod wavetable;
+
+pub const FILES: crate::Files = &[lookup::UGENS, wavetable::UGENS];

@@ -127,6 +127,15 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                 }
             },
         );
+        if U::CONCLUDES {
+            batch.each(
+                L::COUNT > 1,
+                #[inline(always)]
+                |cx|
+        // SAFETY: as above.
+        unsafe { cx.state::<U>().as_mut() }.conclude::<L>(cx),
+            );
+        }
     }
 
     #[inline(always)]

@@ -90,6 +90,8 @@ pub trait Recursive: Sized + 'static {
     life_cycle!(Advance);
     /// The fewest units for which [`run`](Self::run) beats [`run_alone`](Self::run_alone), if that is overridden.
     const CROWD: usize = 0;
+    /// Whether it has a [`conclude`](Self::conclude).
+    const CONCLUDES: bool = false;
 
     /// Gets one unit ready for a block, as by turning changed parameters into coefficients.
     #[inline(always)]
@@ -97,6 +99,10 @@ pub trait Recursive: Sized + 'static {
 
     /// Computes a block for a unit in each lane. Mark it `#[inline(always)]`.
     fn run<L: Lanes>(crowd: &mut Crowd<Self, L>);
+
+    /// Completes one unit's block, after [`run`](Self::run). Mark it `#[inline(always)]`.
+    #[inline(always)]
+    fn conclude<L: Lanes>(&mut self, _cx: &Cx) {}
 
     /// Computes a block for one prepared unit that has too little company. Override it to use vectors along time.
     #[inline(always)]
@@ -218,6 +224,10 @@ impl Kernel {
 
     pub(crate) fn recursive<U: Recursive>() -> Self {
         Self { crowds: true, ..kernel!(U: Recursive, U::drive::<Scalar>, Level::pick::<Across<U>>) }
+    }
+
+    pub(crate) fn rare<U: Recursive>() -> Self {
+        kernel!(U: Recursive, U::drive::<Scalar>, |_| U::drive::<Scalar>)
     }
 
     pub(crate) fn demand<U: Demand>() -> Self {

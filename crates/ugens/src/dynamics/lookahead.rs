@@ -1,0 +1,78 @@
+//! Gain control that delays its signal, so as to see peaks coming.
+
+use linac_unit::prelude::*;
+
+inputs! {
+    Ahead {
+        /// The signal.
+        IN "in" = 0.0,
+        /// The peak level of the output.
+        LEVEL "level" = 1.0,
+        /// The seconds to look ahead, read at the start; the delay is twice that.
+        DUR "dur" = 0.01,
+    }
+}
+
+ugens! {
+    /// Keeps a signal's peaks at or below a level.
+    "Limiter"(Ahead) [ar] -> 1 => |_| Form::plain::<Leveller>();
+    /// Brings a signal's peaks to a level.
+    "Normalizer"(Ahead) [ar] -> 1 => |_| Form::plain::<Leveller>();
+}
+
+struct Leveller {
+    /// The last two windows, as a ring.
+    delayed: Memory<f32>,
+    at: usize,
+    /// The peaks of this window and of the last.
+    peaks: [f32; 2],
+    gain: Ramp,
+    boosts: bool,
+}
+
+impl Leveller {
+    fn end_window(&mut self, level: f32) {
+        let peak = math::max(self.peaks[1], self.peaks[0]);
+        let target = match self.boosts {
+            true if peak <= 1e-5 => 1e5 * level,
+            false if peak <= level => 1.0,
+            _ => level / peak,
+        };
+        self.gain.slope = (target - self.gain.value) * (1.0 / (self.delayed.len() / 2) as f32);
+        self.peaks = [0.0, self.peaks[0]];
+        self.at %= self.delayed.len();
+    }
+}
+
+impl Plain for Leveller {
+    fn start(cx: &Cx) -> Started<Self> {
+        let window = ((f64::from(cx.value(Ahead::DUR)) * cx.timing().sample_rate).ceil() as usize).max(1);
+        let gain = Ramp { value: 1.0, slope: 0.0 };
+        Ok(Self {
+            delayed: cx.allocate(window.saturating_mul(2))?,
+            at: 0,
+            peaks: [0.0; 2],
+            gain,
+            boosts: cx.name() == "Normalizer",
+        })
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        let (signal, window, mut done) = (cx.input(Ahead::IN), self.delayed.len() / 2, 0);
+        while done < cx.len() {
+            let end = if self.at < window { window } else { 2 * window };
+            let count = (cx.len() - done).min(end - self.at);
+            let (mut gain, mut peak) = (self.gain, self.peaks[0]);
+            cx.output(0).part(done..done + count).write(
+                self.delayed[self.at..end].iter_mut().zip(done..).map(|(slot, at)| {
+                    peak = math::max(signal.at(at).abs(), peak);
+                    std::mem::replace(slot, signal.at(at)) * gain.step()
+                }),
+            );
+            (self.gain, self.peaks[0], self.at, done) = (gain, peak, self.at + count, done + count);
+            if self.at == end {
+                self.end_window(cx.value(Ahead::LEVEL));
+            }
+        }
+    }
+}

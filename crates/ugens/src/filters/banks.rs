@@ -1,0 +1,130 @@
+//! Banks of resonators, with a partial in each lane. They are tuned once, at the start.
+
+use linac_unit::prelude::*;
+
+inputs! {
+    Klang {
+        /// The factor for all frequencies.
+        FREQSCALE "freqscale" = 1.0,
+        /// The Hz added to all frequencies.
+        FREQOFFSET "freqoffset" = 0.0,
+        /// Each partial's frequency in Hz, level and phase in radians.
+        PARTIALS "partials" ..,
+    }
+    Klank {
+        /// The signal that excites them.
+        INPUT "input",
+        /// The factor for all frequencies.
+        FREQSCALE "freqscale" = 1.0,
+        /// The Hz added to all frequencies.
+        FREQOFFSET "freqoffset" = 0.0,
+        /// The factor for all ring times.
+        DECAYSCALE "decayscale" = 1.0,
+        /// Each partial's frequency in Hz, level and seconds to fall by 60 dB.
+        PARTIALS "partials" ..,
+    }
+}
+
+ugens! {
+    /// A sum of sine waves.
+    "Klang"(Klang) [ar] -> 1 => |_| Form::vector::<Bank<false>>();
+    /// A sum of ringing filters.
+    "Klank"(Klank) [ar] -> 1 => |_| Form::vector::<Bank<true>>();
+}
+
+/// Sixteen partials. They compute in single precision and in scsynth's order, on which their tuning depends.
+#[derive(Default)]
+struct Partials {
+    last: [f32; MAX_LANES],
+    before: [f32; MAX_LANES],
+    feedback: [[f32; MAX_LANES]; 2],
+    level: [f32; MAX_LANES],
+}
+
+struct Bank<const DRIVEN: bool> {
+    groups: Memory<Partials>,
+    count: usize,
+    /// The last two sums.
+    sums: [f32; 2],
+}
+
+impl<const DRIVEN: bool> Bank<DRIVEN> {
+    /// Tunes one partial, and gives its share of the first sample.
+    fn tune(cx: &Cx, group: &mut Partials, lane: usize, partial: usize) -> f32 {
+        let (first, tuning) =
+            if DRIVEN { (Klank::PARTIALS, Klank::FREQSCALE) } else { (Klang::PARTIALS, Klang::FREQSCALE) };
+        let [scale, offset] = cx
+            .values([tuning, tuning + 1])
+            .map(|hertz| (f64::from(hertz) * cx.timing().radians_per_sample) as f32);
+        let [freq, level, third] = cx.values([0, 1, 2].map(|at| first + 3 * partial + at));
+        let step = freq * scale + offset;
+        if DRIVEN {
+            let samples = third * cx.value(Klank::DECAYSCALE) * cx.timing().sample_rate as f32;
+            let radius = math::decay_pole(samples, 1.0) as f32;
+            group.feedback[0][lane] = 2.0 * radius * (2.0 * radius * step.cos() / (1.0 + radius * radius));
+            (group.feedback[1][lane], group.level[lane]) = (-(radius * radius), level * 0.25);
+            return level * 0.25 * cx.value(Klank::INPUT);
+        }
+        (group.last[lane], group.before[lane]) =
+            (level * (third - step).sin(), level * (third - step - step).sin());
+        (group.feedback[0][lane], group.feedback[1][lane], group.level[lane]) = (2.0 * step.cos(), -1.0, 1.0);
+        level * third.sin()
+    }
+
+    /// Adds a block of the partials from `lane` on, as many as a vector holds, to the output.
+    #[inline(always)]
+    fn add<L: Lanes>(cx: &Cx, group: &mut Partials, lane: usize) {
+        let fields = [&group.last, &group.before, &group.feedback[0], &group.feedback[1], &group.level];
+        let [mut last, mut before, one_back, two_back, level] = array_of(
+            #[inline(always)]
+            |field| F32::<L>::from_fn(|at| fields[field][(lane + at) % MAX_LANES]),
+        );
+        let (input, output) = (cx.input(Klank::INPUT), cx.output(0));
+        for start in cx.vectors::<L>() {
+            let (excitation, mut rows) = (input.load::<L>(start).to_array(), [F32::splat(0.0); MAX_LANES]);
+            for at in 0..L::COUNT {
+                let fed = if DRIVEN { one_back * last + excitation[at] } else { one_back * last };
+                (last, before) = (fed + two_back * before, last);
+                rows[at] = last * level;
+            }
+            output.store(start, output.load(start) + F32::row_sums(rows));
+        }
+        for (field, values) in [(&mut group.last, last), (&mut group.before, before)] {
+            let values = if DRIVEN { values.zap() } else { values }.to_array();
+            field[lane..lane + L::COUNT].copy_from_slice(&values[..L::COUNT]);
+        }
+    }
+}
+
+impl<const DRIVEN: bool> Vector for Bank<DRIVEN> {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let count = (cx.inputs() - if DRIVEN { Klank::PARTIALS } else { Klang::PARTIALS }) / 3;
+        let mut groups = cx.allocate::<Partials>(count.div_ceil(MAX_LANES))?;
+        let tune = |partial| Self::tune(cx, &mut groups[partial / MAX_LANES], partial % MAX_LANES, partial);
+        cx.output(0).set(0, (0..count).map(tune).sum());
+        Ok(Self { groups, count, sums: [0.0; 2] })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        cx.produce_vectors(
+            #[inline(always)]
+            |_| F32::<L>::splat(0.0),
+        );
+        for partial in (0..self.count).step_by(L::COUNT) {
+            Self::add::<L>(cx, &mut self.groups[partial / MAX_LANES], partial % MAX_LANES);
+        }
+        if DRIVEN {
+            let sums = cx.output(0);
+            cx.produce_vectors(
+                #[inline(always)]
+                |at| {
+                    let [sum, _, two_back] = super::taps::with_past::<L>(sums.load(at), &mut self.sums);
+                    sum - two_back
+                },
+            );
+        }
+    }
+}

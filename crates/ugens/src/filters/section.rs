@@ -1,0 +1,165 @@
+//! What the recursive filters share: parameters become coefficients, which move to their new values within a block.
+
+use linac_unit::prelude::*;
+
+/// The input that every such filter filters. Its parameters follow.
+pub(crate) const SIGNAL: usize = 0;
+
+/// When coefficients move on their way through a block.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Moves {
+    BeforeEachSample,
+    AfterEachSample,
+    AfterEachTriple,
+}
+
+/// A filter of `P` parameters, `C` coefficients and `S` numbers of state.
+pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized + 'static {
+    const MOVES: Moves;
+    const FIRST: First = First::Advance;
+
+    /// The design for a unit, and its first state.
+    fn new(cx: &Cx) -> (Self, [f64; S]);
+
+    /// The coefficients that the first sample has, if those are not yet the right ones.
+    fn first_coefficients(&self) -> Option<[f64; C]> {
+        None
+    }
+
+    /// Whether new coefficients count at once in a block of one sample.
+    fn is_prompt(&self) -> bool {
+        false
+    }
+
+    fn coefficients(&self, parameters: [f32; P], timing: &Timing) -> [f64; C];
+
+    /// Filters one sample.
+    fn tick<L: Lanes>(coefficients: &[F64<L>; C], state: &mut [F64<L>; S], sample: F64<L>) -> F64<L>;
+}
+
+/// A unit of some [`Design`].
+pub(crate) struct Section<D, const P: usize, const C: usize, const S: usize> {
+    parameters: [f32; P],
+    moving: bool,
+    state: [f64; S],
+    /// The coefficients at the start of this block.
+    from: [f64; C],
+    to: [f64; C],
+    design: D,
+}
+
+impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursive for Section<D, P, C, S> {
+    const FIRST: First = D::FIRST;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let ((design, state), parameters) = (D::new(cx), array_of(|at| cx.value(SIGNAL + 1 + at)));
+        let to = design.coefficients(parameters, cx.timing());
+        let from = design.first_coefficients().unwrap_or(to);
+        Ok(Self { parameters, moving: false, state, from, to, design })
+    }
+
+    #[inline(always)]
+    fn prepare(&mut self, cx: &Cx) {
+        if cx.len() == 1 && cx.is_starting() {
+            return self.moving = true;
+        }
+        if self.moving {
+            self.from = self.to;
+        }
+        let parameters = array_of(
+            #[inline(always)]
+            |at| cx.value(SIGNAL + 1 + at),
+        );
+        self.moving = parameters != self.parameters;
+        if self.moving {
+            (self.parameters, self.to) = (parameters, self.design.coefficients(parameters, cx.timing()));
+            if cx.len() == 1 && self.design.is_prompt() {
+                self.from = self.to;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
+        let (mut coefficients, mut state) = (crowd.get(|unit| unit.from), crowd.get(|unit| unit.state));
+        if crowd.any(|unit| unit.moving) {
+            let (to, timing, mut count) = (crowd.get(|unit| unit.to), crowd.timing(), 0);
+            let share = if D::MOVES == Moves::AfterEachTriple { timing.per_triple } else { timing.per_block };
+            let slopes: [F64<L>; C] = array_of(
+                #[inline(always)]
+                |at| (to[at] - coefficients[at]) * share,
+            );
+            crowd.process(
+                [SIGNAL],
+                #[inline(always)]
+                |[sample]| {
+                    let moves = match D::MOVES {
+                        Moves::BeforeEachSample => true,
+                        Moves::AfterEachSample => count > 0,
+                        Moves::AfterEachTriple => count == 3,
+                    };
+                    if moves {
+                        (coefficients, count) = (
+                            array_of(
+                                #[inline(always)]
+                                |at| coefficients[at] + slopes[at],
+                            ),
+                            0,
+                        );
+                    }
+                    count += 1;
+                    [D::tick(&coefficients, &mut state, sample.widen()).narrow()]
+                },
+            );
+        } else {
+            crowd.process(
+                [SIGNAL],
+                #[inline(always)]
+                |[sample]| [D::tick(&coefficients, &mut state, sample.widen()).narrow()],
+            );
+        }
+        crowd.put(
+            |unit| &mut unit.state,
+            array_of(
+                #[inline(always)]
+                |at| state[at].zap(),
+            ),
+        );
+    }
+}
+
+/// A unit of some [`Design`] whose parameters have audio rate. It takes the next of their samples every `EVERY`.
+pub(crate) struct Modulated<D, const P: usize, const C: usize, const S: usize, const EVERY: usize>(
+    Section<D, P, C, S>,
+);
+
+impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize, const EVERY: usize> Plain
+    for Modulated<D, P, C, S, EVERY>
+{
+    const FIRST: First = D::FIRST;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        Section::start(cx).map(Self)
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        let Section { parameters, state, to, design, .. } = &mut self.0;
+        let (signal, inputs) = (cx.input(SIGNAL), array_of::<_, P>(|at| cx.input(SIGNAL + 1 + at)));
+        let mut lanes = state.map(F64::<Scalar>::splat);
+        cx.produce(|at| {
+            if at % EVERY == 0 && at + EVERY <= cx.len() {
+                let present = inputs.map(|input| input.at(at / EVERY));
+                if present != *parameters {
+                    (*parameters, *to) = (present, design.coefficients(present, cx.timing()));
+                }
+            }
+            D::tick(&to.map(F64::splat), &mut lanes, f64::from(signal.at(at)).into()).narrow().last()
+        });
+        *state = lanes.map(|lane| lane.zap().last());
+    }
+}
+
+/// Whether the unit and all `count` of its parameters have audio rate.
+pub(crate) fn is_modulated(shape: &Shape, count: usize) -> bool {
+    shape.block_len() > 1 && (1..=count).all(|parameter| shape.is_audio(SIGNAL + parameter))
+}

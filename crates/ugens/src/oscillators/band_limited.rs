@@ -1,0 +1,210 @@
+//! Waves without aliasing, made from a train of band-limited impulses.
+
+use std::f32::consts::TAU;
+
+use linac_dsp::fast::sine;
+use linac_dsp::tables::{PHASE_CYCLE, SINE_SIZE, one_plus_fraction};
+use linac_unit::prelude::*;
+
+inputs! {
+    Blip {
+        /// The frequency in Hz.
+        FREQ "freq" = 440.0,
+        /// The most harmonics.
+        NUMHARM "numharm" = 200.0,
+    }
+    Saw {
+        /// The frequency in Hz.
+        FREQ "freq" = 440.0,
+    }
+    Pulse {
+        /// The frequency in Hz.
+        FREQ "freq" = 440.0,
+        /// The share of the cycle that is high.
+        WIDTH "width" = 0.5,
+    }
+}
+
+ugens! {
+    /// Harmonics of equal level.
+    "Blip"(Blip) [ar, kr] -> 1 => |_| Form::vector::<Buzz>();
+    /// A sawtooth wave without aliasing.
+    "Saw"(Saw) [ar, kr] -> 1 => |_| Form::vector::<Integrated<false>>();
+    /// A pulse wave without aliasing.
+    "Pulse"(Pulse) [ar, kr] -> 1 => |_| Form::vector::<Integrated<true>>();
+}
+
+/// What the integrator keeps of its last sample.
+const LEAK: f32 = 0.999;
+/// The angle of a cell of the sine table.
+const CELL: f32 = TAU / SINE_SIZE as f32;
+
+/// So many harmonics at a peak of 1.
+#[derive(Clone, Copy)]
+struct Harmonics {
+    count: i32,
+    gain: f32,
+}
+
+impl Harmonics {
+    fn new(count: i32) -> Self {
+        Self { count, gain: (0.5 / f64::from(count)) as f32 }
+    }
+
+    fn below_nyquist(cx: &Cx, freq: f32) -> i32 {
+        to_int(cx.timing().sample_rate * 0.5 / f64::from(freq))
+    }
+
+    /// Their sum, by the closed form `sin((2n + 1)x) / sin(x)`, where `x` is half of the fundamental's angle.
+    #[inline(always)]
+    fn at<L: Lanes>(self, phase: I32<L>) -> F32<L> {
+        let below = sine(phase);
+        let (cosecant, size) = (1.0 / below, below.abs());
+        // scsynth interpolates a table of cosecants, but for nine cells around each pole. This adds that error.
+        let fraction = one_plus_fraction(phase);
+        let sag = size.gt(9.0 * CELL).select((fraction - 1.0) * (2.0 - fraction) * (CELL * CELL), 0.0);
+        let cosecant = (cosecant.mul_add(cosecant, -0.5) * sag).mul_add(cosecant, cosecant);
+        let above = sine(phase * self.count.wrapping_mul(2).wrapping_add(1));
+        size.lt(0.0005).select(1.0, above.mul_add(cosecant, -1.0) * self.gain)
+    }
+}
+
+/// The impulse train.
+struct Train {
+    phase: i32,
+    step: i32,
+    freq: f32,
+    harmonics: Harmonics,
+}
+
+impl Train {
+    fn new(cx: &Cx, harmonics: i32) -> Self {
+        let freq = cx.value(Saw::FREQ);
+        Self { phase: 0, step: Self::step(cx, freq), freq, harmonics: Harmonics::new(harmonics) }
+    }
+
+    fn step(cx: &Cx, freq: f32) -> i32 {
+        to_int(PHASE_CYCLE * 0.5 * cx.timing().sample_duration * f64::from(freq))
+    }
+
+    /// Goes to another frequency. For this block it keeps to the higher of the two if `cautious`.
+    fn retune(&mut self, cx: &Cx, freq: f32, count: i32, cautious: bool) -> Block {
+        let step = Self::step(cx, if cautious { math::max(self.freq, freq) } else { freq });
+        let fading = (count != self.harmonics.count)
+            .then(|| std::mem::replace(&mut self.harmonics, Harmonics::new(count)));
+        (self.freq, self.step) = (freq, Self::step(cx, freq));
+        Block { fading, ..self.block(cx, step) }
+    }
+
+    #[inline(always)]
+    fn block(&mut self, cx: &Cx, step: i32) -> Block {
+        let phase = self.phase;
+        self.phase = phase.wrapping_add(step.wrapping_mul(cx.len() as i32));
+        Block {
+            phase,
+            step,
+            harmonics: self.harmonics,
+            fading: None,
+            per_block: cx.timing().per_block as f32,
+        }
+    }
+}
+
+/// One block of a train.
+#[derive(Clone, Copy)]
+struct Block {
+    phase: i32,
+    step: i32,
+    harmonics: Harmonics,
+    /// The harmonics of the last block, if those were others.
+    fading: Option<Harmonics>,
+    per_block: f32,
+}
+
+impl Block {
+    #[inline(always)]
+    fn at<L: Lanes>(&self, at: usize) -> F32<L> {
+        let phase = I32::count() * self.step + self.phase.wrapping_add(self.step.wrapping_mul(at as i32));
+        let new = self.harmonics.at(phase);
+        let Some(fading) = self.fading else { return new };
+        let old = fading.at(phase);
+        old + (new - old) * ((F32::count() + at as i32 as f32) * self.per_block)
+    }
+}
+
+struct Buzz {
+    train: Train,
+    most: i32,
+}
+
+impl Vector for Buzz {
+    const FIRST: First = First::Peek;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let most = to_int(cx.value(Blip::NUMHARM));
+        Ok(Self {
+            train: Train::new(cx, most.min(Harmonics::below_nyquist(cx, cx.value(Blip::FREQ))).max(1)),
+            most,
+        })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let (freq, most) = (cx.value(Blip::FREQ), to_int(cx.value(Blip::NUMHARM)));
+        let block = if std::mem::replace(&mut self.most, most) == most && freq == self.train.freq {
+            self.train.block(cx, self.train.step)
+        } else {
+            let room = Harmonics::below_nyquist(cx, freq);
+            self.train.retune(cx, freq, if most > room { room } else { most.max(1) }, most > room)
+        };
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| block.at::<L>(at),
+        );
+    }
+}
+
+/// A train through a leaky integrator. For a pulse, a later copy of the train is taken away first.
+struct Integrated<const PULSE: bool> {
+    train: Train,
+    level: f32,
+    offset: i32,
+}
+
+impl<const PULSE: bool> Vector for Integrated<PULSE> {
+    const FIRST: First = if PULSE { First::Written } else { First::Peek };
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let train = Train::new(cx, Harmonics::below_nyquist(cx, cx.value(Saw::FREQ)));
+        Ok(Self { train, level: if PULSE { 0.0 } else { -0.46 }, offset: 0 })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let freq = cx.value(Saw::FREQ);
+        let block = if freq == self.train.freq {
+            self.train.block(cx, self.train.step)
+        } else {
+            let count = Harmonics::below_nyquist(cx, freq);
+            self.train.retune(cx, freq, count, count != self.train.harmonics.count)
+        };
+        let mut later = block;
+        if PULSE {
+            let offset =
+                std::mem::replace(&mut self.offset, to_int(cx.value(Pulse::WIDTH) * (1 << 28) as f32));
+            let drift = to_int(f64::from(self.offset.wrapping_sub(offset)) * cx.timing().per_block);
+            (later.phase, later.step) = (block.phase.wrapping_add(offset), block.step.wrapping_add(drift));
+        }
+        let mut level = self.level;
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| {
+                let impulses = if PULSE { block.at::<L>(at) - later.at(at) } else { block.at(at) };
+                let levels = impulses.leaky_sums(LEAK, level);
+                level = levels.last();
+                levels
+            },
+        );
+        self.level = level;
+    }
+}

@@ -1,0 +1,148 @@
+//! Oscillators that serve to shape other signals.
+
+use linac_dsp::ranges::wrap;
+use linac_unit::prelude::*;
+
+inputs! {
+    Gauss {
+        /// The seconds of a cycle.
+        DURATION "duration" = 1.0,
+        /// The bell's width, as a share of half a cycle.
+        WIDTH "width" = 0.1,
+        /// Where the bell's middle lies.
+        IPHASE "iphase" = 0.0,
+        /// Zero for one cycle only.
+        LOOP "loop" = 1.0,
+        /// What happens after that one cycle.
+        DONE_ACTION "doneAction" = 0.0,
+    }
+    Vibrato {
+        /// The frequency to vary.
+        FREQ "freq" = 440.0,
+        /// Cycles a second.
+        RATE "rate" = 6.0,
+        /// The swing, as a share of `freq`.
+        DEPTH "depth" = 0.02,
+        /// The seconds before it begins.
+        DELAY "delay" = 0.0,
+        /// The seconds that it takes to grow.
+        ONSET "onset" = 0.0,
+        /// How much the rate strays.
+        RATE_VARIATION "rateVariation" = 0.04,
+        /// How much the depth strays.
+        DEPTH_VARIATION "depthVariation" = 0.1,
+        /// The first phase, from 0 to 1.
+        IPHASE "iphase" = 0.0,
+        /// A trigger that begins again.
+        TRIG "trig"? = 0.0,
+    }
+}
+
+ugens! {
+    /// A bell curve, once or again and again.
+    "LFGauss"(Gauss) [ar, kr] -> 1 => |_| Form::plain::<Bell>().done_action(Gauss::DONE_ACTION);
+    /// Adds a singer's vibrato to a frequency.
+    "Vibrato"(Vibrato) [ar, kr] -> 1 => |_| Form::plain::<Wobble>().draws();
+}
+
+struct Bell(f64);
+
+impl Plain for Bell {
+    const FIRST: First = First::Peek;
+
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self(-1.0))
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        let [width, middle, looping] = cx.values([Gauss::WIDTH, Gauss::IPHASE, Gauss::LOOP]);
+        let (mut x, sample_rate) = (self.0 - f64::from(middle), cx.timing().sample_rate);
+        let (audio, steady_step) = (
+            cx.is_audio(Gauss::DURATION),
+            (2.0 / (f64::from(cx.value(Gauss::DURATION)) * sample_rate)) as f32,
+        );
+        let steady_factor = -1.0 / (2.0 * width * width);
+        cx.map([Gauss::DURATION, Gauss::WIDTH], |[seconds, width]| {
+            if x > 1.0 && looping != 0.0 {
+                x -= 2.0;
+            } else if x > 1.0 {
+                cx.done_action(cx.value(Gauss::DONE_ACTION));
+            }
+            let (step, factor) = if audio {
+                (2.0 / (seconds * sample_rate as f32), -1.0 / (2.0 * width * width))
+            } else {
+                (steady_step, steady_factor)
+            };
+            let sample = ((x * x * f64::from(factor)) as f32).exp();
+            x += f64::from(step);
+            sample
+        });
+        self.0 = x + f64::from(middle);
+    }
+}
+
+#[derive(Default)]
+struct Wobble {
+    trigger: Edge,
+    /// From -1 to 3.
+    phase: f64,
+    step: f32,
+    /// The swing upwards and downwards in this cycle.
+    depths: [f32; 2],
+    delay: i32,
+    onset: i32,
+    growth: f64,
+    level: f64,
+}
+
+impl Wobble {
+    fn begin(&mut self, cx: &Cx) {
+        self.phase = 4.0 * f64::from(wrap(cx.value(Vibrato::IPHASE), 0.0, 1.0)) - 1.0;
+        self.draw_cycle(cx);
+        [self.delay, self.onset] = cx
+            .values([Vibrato::DELAY, Vibrato::ONSET])
+            .map(|time| to_int(f64::from(time) * cx.timing().sample_rate));
+        self.growth = 1.0 / (1.0 + f64::from(self.onset));
+        self.level = self.growth;
+    }
+
+    fn draw_cycle(&mut self, cx: &Cx) {
+        let strayed = |value: f32, variation| value * (1.0 + cx.value(variation) * cx.random().bipolar());
+        self.step = strayed(
+            cx.value(Vibrato::RATE) * (4.0 * cx.timing().sample_duration) as f32,
+            Vibrato::RATE_VARIATION,
+        );
+        self.depths = [(); 2].map(|()| strayed(cx.value(Vibrato::DEPTH), Vibrato::DEPTH_VARIATION));
+    }
+}
+
+impl Plain for Wobble {
+    fn start(cx: &Cx) -> Started<Self> {
+        let mut wobble = Self::default();
+        wobble.begin(cx);
+        Ok(wobble)
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        if self.trigger.rises(cx.value(Vibrato::TRIG)) {
+            self.begin(cx);
+        }
+        cx.map([Vibrato::FREQ], |[freq]| {
+            if self.delay > 0 {
+                self.delay -= 1;
+                return freq;
+            }
+            let lower = (1.0..3.0).contains(&self.phase);
+            if self.phase >= 3.0 {
+                self.phase -= 4.0;
+                self.draw_cycle(cx);
+            }
+            let x = (self.phase - if lower { 2.0 } else { 0.0 }) as f32;
+            let level = if self.onset > 0 { self.level as f32 } else { 1.0 };
+            (self.onset, self.level) = ((self.onset.max(1) - 1), self.level + self.growth);
+            self.phase += f64::from(self.step);
+            freq * (1.0
+                + level * self.depths[usize::from(lower)] * if lower { x * x - 1.0 } else { 1.0 - x * x })
+        });
+    }
+}

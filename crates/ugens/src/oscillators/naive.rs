@@ -1,0 +1,268 @@
+//! Waves that are plain functions of their phase. They alias.
+
+use std::marker::PhantomData;
+
+use linac_unit::prelude::*;
+
+inputs! {
+    Naive {
+        /// The frequency in Hz.
+        FREQ "freq" = 440.0,
+        /// The first phase.
+        IPHASE "iphase" = 0.0,
+    }
+    Shaped {
+        /// The frequency in Hz.
+        FREQ "freq" = 440.0,
+        /// The first phase, from 0 to 1.
+        IPHASE "iphase" = 0.0,
+        /// The share of the cycle that is high, or rising.
+        WIDTH "width" = 0.5,
+    }
+    Synced {
+        /// The frequency in Hz at which the sawtooth starts again.
+        SYNC_FREQ "syncFreq" = 440.0,
+        /// The sawtooth's own frequency in Hz.
+        SAW_FREQ "sawFreq" = 440.0,
+    }
+}
+
+ugens! {
+    /// A sawtooth wave, with 2 of phase to a cycle.
+    "LFSaw"(Naive) [ar, kr] -> 1 => form::<Sawtooth>;
+    /// A triangle wave, with 4 of phase to a cycle.
+    "LFTri"(Naive) [ar, kr] -> 1 => form::<Triangle>;
+    /// Two parabolas that are much like a cosine, with 4 of phase to a cycle.
+    "LFPar"(Naive) [ar, kr] -> 1 => form::<Parabolas>;
+    /// Two cubics that are much like a sine, with 2 of phase to a cycle.
+    "LFCub"(Naive) [ar, kr] -> 1 => form::<Cubics>;
+    /// A pulse wave from 0 to 1.
+    "LFPulse"(Shaped) [ar, kr] -> 1 => form::<Rectangle>;
+    /// A triangle wave that can lean to either side.
+    "VarSaw"(Shaped) [ar, kr] -> 1 => form::<Leaning>;
+    /// A sawtooth wave that another restarts.
+    "SyncSaw"(Synced) [ar, kr] -> 1 => |_| Form::plain::<HardSync>();
+}
+
+fn form<W: Wave>(_: &Shape) -> Form {
+    Form::vector::<Oscillator<W>>()
+}
+
+trait Wave: 'static {
+    const PERIOD: f64;
+    /// The phase at which it wraps around.
+    const TOP: f64;
+    /// Whether the phase wraps just before it is used, and not just after it has moved.
+    const WRAPS_LATE: bool = true;
+    /// Whether it also wraps as it runs backwards.
+    const REVERSIBLE: bool = false;
+    const FIRST: First = First::Advance;
+    const FIRST_PHASE: f64 = 0.0;
+
+    /// The width that a cycle takes from the input, as it begins.
+    #[inline(always)]
+    fn width(_input: f32) -> f32 {
+        0.0
+    }
+
+    /// `begins` is not zero for the first sample after a wrap.
+    fn at<L: Lanes>(phase: F64<L>, width: f32, begins: F64<L>) -> F32<L>;
+}
+
+struct Sawtooth;
+
+impl Wave for Sawtooth {
+    const PERIOD: f64 = 2.0;
+    const TOP: f64 = 1.0;
+    const WRAPS_LATE: bool = false;
+    const REVERSIBLE: bool = true;
+
+    #[inline(always)]
+    fn at<L: Lanes>(phase: F64<L>, _: f32, _: F64<L>) -> F32<L> {
+        phase.narrow()
+    }
+}
+
+struct Triangle;
+
+impl Wave for Triangle {
+    const PERIOD: f64 = 4.0;
+    const TOP: f64 = 3.0;
+    const WRAPS_LATE: bool = false;
+
+    #[inline(always)]
+    fn at<L: Lanes>(phase: F64<L>, _: f32, _: F64<L>) -> F32<L> {
+        phase.min(2.0 - phase).narrow()
+    }
+}
+
+struct Parabolas;
+
+impl Wave for Parabolas {
+    const PERIOD: f64 = 4.0;
+    const TOP: f64 = 3.0;
+
+    #[inline(always)]
+    fn at<L: Lanes>(phase: F64<L>, _: f32, begins: F64<L>) -> F32<L> {
+        let upper = phase.lt(1.0) | begins.gt(0.0);
+        let x = upper.select(phase, phase - 2.0).narrow();
+        (1.0 - x * x) * upper.select(1.0, -1.0).narrow()
+    }
+}
+
+struct Cubics;
+
+impl Wave for Cubics {
+    const PERIOD: f64 = 2.0;
+    const TOP: f64 = 2.0;
+    const FIRST_PHASE: f64 = 0.5;
+
+    #[inline(always)]
+    fn at<L: Lanes>(phase: F64<L>, _: f32, begins: F64<L>) -> F32<L> {
+        let x = (phase.lt(1.0) | begins.gt(0.0)).select(phase, 2.0 - phase).narrow();
+        x * x * (6.0 - x * 4.0) - 1.0
+    }
+}
+
+struct Rectangle;
+
+impl Wave for Rectangle {
+    const PERIOD: f64 = 1.0;
+    const TOP: f64 = 1.0;
+
+    #[inline(always)]
+    fn width(input: f32) -> f32 {
+        input
+    }
+
+    #[inline(always)]
+    fn at<L: Lanes>(phase: F64<L>, width: f32, begins: F64<L>) -> F32<L> {
+        // Each cycle has at least one sample of the rarer level.
+        begins.gt(0.0).select(f64::from(width <= 0.5), phase.lt(f64::from(width)).select(1.0, 0.0)).narrow()
+    }
+}
+
+struct Leaning;
+
+impl Wave for Leaning {
+    const PERIOD: f64 = 1.0;
+    const TOP: f64 = 1.0;
+    const FIRST: First = First::Written;
+
+    #[inline(always)]
+    fn width(input: f32) -> f32 {
+        math::clip(input, 0.001, 0.999)
+    }
+
+    #[inline(always)]
+    fn at<L: Lanes>(phase: F64<L>, width: f32, _: F64<L>) -> F32<L> {
+        let (rise, fall) = (f64::from(2.0 / width), f64::from(2.0 / (1.0 - width)));
+        phase.lt(f64::from(width)).select(phase * rise, (1.0 - phase) * fall).narrow() - 1.0
+    }
+}
+
+struct Oscillator<W> {
+    phase: f64,
+    per_hertz: f32,
+    width: f32,
+    wave: PhantomData<W>,
+}
+
+impl<W: Wave> Oscillator<W> {
+    #[inline(always)]
+    fn run_singly(&mut self, cx: &Cx) {
+        let (next_width, audio) =
+            (W::width(cx.value(Shaped::WIDTH)), cx.is_audio(Naive::FREQ) && !cx.is_starting());
+        cx.map(
+            [Naive::FREQ],
+            #[inline(always)]
+            |[freq]| {
+                let begins = W::WRAPS_LATE && self.phase >= W::TOP;
+                if begins {
+                    (self.phase, self.width) = (self.phase - W::PERIOD, next_width);
+                }
+                let (sample, step) = (
+                    W::at::<Scalar>(self.phase.into(), self.width, f64::from(begins).into()),
+                    freq * self.per_hertz,
+                );
+                self.phase += f64::from(step);
+                if !W::WRAPS_LATE && self.phase >= W::TOP && (!W::REVERSIBLE || audio || step >= 0.0) {
+                    self.phase -= W::PERIOD;
+                } else if W::REVERSIBLE && self.phase <= W::TOP - W::PERIOD && (audio || step < 0.0) {
+                    self.phase += W::PERIOD;
+                }
+                sample.last()
+            },
+        );
+    }
+}
+
+impl<W: Wave> Vector for Oscillator<W> {
+    const FIRST: First = W::FIRST;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let (phase, per_hertz) = (
+            f64::from(cx.value(Naive::IPHASE)) + W::FIRST_PHASE,
+            (W::PERIOD * cx.timing().sample_duration) as f32,
+        );
+        Ok(Self { phase, per_hertz, width: W::width(cx.value(Shaped::WIDTH)), wave: PhantomData })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        if L::COUNT == 1 {
+            return self.run_singly(cx);
+        }
+        let (first, step, bottom) =
+            (self.phase, f64::from(cx.value(Naive::FREQ) * self.per_hertz), W::TOP - W::PERIOD);
+        let last = first + step * (cx.len() - 1) as i32 as f64;
+        let is_regular = !cx.is_audio(Naive::FREQ)
+            && (0.0..W::PERIOD / 4.0).contains(&step)
+            && (bottom..if W::WRAPS_LATE { W::TOP + W::PERIOD / 4.0 } else { W::TOP }).contains(&first)
+            && (self.width == W::width(cx.value(Shaped::WIDTH)) || last < W::TOP);
+        if !is_regular {
+            return self.run_singly(cx);
+        }
+        // Doubles add singles without rounding, so these are the phases that stepping gives.
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| {
+                let index = F64::<L>::count() + at as i32 as f64;
+                let phase = index * step + first;
+                let cycles = ((phase - bottom) * (1.0 / W::PERIOD)).floor();
+                let before = index.gt(0.0).select(((phase - step - bottom) * (1.0 / W::PERIOD)).floor(), 0.0);
+                W::at(phase - cycles * W::PERIOD, self.width, cycles - before)
+            },
+        );
+        let wrapped = if W::WRAPS_LATE { last } else { last + step };
+        self.phase = last + step - ((wrapped - bottom) * (1.0 / W::PERIOD)).floor() * W::PERIOD;
+    }
+}
+
+#[derive(Default)]
+struct HardSync {
+    leader: f64,
+    follower: f64,
+}
+
+impl Plain for HardSync {
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self::default())
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        let per_hertz = (2.0 * cx.timing().sample_duration) as f32;
+        cx.map([Synced::SYNC_FREQ, Synced::SAW_FREQ], |freqs| {
+            let ([lead, follow], sample) =
+                (freqs.map(|freq| f64::from(freq * per_hertz)), self.follower as f32);
+            (self.leader, self.follower) = (self.leader + lead, self.follower + follow);
+            if self.leader >= 1.0 {
+                self.leader -= 2.0;
+                self.follower = (self.leader + 1.0) * follow / lead - 1.0;
+            } else if self.follower >= 1.0 {
+                self.follower -= 2.0;
+            }
+            sample
+        });
+    }
+}

@@ -1,0 +1,268 @@
+//! Sine oscillators.
+
+use linac_dsp::fast;
+use linac_dsp::tables::{self, SINE_SIZE, exact_sine};
+use linac_unit::prelude::*;
+
+use super::phase::{Phase, Scale};
+use crate::envelopes::segment::{Powers, Segment};
+
+inputs! {
+    Sine {
+        /// The frequency in Hz.
+        FREQ "freq" = 440.0,
+        /// An offset in radians.
+        PHASE "phase" = 0.0,
+    }
+    Fed {
+        /// The frequency in Hz.
+        FREQ "freq" = 440.0,
+        /// The radians that an output of 1 adds to the phase.
+        FEEDBACK "feedback" = 0.0,
+    }
+    Ringing {
+        /// The frequency in Hz.
+        FREQ "freq" = 440.0,
+        /// The first phase, in radians.
+        IPHASE "iphase" = 0.0,
+    }
+    Grain {
+        /// The frequency in Hz.
+        FREQ "freq" = 440.0,
+        /// The length in seconds.
+        DUR "dur" = 0.2,
+        /// The peak level.
+        AMP "amp" = 0.1,
+    }
+    Formant {
+        /// The fundamental in Hz.
+        FUNDFREQ "fundfreq" = 440.0,
+        /// The middle of the formant in Hz.
+        FORMFREQ "formfreq" = 1760.0,
+        /// Its width in Hz, which is at least the fundamental.
+        BWFREQ "bwfreq" = 880.0,
+    }
+}
+
+ugens! {
+    /// A sine wave.
+    "SinOsc"(Sine) [ar, kr] -> 1 => |shape| match shape.is_audio(Sine::FREQ) || shape.is_audio(Sine::PHASE) {
+        _ if shape.needs_exactness => Form::vector::<SinOsc<true, true>>(),
+        true => Form::vector::<SinOsc<true, false>>(),
+        false => Form::vector::<SinOsc<false, false>>(),
+    };
+    /// A sine wave whose output bends its own phase.
+    "SinOscFB"(Fed) [ar, kr] -> 1 => |_| Form::plain::<Feedback>();
+    /// A sine wave from a ringing filter. Its level changes with its frequency.
+    "FSinOsc"(Ringing) [ar, kr] -> 1 => |_| Form::vector::<Resonator>();
+    /// A sine wave under a parabola. It frees its synth at the end.
+    "PSinGrain"(Grain) [ar] -> 1 => |_| Form::plain::<Parabolic>();
+    /// Harmonics around a formant.
+    "Formant"(Formant) [ar] -> 1 => |_| Form::vector::<Bursts>();
+}
+
+struct SinOsc<const MODULATED: bool, const EXACT: bool> {
+    phase: Phase<{ Sine::FREQ }>,
+    scale: Scale,
+}
+
+impl<const MODULATED: bool, const EXACT: bool> Vector for SinOsc<MODULATED, EXACT> {
+    const FIRST: First = First::Peek;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let scale = Scale::new(cx, SINE_SIZE);
+        Ok(Self { phase: Phase::new(cx, scale), scale })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        if MODULATED {
+            self.phase.run::<L>(
+                cx,
+                self.scale,
+                #[inline(always)]
+                |phase| sine::<L, EXACT>(phase),
+            );
+        } else {
+            self.phase.run_steady::<L>(
+                cx,
+                self.scale,
+                #[inline(always)]
+                |phase| sine::<L, EXACT>(phase),
+            );
+        }
+    }
+}
+
+#[inline(always)]
+fn sine<L: Lanes, const EXACT: bool>(phase: I32<L>) -> F32<L> {
+    if EXACT || L::COUNT == 1 { exact_sine(phase) } else { fast::sine(phase) }
+}
+
+struct Feedback {
+    phase: i32,
+    last: f32,
+    depth: f32,
+}
+
+impl Plain for Feedback {
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self {
+            phase: 0,
+            last: 0.0,
+            depth: (f64::from(cx.value(Fed::FEEDBACK)) * Scale::new(cx, SINE_SIZE).per_radian) as f32,
+        })
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        let scale = Scale::new(cx, SINE_SIZE);
+        let step = if cx.is_starting() { 0 } else { scale.step(cx.value(Fed::FREQ)) };
+        let mut depth = Ramp::new(
+            self.depth,
+            (f64::from(cx.value(Fed::FEEDBACK)) * scale.per_radian) as f32,
+            cx.timing(),
+        );
+        cx.produce(|_| {
+            self.last =
+                exact_sine::<Scalar>(self.phase.wrapping_add(to_int(depth.step() * self.last)).into()).last();
+            self.phase = self.phase.wrapping_add(step);
+            self.last
+        });
+        self.depth = depth.value;
+    }
+}
+
+struct Resonator {
+    freq: f32,
+    wave: Segment,
+    powers: Powers,
+}
+
+impl Vector for Resonator {
+    const FIRST: First = First::Peek;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let [freq, phase] = cx.values([Ringing::FREQ, Ringing::IPHASE]);
+        let step = (f64::from(freq) * cx.timing().radians_per_sample) as f32;
+        let history = [phase - step, phase - 2.0 * step].map(|angle| angle.sin().into());
+        Ok(Self {
+            freq,
+            wave: Segment::sinusoid(2.0 * f64::from(step.cos()), history),
+            powers: Powers::default(),
+        })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        if std::mem::replace(&mut self.freq, cx.value(Ringing::FREQ)) != self.freq {
+            let step = f64::from(self.freq) * cx.timing().radians_per_sample;
+            self.wave = Segment::sinusoid(2.0 * step.cos(), self.wave.history());
+        }
+        self.wave.fill::<L>(cx.output(0), cx.len(), &mut self.powers);
+    }
+}
+
+struct Parabolic {
+    factor: f32,
+    history: [f32; 2],
+    level: Ramp,
+    bend: f32,
+    left: i32,
+}
+
+impl Plain for Parabolic {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let [freq, seconds, amp] = cx.values([Grain::FREQ, Grain::DUR, Grain::AMP]);
+        let step = (f64::from(freq) * cx.timing().radians_per_sample) as f32;
+        let samples = (cx.timing().sample_rate * f64::from(seconds)) as f32;
+        let (share, factor, history) =
+            (1.0 / samples, 2.0 * step.cos(), [-step.sin() * amp, -(step + step).sin() * amp]);
+        let level = Ramp { value: 0.0, slope: 4.0 * (share - share * share) };
+        Ok(Self {
+            factor,
+            history,
+            level,
+            bend: -8.0 * (share * share),
+            left: to_int(f64::from(samples) + 0.5),
+        })
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        cx.produce(|_| {
+            if self.left <= 0 {
+                return 0.0;
+            }
+            self.left -= 1;
+            if self.left == 0 {
+                cx.done_action(2.0);
+            }
+            self.history = [self.factor * self.history[0] - self.history[1], self.history[0]];
+            let level = self.level.step();
+            self.level.slope += self.bend;
+            self.history[0] * level
+        });
+    }
+}
+
+const CYCLE: i32 = tables::PHASE_CYCLE as i32;
+
+/// A sine under a raised cosine, both of which begin anew with each cycle of the fundamental.
+#[derive(Default)]
+struct Bursts {
+    fundamental: i32,
+    carrier: i32,
+    window: i32,
+}
+
+impl Bursts {
+    /// Writes the samples from `at` to the end of the vector or of the cycle, and returns how many that is.
+    #[inline(always)]
+    fn fill<L: Lanes>(&mut self, output: Samples, at: usize, [cycle, carrier, width]: [i32; 3]) -> usize {
+        let opening = cycle.max(width);
+        let is_tame = (0..CYCLE / 16).contains(&opening)
+            && cycle >= 0
+            && self.fundamental <= CYCLE
+            && self.window < CYCLE * 2;
+        let most = if is_tame { L::COUNT.min(output.len() - at) } else { 1 } as i32;
+        let crosses = most > 1 && i64::from(self.fundamental) + i64::from(cycle * most) > CYCLE.into();
+        let count = if crosses { ((CYCLE - self.fundamental) / cycle + 1).min(most) } else { most };
+
+        let windows = I32::<L>::count() * opening + self.window;
+        let cells = [windows + CYCLE / 4 * 3, I32::count() * carrier + self.carrier];
+        let burst = (fast::sine(cells[0] & !0xFFFF) + 1.0) * fast::sine(cells[1] & !0xFFFF);
+        output.store_some(at, windows.lt(CYCLE).select(burst, 0.0));
+
+        if self.window < CYCLE {
+            self.window = self.window.wrapping_add(opening.wrapping_mul(count));
+        }
+        self.carrier = self.carrier.wrapping_add(carrier.wrapping_mul(count));
+        self.fundamental = self.fundamental.wrapping_add(cycle.wrapping_mul(count));
+        if self.fundamental > CYCLE {
+            self.fundamental -= CYCLE;
+            [self.carrier, self.window] = [carrier, width]
+                .map(|step| self.fundamental.wrapping_mul(step).checked_div(cycle).unwrap_or(0));
+        }
+        count as usize
+    }
+}
+
+impl Vector for Bursts {
+    const FIRST: First = First::Peek;
+
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self::default())
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let scale = Scale::new(cx, SINE_SIZE);
+        let steps =
+            cx.values([Formant::FUNDFREQ, Formant::FORMFREQ, Formant::BWFREQ]).map(|freq| scale.step(freq));
+        let mut at = 0;
+        while at < cx.len() {
+            at += self.fill::<L>(cx.output(0), at, steps);
+        }
+    }
+}
