@@ -1,0 +1,40 @@
+//! Controls and control buses.
+
+use crate::support::rig::Rig;
+
+#[test]
+fn controls_are_set_by_name_and_by_index() {
+    let mut rig = Rig::new();
+    rig.prepare("/g_new 1 0 0; /s_new echo 10 0 1 parts [ 4 5 6 ] unknown 9");
+    rig.check("/c_getn 100 3", "/c_setn 100 3 4.0 5.0 3.0");
+    rig.check("/n_set 1 1 [ 7 8 9 ]; /s_getn 10 1 3", "/n_setn 10 1 3 7.0 8.0 9.0");
+    rig.check("/n_setn 10 parts 2 0.5 0.25; /s_get 10 parts 2 none", "/n_set 10 parts 0.5 2 0.25 none 0.0");
+    rig.check("/n_fill 10 2 99 6; /s_getn 10 1 3", "/n_setn 10 1 3 0.5 6.0 6.0");
+    rig.check("/s_get 1 0", "/fail /s_get Node 1 not found*");
+}
+
+#[test]
+fn mapped_controls_follow_their_bus_until_set() {
+    let mut rig = Rig::new();
+    rig.prepare("/c_setn 0 3 10 20 30; /s_new echo 10 0 0; /n_mapn 10 parts 0 2; /n_map 10 last 2");
+    rig.check("/c_getn 100 3", "/c_setn 100 3 10.0 20.0 30.0");
+    rig.prepare("/n_set 10 parts 5; /n_map 10 last -1 2 99999");
+    rig.check("/c_getn 100 3", "/c_setn 100 3 5.0 20.0 3.0");
+    rig.check("/n_mapa 10 1 4; /n_mapan 10 2 8 2; /g_queryTree 0 1", "* parts a4 2 a8 last a9");
+}
+
+#[test]
+fn control_buses_are_set_and_read() {
+    let mut rig = Rig::new();
+    rig.check("/c_fill -2 5 1; /c_set 1 2.5; /c_get 0 1 3", "/c_set 0 1.0 1 2.5 3 0.0");
+    rig.check("/c_set 16384 1", "/fail /c_set index out of range: control bus 16384, where there are 16384");
+    rig.check("/c_getn 16383 2147483647", "/fail /c_getn index out of range*");
+}
+
+#[test]
+fn the_mouse_starts_at_the_left() {
+    let mut rig = Rig::new();
+    rig.send("/s_new mouse 10 0 0 value 4");
+    rig.block();
+    rig.check("/c_get 0", "/n_go 10 *; /c_set 0 4.0");
+}

@@ -1,0 +1,16 @@
+//! The server as its clients see it, within one process and on a simulated clock.
+//!
+//! Every block of every test also checks that the audio thread has neither allocated nor freed.
+
+mod buffers;
+mod clients;
+mod controls;
+mod defs;
+mod faults;
+mod network;
+mod nodes;
+mod offline;
+mod random;
+mod streams;
+mod support;
+mod timing;
