@@ -1,6 +1,6 @@
 //! Setting, mapping and reading the controls of synths.
 
-use linac_unit::Mapping;
+use linac_unit::{Mapping, UnitCommand};
 
 use crate::{Control, Engine, NodeKey};
 
@@ -42,6 +42,14 @@ impl Engine {
                 }
             }
         }
+    }
+
+    /// Gives a command to a unit of a synth, and returns whether that knows it.
+    pub fn command_unit(&mut self, key: NodeKey, unit: usize, command: UnitCommand<'_>) -> bool {
+        let synth = self.tree[key].synth.as_mut();
+        // SAFETY: it was made for this world.
+        synth
+            .is_some_and(|synth| unsafe { self.runner.command(&mut synth.voice, &self.world, unit, command) })
     }
 
     /// A control's own value, and what it is mapped to. One that does not exist reads as 0.

@@ -135,7 +135,7 @@ impl<'a> Args<'a> {
     }
 
     /// The next argument where a float is expected, but others are allowed.
-    #[inline]
+    #[inline(always)]
     pub fn value(&mut self) -> Option<Arg<'a>> {
         self.read(b'f')
     }
@@ -181,7 +181,7 @@ impl<'a> Args<'a> {
 impl<'a> Iterator for Args<'a> {
     type Item = Arg<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Arg<'a>> {
         self.read(b'i')
     }

@@ -43,10 +43,35 @@ impl General {
     pub fn short(value: impl Into<f64>) -> Self {
         Self(value.into(), 6)
     }
+
+    /// The text of an everyday number, by integer arithmetic: a dense score posts one for each bundle.
+    fn plain(self, digits: &mut [u8; 12]) -> Option<&str> {
+        const POWERS: [f64; 9] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
+        let Self(value @ 0.001..999_999.0, 6) = self else { return None };
+        let mut decimals = POWERS.iter().position(|power| value * power >= 1e5)?;
+        let scaled = value * POWERS[decimals] + 0.5;
+        let mut number = scaled as u32;
+        // Near a tie, the product's own rounding could decide.
+        (1e-6..1.0 - 1e-6).contains(&(scaled - f64::from(number))).then_some(())?;
+        while decimals > 0 && number.is_multiple_of(10) {
+            (number, decimals) = (number / 10, decimals - 1);
+        }
+        let mut start = digits.len();
+        while number > 0 || digits.len() - start <= decimals + usize::from(decimals > 0) {
+            let is_point = decimals > 0 && digits.len() - start == decimals;
+            start -= 1;
+            digits[start] = if is_point { b'.' } else { b'0' + (number % 10) as u8 };
+            number /= if is_point { 1 } else { 10 };
+        }
+        str::from_utf8(&digits[start..]).ok()
+    }
 }
 
 impl fmt::Display for General {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(text) = self.plain(&mut [0; 12]) {
+            return f.write_str(text);
+        }
         let Self(value, precision) = *self;
         if !value.is_finite() {
             return if value.is_nan() { f.write_str("nan") } else { value.fmt(f) };
@@ -118,6 +143,17 @@ mod tests {
             assert_eq!(General::short(value).to_string(), text);
         }
         assert_eq!(General(0.1_f32.into(), 14).to_string(), "0.10000000149012");
+    }
+
+    #[test]
+    fn the_quick_way_rounds_as_the_exact_one() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let value = f64::from(random.u32(1..20_000_000)) / 10_f64.powi(random.i32(0..11));
+            let (text, exact) = (General::short(value).to_string(), format!("{value:.5e}"));
+            assert_eq!(text.parse::<f64>(), exact.parse(), "{value}");
+            assert!(!text.contains('.') || text.contains('e') || !text.ends_with(['0', '.']), "{text}");
+        }
     }
 
     #[test]

@@ -19,7 +19,9 @@ pub use cx::{Cx, Input, LocalBus, Mapping, Memory};
 pub use declaration::{Declaration, InputDeclaration, Outputs};
 pub use effects::{Access, Effects, Mode, Resource};
 pub use form::{Form, Shape};
-pub use kernel::{Crowd, Demand, Failure, First, Kernel, Lanewise, Plain, Recursive, Started, Vector};
+pub use kernel::{
+    Crowd, Demand, Failure, First, Kernel, Lanewise, Plain, Recursive, Started, UnitCommand, Vector,
+};
 pub use linac_synthdef::Rate;
 pub use registry::Registry;
 pub use signal::{Edge, Feed, Glide, Ramp, Signal, Slewed};

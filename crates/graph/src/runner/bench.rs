@@ -8,7 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
 
 use linac_unit::frame::{self, Desk, Header, Part, Renamed, Running, Seat, Site};
-use linac_unit::{Cx, Failure, Outbox, Region, World};
+use linac_unit::{Cx, Failure, Outbox, Region, UnitCommand, World};
 
 use super::batch::Batch;
 use crate::plan::schedule::{Schedule, Step};
@@ -128,6 +128,20 @@ impl Bench {
                 run_schedule(&desk, schedule, &[seat]);
             }
         }
+    }
+
+    /// Gives a command to a unit that has started, and returns whether there is one that knows it.
+    pub unsafe fn command(&self, voice: &Voice, world: &World, unit: usize, command: UnitCommand) -> bool {
+        let (desk, started) = (self.desk(world, &world.outbox, &[]), voice.body().started.get().unwrap_or(0));
+        let Some(site) = voice.plan.starts.get(unit).filter(|_| unit < started as usize) else {
+            return false;
+        };
+        let (seat, mut known) = (self.seat(voice.synth(), 0), false);
+        if let Some(obey) = site.kernel.command {
+            // SAFETY: by the caller's promise. The site is given to its own kernel.
+            survives(|| known = unsafe { obey(&Cx::new(&desk, seat, site, 1), command) });
+        }
+        known
     }
 
     /// Lets the units that have started do what they do when their synth is removed.

@@ -10,7 +10,7 @@ mod marks;
 mod queue;
 mod spares;
 
-use linac_unit::World;
+use linac_unit::{UnitCommand, World};
 
 use crate::Voice;
 use crate::plan::footprint::is_harmless;
@@ -89,6 +89,25 @@ impl Runner {
     pub unsafe fn trace(&mut self, voice: &mut Voice, world: &World) {
         // SAFETY: by the caller's promise.
         unsafe { self.run_alone(voice, world, bench::Manner::Trace) }
+    }
+
+    /// Gives a command to one of a voice's units, and returns whether that knows it. The voice starts if it has to.
+    ///
+    /// # Safety
+    /// The voice and the runner were made for `world`.
+    pub unsafe fn command(
+        &mut self,
+        voice: &mut Voice,
+        world: &World,
+        unit: usize,
+        command: UnitCommand,
+    ) -> bool {
+        // SAFETY: by the caller's promise.
+        voice.plan.starts.get(unit).is_some_and(|site| site.kernel.command.is_some())
+            && unsafe {
+                self.start(voice, world);
+                self.bench.command(voice, world, unit, command)
+            }
     }
 
     /// Finishes a voice after all that is queued, and frees its memory. Its plan may be held until the next flush.

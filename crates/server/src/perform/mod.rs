@@ -219,9 +219,11 @@ impl Performer {
     }
 
     fn command_unit<'a>(&mut self, mut args: Args<'a>) -> Outcome<'a> {
-        self.synth(&mut args)?;
-        let unit = args.int();
-        Err(Failure::NoUnitCommand(unit, Shown(text(&mut args, "the command")?)))
+        let (key, unit, name) = (self.synth(&mut args)?, args.int(), text(&mut args, "the command")?);
+        let command =
+            linac_unit::UnitCommand { name, numbers: &mut args.filter_map(linac_protocol::Arg::float) };
+        let known = usize::try_from(unit).is_ok_and(|unit| self.engine.command_unit(key, unit, command));
+        known.then_some(()).ok_or(Failure::NoUnitCommand(unit, Shown(name)))
     }
 
     fn tell_status(&mut self, client: ClientId) {

@@ -47,7 +47,8 @@ impl BlockTime {
     pub fn offset(&self, time: Time) -> Offset {
         let ticks = time.0.wrapping_sub(self.start.0) as i64 as f32;
         let frames = (f64::from(ticks) * self.frames_per_tick + 0.5) as f32;
-        let whole = frames.floor();
+        // A cast is much quicker than `floor`, and the same but for late times.
+        let whole = if frames >= 0.0 { frames as u32 as f32 } else { frames.floor() };
         let sample = if time < self.start { 0 } else { (whole as usize).min(self.frames - 1) };
         Offset { sample, subsample: frames - whole }
     }

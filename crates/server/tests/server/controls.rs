@@ -1,5 +1,10 @@
 //! Controls and control buses.
 
+use linac_protocol::message;
+use linac_synthdef::Rate;
+
+use crate::support::defs::In::Fixed;
+use crate::support::defs::Sketch;
 use crate::support::rig::Rig;
 
 #[test]
@@ -21,6 +26,23 @@ fn mapped_controls_follow_their_bus_until_set() {
     rig.prepare("/n_set 10 parts 5; /n_map 10 last -1 2 99999");
     rig.check("/c_getn 100 3", "/c_setn 100 3 5.0 20.0 3.0");
     rig.check("/n_mapa 10 1 4; /n_mapan 10 2 8 2; /g_queryTree 0 1", "* parts a4 2 a8 last a9");
+}
+
+#[test]
+fn a_unit_takes_commands_from_its_first_block_on() {
+    let mut rig = Rig::new();
+    let mut told = Sketch::new("told", &[]);
+    let value = told.add("UnitCmdDemo", Rate::Control, &[], 1);
+    let level = told.add("K2A", Rate::Audio, &[value], 1);
+    told.add("Out", Rate::Audio, &[Fixed(0.0), level], 0);
+    rig.client.connection.send(&message!("/d_recv", &told.bytes()));
+    rig.settle();
+    rig.send("/s_new told 10 0 0; /u_cmd 10 1 setValue 0.5");
+    assert!(rig.block()[63] > 0.49);
+    rig.check(
+        "/u_cmd 10 1 other; /u_cmd 10 2 setValue 1",
+        "/n_go *; /fail /u_cmd *'other'; /fail /u_cmd *no unit 2*",
+    );
 }
 
 #[test]

@@ -32,6 +32,16 @@ fn closing_a_recording_keeps_every_frame() {
 }
 
 #[test]
+fn a_file_that_opens_a_moment_late_gets_the_start() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("take.wav");
+    let open = format!("/b_write 0 {} wav float 0 0 1", path.display());
+    let start = "/d_recv <record>; /b_alloc 0 4096; /s_new record 10 0 0";
+    let sound = render(&score(&[(0.0, start), (0.01, &open), (0.2, "/none")])).sound;
+    assert_eq!(counted_frames(&path), sound.len());
+}
+
+#[test]
 fn ending_the_server_keeps_every_frame() {
     let rig = record(100);
     drop(rig.player);

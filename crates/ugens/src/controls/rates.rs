@@ -27,11 +27,27 @@ ugens! {
     /// Turns control-rate triggers into single samples.
     "T2A"(Place) [ar] -> 1 => |_| Form::plain::<Spike>();
     /// The value that the unit command `setValue` last gave it.
-    "UnitCmdDemo"() [kr] -> 1 => |_| Form::vector::<Constant>();
+    "UnitCmdDemo"() [kr] -> 1 => |_| Form::plain::<Told>();
 }
 
 fn silent_if_zero(shape: &Shape, form: Form) -> Form {
     if shape.constant(Convert::IN) == Some(0.0) { form.silent() } else { form }
+}
+
+struct Told(f32);
+
+impl Plain for Told {
+    const COMMAND: Option<fn(&mut Self, &Cx, linac_unit::UnitCommand) -> bool> = Some(|unit, _, command| {
+        (command.name == b"setValue").then(|| unit.0 = command.numbers.next().unwrap_or(0.0)).is_some()
+    });
+
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self(0.0))
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        cx.output(0).fill(self.0);
+    }
 }
 
 struct Ramped(Slewed);

@@ -259,6 +259,8 @@ impl Plain for VDiskIn {
 #[derive(Default)]
 struct DiskOut {
     position: usize,
+    /// The first frame that no file has taken. Clients count on a file that opens a moment late getting its start.
+    unsent: usize,
     written: u32,
 }
 
@@ -281,7 +283,13 @@ impl Plain for DiskOut {
         let start = if self.position + cx.len() <= buffer.frames() { self.position } else { 0 };
         store_frames(cx, Record::CHANNELS, buffer, start);
         self.position = start + cx.len();
-        transfer(cx, start..self.position, Direction::Write);
+        let half = buffer.frames() / 2;
+        let unsent = self.unsent.min(start);
+        self.unsent = match transfer(cx, unsent..self.position, Direction::Write) {
+            FileState::Closed if start < half && self.position >= half => self.position,
+            FileState::Closed => unsent,
+            _ => self.position,
+        };
         cx.produce(|at| self.written.wrapping_add(at as u32) as f32);
         self.written = self.written.wrapping_add(cx.len() as u32);
     }

@@ -34,6 +34,14 @@ pub enum First {
     Written,
 }
 
+/// A `/u_cmd` for one unit.
+pub struct UnitCommand<'a> {
+    /// What the unit is to do.
+    pub name: &'a [u8],
+    /// The arguments after the name.
+    pub numbers: &'a mut dyn Iterator<Item = f32>,
+}
+
 /// What every kind of unit has. A state is never dropped, so it must own nothing but [`Memory`](crate::Memory).
 macro_rules! life_cycle {
     ($first:ident) => {
@@ -41,6 +49,9 @@ macro_rules! life_cycle {
         const FIRST: First = First::$first;
         /// What it does when its synth is removed. Only its own state may be read then, not its inputs.
         const FINISH: Option<fn(&mut Self, &Cx)> = None;
+
+        /// Obeys a command between blocks, and returns whether it knows it. Only its own state may be read then.
+        const COMMAND: Option<fn(&mut Self, &Cx, UnitCommand) -> bool> = None;
 
         /// Makes the state, at the synth's first turn. Each input and output is one sample long.
         fn start(cx: &Cx) -> Started<Self>;
@@ -147,6 +158,8 @@ pub struct Kernel {
     pub start: unsafe fn(&Cx) -> Started<()>,
     /// Removes the unit.
     pub finish: unsafe fn(&Cx),
+    /// Gives the unit a command, and returns whether it knows it.
+    pub command: Option<unsafe fn(&Cx, UnitCommand) -> bool>,
     /// The code for batches. A level with vectors needs units of audio rate, and a whole number of vectors a block.
     pub drive: fn(Level) -> fn(&Batch),
     /// For a demand unit, pulls it at a sample, or resets it.
@@ -170,6 +183,14 @@ macro_rules! kernel {
                     // SAFETY: the site holds this kernel, and only units that have started are finished.
                     finish(unsafe { cx.state::<$unit>().as_mut() }, cx);
                 }
+            },
+            command: match <$unit as $kind>::COMMAND {
+                // SAFETY: the site holds this kernel, and only units that have started get commands.
+                Some(_) => Some(|cx, command| {
+                    <$unit as $kind>::COMMAND
+                        .is_some_and(|obey| obey(unsafe { cx.state::<$unit>().as_mut() }, cx, command))
+                }),
+                None => None,
             },
             drive: $drive,
             pull: None,
