@@ -6,7 +6,7 @@ use linac_protocol::{Arg, Command, MessageWriter};
 use super::defs::PLAYABLE;
 use super::words::encode;
 
-/// One command of a set that stays bounded: it uses 200 node ids and 8 small buffers. About a third fail.
+/// One command of a set that stays bounded: it uses 200 node ids and 8 small buffers. Over half fail.
 pub fn next_command(random: &mut Rng) -> String {
     let ([node, other], action, buffer) =
         ([(); 2].map(|()| random.i32(1..200)), random.i32(0..5), random.i32(0..8));
