@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::blocks::Blocks;
 use crate::bridge::Bridge;
@@ -137,12 +137,16 @@ struct Supervisor {
 
 impl Supervisor {
     fn run(mut self, inbox: Receiver<Order>) {
-        for tick in (0..RETRY_TICKS).cycle() {
-            match inbox.recv_timeout(TICK) {
+        let (mut ticks, mut last_tick) = ((0..RETRY_TICKS).cycle(), Instant::now());
+        loop {
+            match inbox.recv_timeout(TICK.saturating_sub(last_tick.elapsed())) {
                 Ok(Order::Switch(driver, device, reply)) => drop(reply.send(self.switch(driver, device))),
                 Ok(Order::Describe(reply)) => drop(reply.send(self.playing.name.clone())),
                 Ok(Order::Stop) | Err(RecvTimeoutError::Disconnected) => break,
-                Err(RecvTimeoutError::Timeout) => self.watch(tick == 0),
+                Err(RecvTimeoutError::Timeout) => {
+                    self.watch(ticks.next() == Some(0));
+                    last_tick = Instant::now();
+                }
             }
         }
         drop(self.playing.bridge.take_back());

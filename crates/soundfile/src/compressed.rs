@@ -77,8 +77,12 @@ impl Stream {
 
     /// The track's next packet. Damage ends the file, so that the part before it can be used.
     fn next_packet(&mut self) -> Option<Packet> {
-        let packet = std::iter::from_fn(|| self.packets.next_packet().ok().flatten())
+        let mut packet = std::iter::from_fn(|| self.packets.next_packet().ok().flatten())
             .find(|packet| packet.track_id == self.track)?;
+        // symphonia's MPEG packets, unlike its others, count the frames that the decoder will trim.
+        if self.packets.format_info().short_name.starts_with("mp") {
+            packet.dur = packet.dur.saturating_sub(packet.trim_start).saturating_sub(packet.trim_end);
+        }
         self.end += packet.dur.get();
         Some(packet)
     }

@@ -15,6 +15,8 @@ mod libsndfile;
 mod pcm;
 mod reader;
 mod samples;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 pub use error::{Cause, Error};

@@ -1,0 +1,38 @@
+# Everything uses the release profile: sound needs it, and one profile is one build.
+CARGO ?= cargo
+FLAGS ?= -u 57110
+
+.PHONY: run build test lint generate bench install test-install build-packages test-packages
+
+run: build
+	$(CARGO) run --release --locked --quiet --bin linac -- $(FLAGS)
+
+build: build-packages
+	$(CARGO) build --release --locked --bin linac
+
+test: test-packages
+	$(CARGO) test --release --locked --workspace
+
+lint: test-packages
+	shellcheck .ci/run scripts/*
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
+
+# Rewrites the graph builder's UGens and docs/ugens.md from the declarations.
+generate: build-packages
+	LINAC_GENERATE=1 $(CARGO) test --release --locked --test generated
+
+bench: test-packages
+	$(CARGO) bench --locked --workspace --bench '*'
+
+install: build-packages
+	$(CARGO) install --locked --path .
+
+test-install: build-packages
+	scripts/test-install
+
+build-packages:
+	@scripts/install-packages build
+
+test-packages:
+	@scripts/install-packages test
