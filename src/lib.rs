@@ -1,1 +1,17 @@
-//! A fast, drop-in replacement for SuperCollider's audio server.
+#![doc = include_str!("../docs/library.md")]
+
+mod embedded;
+
+pub use embedded::{Engine, Options, Processor, render, render_to_file};
+pub use linac_client::{
+    Buffer, BufferInfo, Bus, Control, Curve, DoneAction, Env, Error, ErrorKind, Grid, Group, Message,
+    NewSynth, Node, Numbers, OneOrMany, OscValue, Partials, Place, Quant, Rate, Resonators, Result, Score,
+    Server, Signal, Status, Synth, SynthDef, Task, TaskId, TempoClock, TempoMap, UGen, flop, ugens,
+};
+
+/// What most programs need: `use linac::prelude::*`.
+pub mod prelude {
+    pub use linac_client::prelude::*;
+
+    pub use crate::{Engine, Options};
+}

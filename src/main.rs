@@ -1,9 +1,16 @@
 //! The `linac` command.
 
+mod commands;
 mod scsynth;
 
 use std::process::ExitCode;
 
+/// Why the work was not done.
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+
 fn main() -> ExitCode {
-    scsynth::run(std::env::args_os().skip(1))
+    match std::env::args_os().nth(1) {
+        Some(word) if commands::begins_with(&word) => commands::run(),
+        _ => scsynth::run(std::env::args_os().skip(1)),
+    }
 }

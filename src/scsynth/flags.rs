@@ -153,15 +153,20 @@ impl Words {
 }
 
 /// Where SynthDefs are loaded from at the start.
-fn def_folders() -> Vec<PathBuf> {
+pub fn def_folders() -> Vec<PathBuf> {
     if let Some(list) = env::var_os("SC_SYNTHDEF_PATH") {
         return env::split_paths(&list).collect();
     }
+    user_folder().map(|folder| folder.join("synthdefs")).into_iter().collect()
+}
+
+/// Where SuperCollider keeps what is the user's.
+pub fn user_folder() -> Option<PathBuf> {
     let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let data = match env::consts::OS {
         "windows" => variable("LOCALAPPDATA"),
         "macos" => env::home_dir().map(|home| home.join("Library/Application Support")),
         _ => env::home_dir().map(|home| home.join(".local/share")),
     };
-    variable("XDG_DATA_HOME").or(data).map(|data| data.join("SuperCollider/synthdefs")).into_iter().collect()
+    variable("XDG_DATA_HOME").or(data).map(|data| data.join("SuperCollider"))
 }

@@ -10,11 +10,10 @@ use std::process::ExitCode;
 use linac_server::Console;
 
 use self::flags::Task;
+pub use self::flags::{def_folders, user_folder};
+use crate::Failure;
 
-const USAGE: &str = include_str!("usage.txt");
-
-/// Why the work was not done.
-type Failure = Box<dyn std::error::Error>;
+pub const USAGE: &str = include_str!("usage.txt");
 
 /// Does what the flags say.
 pub fn run(words: impl Iterator<Item = OsString>) -> ExitCode {
@@ -28,10 +27,15 @@ pub fn run(words: impl Iterator<Item = OsString>) -> ExitCode {
     }
 }
 
-fn perform(task: Task, console: &Console) -> Result<(), Failure> {
-    // Unless this is caught, a file that meets its quota kills the process before that can be reported.
+/// Without this, a file that meets its quota kills the process before that can be reported.
+pub fn survive_quotas() -> Result<(), Failure> {
     #[cfg(unix)]
     signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())?;
+    Ok(())
+}
+
+fn perform(task: Task, console: &Console) -> Result<(), Failure> {
+    survive_quotas()?;
     match task {
         Task::Help => console.post(USAGE),
         Task::Version => console.post(&(linac_server::version_line() + "\n")),

@@ -10,6 +10,7 @@ mod blocks;
 mod bridge;
 mod clock;
 mod drivers;
+mod hosted;
 mod meters;
 mod request;
 mod resample;
@@ -18,6 +19,7 @@ mod supervisor;
 use linac_protocol::Time;
 
 pub use drivers::{DeviceInfo, devices, raise_priority};
+pub use hosted::Hosted;
 pub use meters::Meters;
 pub use request::{Driver, Request};
 pub use supervisor::{Device, Running};

@@ -12,6 +12,9 @@ pub enum Error {
     /// The score has nothing in it.
     #[error("the score is empty")]
     EmptyScore,
+    /// Whoever takes the sound of a render has stopped it.
+    #[error("the render was interrupted")]
+    Interrupted,
     /// The score cannot be read on.
     #[error(transparent)]
     Score(#[from] linac_protocol::ScoreError),

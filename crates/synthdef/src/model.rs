@@ -13,6 +13,18 @@ pub enum Rate {
     Demand,
 }
 
+impl Rate {
+    /// The name of the method that makes a UGen at this rate, such as `ar`.
+    pub fn method(self) -> &'static str {
+        match self {
+            Self::Scalar => "ir",
+            Self::Control => "kr",
+            Self::Audio => "ar",
+            Self::Demand => "dr",
+        }
+    }
+}
+
 /// Where an input of a UGen comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Input {

@@ -1,0 +1,18 @@
+//! The server within the library user's own process: live, hosted or offline.
+
+mod engine;
+mod offline;
+mod options;
+
+pub use engine::{Engine, Processor};
+pub use offline::{render, render_to_file};
+pub use options::Options;
+
+use crate::{Error, ErrorKind};
+
+fn public_error(error: impl Into<linac_server::Error>) -> Error {
+    match error.into() {
+        error @ linac_server::Error::Options(_) => Error::new(ErrorKind::Invalid, error),
+        error => Error::new(ErrorKind::Io, error),
+    }
+}

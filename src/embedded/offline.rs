@@ -1,0 +1,67 @@
+//! Rendering a score.
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use linac_server::{Console, Renderer};
+use linac_soundfile::{Format, Writer};
+
+use super::{Options, public_error};
+use crate::{Error, ErrorKind, Result, Score};
+
+/// How the server's line about a refused command begins.
+const FAILURE: &str = "FAILURE IN SERVER ";
+
+/// Renders a score to interleaved frames, up to the end of the block in which it ends.
+///
+/// If the server refuses a command, the first such refusal is the error.
+///
+/// ```
+/// use linac::prelude::*;
+///
+/// let score = Score::new();
+/// score.server().synth(&SynthDef::new("level", Out::ar(0, DC::ar([0.25, 0.5])))?).start()?;
+/// assert_eq!(linac::render(&score, &Options::new())?[..4], [0.25, 0.5, 0.25, 0.5]);
+/// # Ok::<(), linac::Error>(())
+/// ```
+pub fn render(score: &Score, options: &Options) -> Result<Vec<f32>> {
+    let mut samples = Vec::new();
+    play(score, options, &mut |frames| {
+        samples.extend_from_slice(frames);
+        Ok(())
+    })?;
+    Ok(samples)
+}
+
+/// Renders a score to a sound file, whose format follows its name: `.wav`, `.aiff`, `.flac` and others.
+///
+/// An older file of that name is replaced only if all goes well.
+pub fn render_to_file(score: &Score, path: impl AsRef<Path>, options: &Options) -> Result<()> {
+    let format =
+        Format::from_extension(path.as_ref()).map_err(|error| Error::new(ErrorKind::Invalid, error))?;
+    let mut writer = Writer::stage(path.as_ref(), format, options.server.outputs, options.rate().into())
+        .map_err(public_error)?;
+    play(score, options, &mut |frames| Ok(writer.write(frames)?))?;
+    writer.finish().map_err(public_error)
+}
+
+fn play(
+    score: &Score,
+    options: &Options,
+    sink: &mut dyn FnMut(&[f32]) -> Result<(), linac_server::Error>,
+) -> Result<()> {
+    let refusal = Arc::new(OnceLock::new());
+    let (first, console) = (refusal.clone(), options.server.console.clone());
+    let console = Console::new(move |text| {
+        for line in text.split_inclusive('\n') {
+            match line.strip_prefix(FAILURE) {
+                Some(reason) => _ = first.set(Error::new(ErrorKind::Refused, reason.trim_end())),
+                None => console.post(line),
+            }
+        }
+    });
+    let server = linac_server::Options { console, ..options.server.clone() };
+    let renderer = Renderer::new(&server, options.rate().into(), None).map_err(public_error)?;
+    renderer.render(&mut &score.to_bytes()[..], sink).map_err(public_error)?;
+    refusal.get().cloned().map_or(Ok(()), Err)
+}

@@ -1,0 +1,93 @@
+//! What is chosen when an engine starts or a score is rendered.
+
+use linac_server::{Console, Driver, Request};
+
+/// The rate where no device has one of its own.
+const DEFAULT_SAMPLE_RATE: u32 = 48_000;
+
+/// How an [`Engine`](crate::Engine) runs or a score is [rendered](crate::render).
+///
+/// ```
+/// let quad = linac::Options::new().outputs(4).sample_rate(96_000).seed(1);
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    pub(super) server: linac_server::Options,
+    pub(super) request: Request,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Options {
+    /// Two outputs and no inputs, on the default device at its own rate, or else at 48 kHz.
+    pub fn new() -> Self {
+        let console = Console::new(|text| eprint!("{text}"));
+        let server =
+            linac_server::Options { inputs: 0, outputs: 2, verbosity: -1, console, ..Default::default() };
+        Self { server, request: Request::default() }
+    }
+
+    /// Channels out, which are the first audio buses.
+    pub fn outputs(mut self, channels: usize) -> Self {
+        self.server.outputs = channels;
+        self
+    }
+
+    /// Channels in, which are the audio buses after the outputs.
+    pub fn inputs(mut self, channels: usize) -> Self {
+        self.server.inputs = channels;
+        self
+    }
+
+    /// Frames a second. A sound card is asked for it; JACK has its own.
+    pub fn sample_rate(mut self, hertz: u32) -> Self {
+        self.request.sample_rate = Some(hertz);
+        self
+    }
+
+    /// The frames for which a control-rate value holds: 64 by default.
+    pub fn block_size(mut self, frames: usize) -> Self {
+        self.server.block_size = frames;
+        self
+    }
+
+    /// The most threads that compute sound: by default one for each core, up to 16.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.server.threads = count;
+        self
+    }
+
+    /// Makes random numbers the same in every run.
+    pub fn seed(mut self, seed: i32) -> Self {
+        self.server.seed = Some(seed);
+        self
+    }
+
+    /// The device to play on, as `linac devices` names it.
+    pub fn device(mut self, name: &str) -> Self {
+        self.request.device = Some(name.into());
+        self
+    }
+
+    /// Opens no device: time passes, and nothing is heard.
+    pub fn without_device(mut self) -> Self {
+        self.request.driver = Driver::None;
+        self
+    }
+
+    /// Takes the lines that the server posts, such as warnings and those of `Poll`, in place of the standard
+    /// error. It is never called on the audio thread.
+    pub fn on_post(mut self, post: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.server.console = Console::new(move |text| text.lines().for_each(&post));
+        self
+    }
+
+    pub(super) fn rate(&self) -> u32 {
+        self.request.sample_rate.unwrap_or(DEFAULT_SAMPLE_RATE)
+    }
+}

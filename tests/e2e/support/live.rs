@@ -1,0 +1,63 @@
+//! Live servers on loopback, with no sound card.
+
+use std::net::SocketAddr;
+use std::process::Command;
+
+use super::{Program, Running, free_port};
+
+/// A server process, which ends when this is dropped.
+pub struct LiveServer {
+    pub address: SocketAddr,
+    pub process: Running,
+    /// scsynth needs JACK. Declared last, so that it outlives its client.
+    jack: Option<Jack>,
+}
+
+impl LiveServer {
+    /// Boots a server on UDP.
+    pub fn udp(program: Program, flags: &[&str]) -> Self {
+        Self::boot(program, "-u", flags)
+    }
+
+    /// Boots a server on TCP.
+    pub fn tcp(program: Program, flags: &[&str]) -> Self {
+        Self::boot(program, "-t", flags)
+    }
+
+    fn boot(program: Program, transport: &str, flags: &[&str]) -> Self {
+        let port = free_port();
+        let mut command = program.command();
+        command.args([transport, &port.to_string(), "-B", "127.0.0.1", "-R", "0", "-D", "0"]).args(flags);
+        let jack = (program == Program::Scsynth).then(Jack::start);
+        match &jack {
+            Some(jack) => command.env("JACK_DEFAULT_SERVER", &jack.name).env("JACK_NO_START_SERVER", "1"),
+            None => command.args(["--driver", "none"]),
+        };
+        let mut process = Running::start(&mut command);
+        process.await_output("server ready");
+        Self { address: ([127, 0, 0, 1], port).into(), process, jack }
+    }
+}
+
+/// A JACK server of its own, on the dummy backend.
+struct Jack {
+    name: String,
+    process: Option<Running>,
+}
+
+impl Jack {
+    fn start() -> Self {
+        let name = format!("linac-test-{}", free_port());
+        let flags = ["-r", "-n", &name, "-d", "dummy", "-r", "48000", "-p", "1024"];
+        let process = Running::start(Command::new("jackd").args(flags).env("JACK_NO_AUDIO_RESERVATION", "1"));
+        super::finish(Command::new("jack_wait").args(["-w", "-t", "60", "-s", &name])).success();
+        Self { name, process: Some(process) }
+    }
+}
+
+/// JACK has room for eight servers, and one that is killed outright keeps its place.
+impl Drop for Jack {
+    fn drop(&mut self) {
+        self.process.take().map(Running::terminate);
+    }
+}
