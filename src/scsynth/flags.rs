@@ -69,6 +69,7 @@ impl Flags {
             "-m" => options.memory = words.count()?.saturating_mul(1024),
             "-r" => options.generators = words.count()?,
             "-T" | "--threads" => options.threads = words.count()?,
+            "--no-batching" => options.batching = false,
             "--seed" => options.seed = Some(words.parsed()?),
             "-V" => options.verbosity = words.parsed()?,
             "-P" => options.restricted_path = Some(words.value()?.into()),

@@ -37,6 +37,8 @@ pub struct Options {
     pub logins: usize,
     /// The most threads that compute sound (`--threads`).
     pub threads: usize,
+    /// Off, synths and their UGens run one at a time, in order (`--no-batching`).
+    pub batching: bool,
     /// Where unseeded random numbers start (`--seed`). With `None`, each run differs.
     pub seed: Option<i32>,
     /// Folders whose SynthDefs are loaded at the start.
@@ -65,6 +67,7 @@ impl Default for Options {
             generators: settings.generators,
             logins: 64,
             threads: std::thread::available_parallelism().map_or(1, |cores| cores.get().min(16)),
+            batching: true,
             seed: None,
             def_folders: Vec::new(),
             restricted_path: None,
@@ -119,6 +122,7 @@ impl Options {
             seed: self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) as i32),
             memory: defaults.memory.max(self.memory),
             threads: self.threads,
+            batching: self.batching,
             ..defaults
         })
     }
