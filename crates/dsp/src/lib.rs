@@ -2,7 +2,9 @@
 
 mod denormals;
 pub mod fast;
+pub mod fft;
 mod lanes;
+mod leak;
 pub mod math;
 mod random;
 pub mod ranges;
@@ -12,5 +14,6 @@ pub mod tables;
 
 pub use denormals::NoDenormals;
 pub use lanes::{F32, F64, I32, Lanes, Level, MAX_LANES, Mask, Mask64, Pick, Scalar, array_of};
+pub use leak::Leak;
 pub use random::{Generator, hash};
 pub use samples::Samples;

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use crate::{F32, I32, Lanes, MAX_LANES};
+use crate::{F32, I32, Lanes, MAX_LANES, array_of};
 
 /// Samples that can be read and written through a shared view, as buffers, buses and wires are.
 ///
@@ -136,6 +136,43 @@ impl<'a> Samples<'a> {
         for at in 0..self.len() / L::COUNT {
             self.store(at * L::COUNT, vector(at * L::COUNT));
         }
+    }
+
+    /// For each index, the `N` samples from there on that are `apart`, if they all exist and each half of the indices
+    /// runs one way through at most sixteen samples. That is several times quicker than gathering.
+    #[inline(always)]
+    pub fn try_taps<L: Lanes, const N: usize>(self, indices: I32<L>, apart: usize) -> Option<[F32<L>; N]> {
+        let lanes = indices.to_array();
+        if L::COUNT == 1 {
+            let cells = self.0.get(lanes[0] as usize..)?.get(..(N - 1) * apart + 1)?;
+            return Some(array_of(
+                #[inline(always)]
+                |tap| F32::splat(cells[tap * apart].get()),
+            ));
+        }
+        let starts = [lanes[0].min(lanes[7]), lanes[8].min(lanes[15])];
+        self.try_taps_from(starts, indices - I32::count().lt(8).select_int(starts[0], starts[1]), apart)
+    }
+
+    /// As [`try_taps`](Self::try_taps), with the indices given as a start for each half and offsets from those.
+    #[inline(always)]
+    pub fn try_taps_from<L: Lanes, const N: usize>(
+        self,
+        starts: [i32; 2],
+        offsets: I32<L>,
+        apart: usize,
+    ) -> Option<[F32<L>; N]> {
+        let room = self.len().checked_sub((N - 1).checked_mul(apart)?.checked_add(MAX_LANES)?)?;
+        let starts = [starts[0] as usize, starts[1] as usize];
+        if starts[0].max(starts[1]) > room || !(offsets & !15).eq(0).all() {
+            return None;
+        }
+        // SAFETY: the last tap of each half has just been found to have sixteen samples, and nothing writes meanwhile.
+        let window = |start: usize| unsafe { &*self.0.as_ptr().add(start).cast::<[f32; MAX_LANES]>() };
+        Some(array_of(
+            #[inline(always)]
+            |tap| F32::pick([window(starts[0] + tap * apart), window(starts[1] + tap * apart)], offsets),
+        ))
     }
 
     /// The sample at each index. An index outside gives the last sample.

@@ -115,6 +115,21 @@ pub fn angle<L: Lanes>(y: F32<L>, x: F32<L>) -> F32<L> {
     signed(x.lt(0.0).select(2.0 * FRAC_PI_2 - quadrant, quadrant), y)
 }
 
+/// The value at `fraction` of the way from the second of four samples to the third, from the first of two to the
+/// second, or at the only one.
+#[inline(always)]
+pub fn interpolate<L: Lanes, const N: usize>(fraction: F32<L>, taps: [F32<L>; N]) -> F32<L> {
+    match taps[..] {
+        [y0, y1, y2, y3] => {
+            let (slope, rise) = ((y2 - y0) * 0.5, y2 - y1);
+            let twist = (y3 - y0).mul_add(0.5, rise * -1.5);
+            twist.mul_add(fraction, rise - slope - twist).mul_add(fraction, slope).mul_add(fraction, y1)
+        }
+        [y0, y1] => (y1 - y0).mul_add(fraction, y0),
+        _ => taps[0],
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

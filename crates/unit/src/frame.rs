@@ -4,7 +4,7 @@
 //! are scratch, apart from it. A [`Site`] holds the offsets of one unit, and is shared by all synths of its def.
 
 use std::any::Any;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ptr::NonNull;
 use std::sync::Arc;
 
@@ -239,6 +239,8 @@ pub struct Desk<'a> {
     pub outbox: &'a Outbox,
     /// Where this thread's additions to audio buses go.
     pub sums: &'a [Renamed],
+    /// Room for a unit's passing needs.
+    pub scratch: &'a RefCell<Box<[f32]>>,
     /// Whom to blame for a panic.
     pub running: &'a Running,
 }

@@ -15,7 +15,7 @@ mod registry;
 mod signal;
 mod world;
 
-pub use cx::{Cx, Input, LocalBus, Mapping, Memory};
+pub use cx::{Cx, Input, LocalBus, Mapping, Memory, SCRATCH_SAMPLES};
 pub use declaration::{Declaration, InputDeclaration, Outputs};
 pub use effects::{Access, Effects, Mode, Resource};
 pub use form::{Form, Shape};

@@ -28,6 +28,17 @@ impl Ramp {
         value
     }
 
+    /// The line on which the next `count` steps end. It is exact while they keep one exponent, and `None` otherwise.
+    #[inline(always)]
+    pub fn even_steps(self, count: usize) -> Option<Self> {
+        let first = self.value + self.slope;
+        let slope = (first + self.slope) - first;
+        let after = first + slope * count as i32 as f32;
+        let exponent = |value: f32| value.to_bits() >> 23;
+        let even = exponent(self.value) == exponent(first) && exponent(first) == exponent(after);
+        even.then_some(Self { value: first, slope })
+    }
+
     /// The line in vectors.
     #[inline(always)]
     pub fn glide<L: Lanes>(self) -> Glide<L> {

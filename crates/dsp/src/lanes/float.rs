@@ -282,29 +282,24 @@ impl<L: Lanes> F32<L> {
         Self(L::from_bits(L::to_bits(self.0).later::<BY>()))
     }
 
-    /// Runs `y = x + pole · y` along the lanes, from `y = before`. It rounds differently from a loop.
-    #[inline(always)]
-    pub fn leaky_sums(self, pole: f32, before: f32) -> Self {
-        let mut sums = self;
-        if L::COUNT > 1 {
-            sums = sums.later::<1>().mul_add(pole, sums);
-            sums = sums.later::<2>().mul_add(f64::from(pole).powi(2) as f32, sums);
-            sums = sums.later::<4>().mul_add(f64::from(pole).powi(4) as f32, sums);
-            sums = sums.later::<8>().mul_add(f64::from(pole).powi(8) as f32, sums);
-        }
-        let mut power = 1.0;
-        let powers = Self::from_fn(|_| {
-            power *= f64::from(pole);
-            power as f32
-        });
-        powers.mul_add(before, sums)
-    }
-
     /// The lanes of `self` and `other` in turns: the first half of them, then the second.
     #[inline(always)]
     pub fn interleave(self, other: Self) -> (Self, Self) {
         let (low, high) = L::interleave(self.0, other.0);
         (Self(low), Self(high))
+    }
+
+    /// The even lanes of `self` and `other`, and the odd ones.
+    #[inline(always)]
+    pub fn deinterleave(self, other: Self) -> (Self, Self) {
+        let (even, odd) = L::deinterleave(self.0, other.0);
+        (Self(even), Self(odd))
+    }
+
+    /// For each half of sixteen lanes, picks from its window by offsets from 0 to 15.
+    #[inline(always)]
+    pub(crate) fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: I32<L>) -> Self {
+        Self(L::pick(windows, offsets.0))
     }
 
     /// The sum of each of the first `L::COUNT` rows, in a lane each.

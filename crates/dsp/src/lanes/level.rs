@@ -98,3 +98,20 @@ impl Level {
         P::pick::<Scalar>()
     }
 }
+
+/// Calls a function that is generic over [`Lanes`], and marked `#[inline(always)]`, at a [`Level`]. It serves work
+/// that does not go along a block, such as that on a spectrum.
+#[macro_export]
+macro_rules! at_level {
+    ($level:expr, $function:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?) => {{
+        struct Picker;
+        impl $crate::Pick for Picker {
+            type Picked = fn($($type),*) $(-> $result)?;
+
+            fn pick<L: $crate::Lanes>() -> Self::Picked {
+                |$($argument),*| L::enter(#[inline(always)] || $function::<L>($($argument),*))
+            }
+        }
+        $level.pick::<Picker>()($($argument),*)
+    }};
+}

@@ -9,6 +9,8 @@ mod level;
 mod raw;
 mod scalar;
 mod wide;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 pub use float::{F32, F64, Mask, Mask64};
 pub use int::I32;
@@ -57,7 +59,7 @@ mod tests {
                 let (mut carried, mut total) = (0.0, 0);
                 for at in (0..16).step_by(L::COUNT) {
                     let x = F32::<L>::from_fn(|lane| values[at + lane]);
-                    let leaked = x.leaky_sums(0.5, carried);
+                    let leaked = crate::Leak::new(0.5).sums(x, carried);
                     let sums = x.to_int().running_sums() + total;
                     (carried, total) = (leaked.last(), sums.last());
                     let mixed = x.lt(2.0).select(x.abs().sqrt(), (x.widen() * 0.5).floor().narrow());

@@ -67,4 +67,20 @@ pub trait Backend {
     fn from_bits(x: Self::Whole) -> Self::Single32;
     /// The lanes of `a` and `b` in turns: the first half, then the second.
     fn interleave(a: Self::Single32, b: Self::Single32) -> (Self::Single32, Self::Single32);
+    /// The even lanes of `a` and `b`, and the odd ones.
+    fn deinterleave(a: Self::Single32, b: Self::Single32) -> (Self::Single32, Self::Single32);
+
+    /// For each half of the lanes, picks among sixteen numbers by offsets from 0 to 15.
+    #[inline(always)]
+    fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: Self::Whole) -> Self::Single32 {
+        Number::from_array(pick_singly(windows, offsets.to_array()))
+    }
+}
+
+#[inline(always)]
+pub fn pick_singly(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
+    super::array_of(
+        #[inline(always)]
+        |lane| windows[lane / 8][offsets[lane] as usize % MAX_LANES],
+    )
 }

@@ -44,6 +44,7 @@ macro_rules! scalar_backend {
                 fn to_bits(x: f32) -> i32 { x.to_bits() as i32 }
                 fn from_bits(x: i32) -> f32 { f32::from_bits(x as u32) }
                 fn interleave(a: f32, b: f32) -> (f32, f32) { (a, b) }
+                fn deinterleave(a: f32, b: f32) -> (f32, f32) { (a, b) }
             }
         }
     };

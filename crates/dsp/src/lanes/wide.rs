@@ -19,10 +19,12 @@ pub trait Set: Simd {
     const BREAK_EVEN: usize;
     type Single: Lanes;
     fn get() -> Self;
+    /// See [`Backend::pick`].
+    fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES];
 }
 
 macro_rules! set {
-    ($arch:literal, $name:ident, fuses: $fuses:expr, break_even: $least:expr, single: $single:ty) => {
+    ($arch:literal, $name:ident, fuses: $fuses:expr, break_even: $least:expr, single: $single:ty, pick: $pick:path) => {
         #[cfg(target_arch = $arch)]
         impl Set for fearless_simd::$name {
             const FUSES: bool = $fuses;
@@ -34,14 +36,21 @@ macro_rules! set {
                 // SAFETY: see the module's comment.
                 unsafe { Self::assume_supported() }
             }
+
+            #[inline(always)]
+            #[allow(unused_unsafe, reason = "some instruction sets pick in plain code")]
+            fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
+                // SAFETY: see the module's comment.
+                unsafe { $pick(windows, offsets) }
+            }
         }
     };
 }
 
-set!("x86_64", Avx512, fuses: true, break_even: 3, single: Fused);
-set!("x86_64", Avx2, fuses: true, break_even: 4, single: Fused);
-set!("x86_64", Sse2, fuses: false, break_even: 6, single: super::Scalar);
-set!("aarch64", Neon, fuses: true, break_even: 5, single: Fused);
+set!("x86_64", Avx512, fuses: true, break_even: 3, single: Fused, pick: super::x86::pick_avx512);
+set!("x86_64", Avx2, fuses: true, break_even: 4, single: Fused, pick: super::x86::pick_avx2);
+set!("x86_64", Sse2, fuses: false, break_even: 6, single: super::Scalar, pick: super::raw::pick_singly);
+set!("aarch64", Neon, fuses: true, break_even: 5, single: Fused, pick: super::raw::pick_singly);
 
 /// One lane, on a processor with fused multiply-add.
 #[derive(Clone, Copy)]
@@ -96,6 +105,10 @@ impl<S: Set> Backend for Wide<S> {
         fn to_bits(x: f32x16<S>) -> i32x16<S> { x.bitcast() }
         fn from_bits(x: i32x16<S>) -> f32x16<S> { x.bitcast() }
         fn interleave(a: f32x16<S>, b: f32x16<S>) -> (f32x16<S>, f32x16<S>) { S::get().interleave_f32x16(a, b) }
+        fn deinterleave(a: f32x16<S>, b: f32x16<S>) -> (f32x16<S>, f32x16<S>) { S::get().deinterleave_f32x16(a, b) }
+        fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: i32x16<S>) -> f32x16<S> {
+            Number::from_array(S::pick(windows, Number::to_array(offsets)))
+        }
     }
 }
 

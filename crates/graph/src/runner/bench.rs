@@ -3,10 +3,12 @@
 //! Every unsafe function here needs the same: its voices are alive, were made for the world that it is given, and are
 //! used by no other thread.
 
+use std::cell::RefCell;
 use std::fmt::{self, Display};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
 
+use linac_unit::SCRATCH_SAMPLES;
 use linac_unit::frame::{self, Desk, Header, Part, Renamed, Running, Seat, Site};
 use linac_unit::{Cx, Failure, Outbox, Region, UnitCommand, World};
 
@@ -27,7 +29,8 @@ pub enum Manner {
 
 /// One thread's scratch.
 pub struct Bench {
-    scratch: Region,
+    wires: Region,
+    scratch: RefCell<Box<[f32]>>,
     running: Running,
 }
 
@@ -36,15 +39,16 @@ unsafe impl Send for Bench {}
 
 impl Bench {
     pub fn new() -> Option<Self> {
-        Some(Self { scratch: Region::new(SCRATCH_BYTES)?, running: Running::default() })
+        let scratch = RefCell::new(vec![0.0; SCRATCH_SAMPLES + MAX_SEATS].into());
+        Some(Self { scratch, wires: Region::new(SCRATCH_BYTES)?, running: Running::default() })
     }
 
     fn desk<'a>(&'a self, world: &'a World, outbox: &'a Outbox, sums: &'a [Renamed]) -> Desk<'a> {
-        Desk { world, outbox, sums, running: &self.running }
+        Desk { world, outbox, sums, scratch: &self.scratch, running: &self.running }
     }
 
     fn seat(&self, synth: NonNull<Header>, offset: usize) -> Seat {
-        Seat { synth, wires: self.scratch.start().wrapping_add(offset) }
+        Seat { synth, wires: self.wires.start().wrapping_add(offset) }
     }
 
     /// Computes what follows from a new or changed voice's controls, which may be its bus and buffer numbers.

@@ -1,3 +1,8 @@
 //! Playing, recording and describing buffers.
 
-pub const FILES: crate::Files = &[];
+mod info;
+mod play;
+mod record;
+pub(crate) mod sound;
+
+pub const FILES: crate::Files = &[info::UGENS, play::UGENS, record::UGENS];

@@ -1,3 +1,9 @@
 //! Delay lines, combs and allpasses.
 
-pub const FILES: crate::Files = &[];
+mod lines;
+mod pitch_shift;
+mod pluck;
+pub(crate) mod ring;
+mod taps;
+
+pub const FILES: crate::Files = &[lines::UGENS, pitch_shift::UGENS, pluck::UGENS, taps::UGENS];

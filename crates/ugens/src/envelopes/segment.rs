@@ -66,6 +66,13 @@ impl Segment {
         Self { factor, step: last, course: Course::Swing, ..Self::flat(factor * last - before) }
     }
 
+    /// Stretches a curve over a fraction of samples to the next whole number of them.
+    pub fn round_curve_up(&mut self, samples: f64) {
+        if self.course == Course::Curve {
+            self.factor = self.factor.powf(samples / samples.ceil());
+        }
+    }
+
     /// The last two samples of a sinusoid.
     pub fn history(&self) -> [f64; 2] {
         [self.step, self.factor * self.step - self.term]

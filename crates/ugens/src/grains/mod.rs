@@ -1,3 +1,7 @@
 //! Granular synthesis.
 
-pub const FILES: crate::Files = &[];
+mod cloud;
+mod sources;
+mod stretch;
+
+pub const FILES: crate::Files = &[sources::UGENS, stretch::UGENS];

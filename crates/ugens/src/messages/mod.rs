@@ -1,7 +1,7 @@
 //! Sending values to clients and to the post window.
 
 mod meter;
-pub(crate) mod send;
+mod send;
 pub(crate) mod text;
 
 pub const FILES: crate::Files = &[meter::UGENS, send::UGENS];

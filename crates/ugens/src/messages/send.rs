@@ -43,7 +43,7 @@ ugens! {
 }
 
 /// Posts a value after the label at input `label`, and sends it too unless `id` is negative.
-pub(crate) fn poll(cx: &Cx, label: usize, id: f32, value: f32) {
+fn poll(cx: &Cx, label: usize, id: f32, value: f32) {
     cx.post(format_args!("{}: {}\n", Spelled::at(cx, label), Brief(value)));
     if id >= 0.0 {
         cx.send_trigger(to_int(id), value);

@@ -195,12 +195,12 @@ impl<const PULSE: bool> Vector for Integrated<PULSE> {
             let drift = to_int(f64::from(self.offset.wrapping_sub(offset)) * cx.timing().per_block);
             (later.phase, later.step) = (block.phase.wrapping_add(offset), block.step.wrapping_add(drift));
         }
-        let mut level = self.level;
+        let (mut level, leak) = (self.level, linac_dsp::Leak::new(LEAK));
         cx.produce_vectors(
             #[inline(always)]
             |at| {
                 let impulses = if PULSE { block.at::<L>(at) - later.at(at) } else { block.at(at) };
-                let levels = impulses.leaky_sums(LEAK, level);
+                let levels = leak.sums(impulses, level);
                 level = levels.last();
                 levels
             },

@@ -1,3 +1,6 @@
 //! Reverbs.
 
-pub const FILES: crate::Files = &[];
+mod freeverb;
+mod gverb;
+
+pub const FILES: crate::Files = &[freeverb::UGENS, gverb::UGENS];

@@ -1,3 +1,11 @@
 //! FFT chains.
 
-pub const FILES: crate::Files = &[];
+mod bins;
+pub(crate) mod frame;
+mod memories;
+mod packing;
+mod pairs;
+mod transform;
+
+pub const FILES: crate::Files =
+    &[bins::UGENS, memories::UGENS, packing::UGENS, pairs::UGENS, transform::UGENS];

@@ -7,6 +7,9 @@ use std::ptr::NonNull;
 use crate::world::ALIGN;
 use crate::{Buffer, Cx, Failure, Started};
 
+/// How many samples [`Cx::with_scratch`] lends: enough for the largest Fourier transform, and as much again.
+pub const SCRATCH_SAMPLES: usize = 8 * *linac_dsp::fft::SIZES.end();
+
 /// A slice in real-time memory, aligned to 64 bytes. It is freed with its synth, so keep it only in a unit's state.
 pub struct Memory<T>(NonNull<[T]>);
 
@@ -71,6 +74,14 @@ impl<'a> Cx<'a> {
     /// `count` samples that hold whatever was last there, for long delay lines that count what they have written.
     pub fn allocate_uncleared(&self, count: usize) -> Started<Memory<f32>> {
         Ok(Memory(NonNull::slice_from_raw_parts(self.allocate_raw(count)?, count)))
+    }
+
+    /// Lends at least [`SCRATCH_SAMPLES`] samples that hold whatever was last there. `work` must not ask again.
+    #[inline]
+    pub fn with_scratch<R>(&self, work: impl FnOnce(&mut [f32]) -> R) -> R {
+        let mut scratch = self.desk.scratch.borrow_mut();
+        let unaligned = scratch.as_ptr().align_offset(ALIGN).min(scratch.len());
+        work(&mut scratch[unaligned..])
     }
 
     /// The synth's local buffers so far. They are numbered on from the global ones.

@@ -12,7 +12,7 @@ use std::ptr::NonNull;
 
 pub(crate) use demand::FUEL;
 pub(crate) use memory::Locals;
-pub use memory::Memory;
+pub use memory::{Memory, SCRATCH_SAMPLES};
 pub use shared::{LocalBus, Mapping};
 pub use wires::Input;
 

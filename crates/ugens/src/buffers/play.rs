@@ -1,0 +1,176 @@
+//! Playing buffers.
+
+use linac_unit::prelude::*;
+
+use super::sound::{Sound, with_taps};
+
+inputs! {
+    Play {
+        /// The buffer.
+        BUFNUM "bufnum" = 0.0,
+        /// Frames a sample.
+        RATE "rate" = 1.0,
+        /// A trigger that jumps to `startPos`.
+        TRIGGER "trigger" = 1.0,
+        /// The first frame.
+        START_POS "startPos" = 0.0,
+        /// 1 to go round.
+        LOOP "loop" = 0.0,
+        /// What happens at the end.
+        DONE_ACTION "doneAction" = 0.0,
+    }
+    Read {
+        /// The buffer.
+        BUFNUM "bufnum" = 0.0,
+        /// The frame to read.
+        PHASE "phase" = 0.0,
+        /// 1 to go round.
+        LOOP "loop" = 1.0,
+        /// 1 for none, 2 for linear and 4 for cubic.
+        INTERPOLATION "interpolation" = 2.0,
+    }
+}
+
+ugens! {
+    /// Plays a buffer, with cubic interpolation.
+    "PlayBuf"(Play) [ar, kr] -> many => |_| Form::vector::<Player>().reads(Resource::Buffer(Play::BUFNUM)).done_action(Play::DONE_ACTION);
+    /// Reads a buffer at any frame.
+    "BufRd"(Read) [ar, kr] -> many => |_| Form::vector::<Reader>().reads(Resource::Buffer(Read::BUFNUM));
+}
+
+/// The unit's buffer and its first channel, unless it is empty. Outputs that it has no channel for are silenced.
+#[inline(always)]
+fn open<'a>(cx: &Cx<'a>, looping: usize) -> Option<(&'a Buffer, bool, Sound<'a>)> {
+    let (buffer, loops) = (cx.buffer(cx.value(Play::BUFNUM)), to_int(cx.value(looping)) != 0);
+    if buffer.channels() != cx.outputs() || buffer.is_empty() {
+        complain(cx, buffer);
+    }
+    Some((buffer, loops, Sound::new(buffer, 0, loops)?))
+}
+
+#[cold]
+fn complain(cx: &Cx, buffer: &Buffer) {
+    cx.silence();
+    match buffer.channels() {
+        _ if buffer.is_empty() => cx.warn(format_args!("no buffer data")),
+        channels => cx.warn(format_args!(
+            "channel mismatch: expected {}, yet buffer has {channels} channels",
+            cx.outputs()
+        )),
+    }
+}
+
+/// Each output that the buffer has a channel for.
+#[inline(always)]
+fn channels<'a>(
+    cx: &Cx<'a>,
+    buffer: &'a Buffer,
+    loops: bool,
+) -> impl Iterator<Item = (Samples<'a>, Sound<'a>)> + use<'a> {
+    let cx = *cx;
+    (0..cx.outputs()).map_while(
+        #[inline(always)]
+        move |channel| Some((cx.output(channel), Sound::new(buffer, channel, loops)?)),
+    )
+}
+
+struct Player {
+    position: f64,
+    trigger: Edge,
+}
+
+impl Player {
+    #[inline(always)]
+    fn follow_trigger(&mut self, cx: &Cx, trigger: f32) {
+        if self.trigger.rises(trigger) {
+            cx.set_done(false);
+            self.position = cx.value(Play::START_POS).into();
+        }
+    }
+
+    /// The confined position of each of `count` samples from `at` on.
+    #[inline(never)]
+    fn step(&mut self, cx: &Cx, sound: Sound, at: usize, count: usize) -> [f64; MAX_LANES] {
+        let (rates, triggers, mut positions) =
+            (cx.input(Play::RATE), cx.input(Play::TRIGGER), [0.0; MAX_LANES]);
+        for (at, slot) in (at..at + count).zip(&mut positions) {
+            self.follow_trigger(cx, triggers.at(at));
+            let (position, stopped) = sound.confine(self.position);
+            if stopped {
+                cx.set_done(true);
+            }
+            (*slot, self.position) = (position, position + f64::from(rates.at(at)));
+        }
+        positions
+    }
+}
+
+impl Vector for Player {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self { position: cx.value(Play::START_POS).into(), trigger: Edge::default() })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let Some((buffer, loops, sound)) = open(cx, Play::LOOP) else { return };
+        self.follow_trigger(cx, cx.value(Play::TRIGGER));
+        let (first, rate) = (self.position, f64::from(cx.value(Play::RATE)));
+        let after = first + rate * cx.len() as i32 as f64;
+        let is_inside = |position| position >= 0.0 && position < sound.end();
+        if !cx.is_audio(Play::RATE) && !cx.is_audio(Play::TRIGGER) && is_inside(first) && is_inside(after) {
+            for (output, sound) in channels(cx, buffer, loops) {
+                output.fill_vectors(
+                    #[inline(always)]
+                    |at| {
+                        sound
+                            .try_sweep::<L, 4>(first + rate * at as i32 as f64, rate)
+                            .unwrap_or(F32::splat(0.0))
+                    },
+                );
+            }
+            self.position = after;
+        } else {
+            for at in cx.vectors::<L>() {
+                let positions = F64::<L>::from_array(self.step(cx, sound, at, L::COUNT));
+                for (output, sound) in channels(cx, buffer, loops) {
+                    output.store(at, sound.at_each::<L, 4>(positions));
+                }
+            }
+        }
+        if cx.is_done() {
+            cx.done_action(cx.value(Play::DONE_ACTION));
+        }
+    }
+}
+
+struct Reader {
+    taps: i32,
+}
+
+impl Vector for Reader {
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self { taps: to_int(cx.value(Read::INTERPOLATION)) })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let Some((buffer, loops, sound)) = open(cx, Read::LOOP) else { return };
+        let (phases, taps) =
+            (cx.input(Read::PHASE), if L::COUNT == 1 && cx.is_starting() { 1 } else { self.taps });
+        for at in cx.vectors::<L>() {
+            let mut positions = phases.load::<L>(at).widen();
+            if !(positions.ge(0.0) & positions.lt(sound.end())).all() {
+                positions = positions.map(|position| {
+                    let (position, stopped) = sound.confine(position);
+                    cx.set_done(stopped || cx.is_done());
+                    position
+                });
+            }
+            for (output, sound) in channels(cx, buffer, loops) {
+                output.store(at, with_taps!(taps, N => sound.at_each::<L, N>(positions)));
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Shifting pitch with four overlapping sweeps through a delay.
+
+use linac_unit::prelude::*;
+
+use super::ring::{self, Head, Ring};
+
+inputs! {
+    Shift {
+        /// The signal.
+        IN "in" = 0.0,
+        /// The seconds of a grain, read at the start.
+        WINDOW_SIZE "windowSize" = 0.2,
+        /// The factor for all frequencies, from 0 to 4.
+        PITCH_RATIO "pitchRatio" = 1.0,
+        /// How far each grain's ratio may stray.
+        PITCH_DISPERSION "pitchDispersion" = 0.0,
+        /// The most seconds that a grain may be late.
+        TIME_DISPERSION "timeDispersion" = 0.0,
+    }
+}
+
+ugens! {
+    /// Changes a signal's pitch, in grains.
+    "PitchShift"(Shift) [ar] -> 1 => |_| Form::plain::<Shifter>().draws();
+}
+
+/// Four grains, each a quarter of a window behind the last. Their windows are triangles.
+struct Shifter {
+    memory: Memory<f32>,
+    head: Head,
+    delays: [f32; 4],
+    drifts: [f32; 4],
+    levels: [f32; 4],
+    fades: [f32; 4],
+    window: usize,
+    next_grain: usize,
+    left: usize,
+}
+
+impl Shifter {
+    fn begin_grain(&mut self, cx: &Cx) {
+        let [ratio, spread, seconds, lateness] = cx.values([
+            Shift::PITCH_RATIO,
+            Shift::PITCH_DISPERSION,
+            Shift::WINDOW_SIZE,
+            Shift::TIME_DISPERSION,
+        ]);
+        let gain =
+            math::clip(if spread == 0.0 { ratio } else { ratio + spread * cx.random().bipolar() }, 0.0, 4.0)
+                - 1.0;
+        let lateness = (f64::from(math::clip(lateness, 0.0, seconds)) * cx.timing().sample_rate) as f32;
+        let (grain, fade) = (self.next_grain, 2.0 / self.window as f32);
+        self.delays[grain] = self.window as f32 * gain.max(0.0) + 2.0 + lateness * cx.random().unipolar();
+        (self.drifts[grain], self.levels[grain], self.fades[grain], self.fades[grain ^ 2]) =
+            (-gain, 0.0, fade, -fade);
+        (self.next_grain, self.left) = ((grain + 1) % 4, self.window / 4);
+    }
+}
+
+impl Plain for Shifter {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let seconds = math::max(cx.value(Shift::WINDOW_SIZE), (3.0 * cx.timing().sample_duration) as f32);
+        let samples = f64::from(seconds) * cx.timing().sample_rate;
+        let (mut memory, window) =
+            (ring::allocate(cx, samples * 3.0 + 3.0)?, ((samples as usize + 2) & !3).max(4));
+        let mut ring = Ring::new((&mut *memory).into(), Head::default());
+        ring.write::<Scalar>(cx.value(Shift::IN).into());
+        ring.advance(1);
+        let (head, fades) = (ring.rest(), [-2.0, -2.0, 2.0, 2.0].map(|fade| fade / window as f32));
+        Ok(Self {
+            memory,
+            head,
+            delays: [2.0; 4],
+            drifts: [1.0; 4],
+            levels: [0.5, 1.0, 0.5, 0.0],
+            fades,
+            window,
+            next_grain: 0,
+            left: window / 4,
+        })
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        let mut memory = std::mem::take(&mut self.memory);
+        let mut ring = Ring::new((&mut *memory).into(), self.head);
+        cx.map([Shift::IN], |[signal]| {
+            if self.left == 0 {
+                self.begin_grain(cx);
+            }
+            self.delays = array_of(|grain| self.delays[grain] + self.drifts[grain]);
+            let heard: [f32; 4] = array_of(|grain| {
+                ring.read_each::<Scalar, 2>(self.delays[grain].into()).last() * self.levels[grain]
+            });
+            (self.levels, self.left) =
+                (array_of(|grain| self.levels[grain] + self.fades[grain]), self.left - 1);
+            ring.write::<Scalar>(signal.into());
+            ring.advance(1);
+            heard.iter().sum::<f32>() * 0.5
+        });
+        self.head = ring.rest();
+        self.memory = memory;
+    }
+}

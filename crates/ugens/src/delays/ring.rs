@@ -1,0 +1,128 @@
+//! The memory of a delay.
+
+use linac_dsp::series::interpolate;
+use linac_unit::prelude::*;
+
+/// A power of two of samples, and the count of the one that is written next.
+#[derive(Clone, Copy)]
+pub(crate) struct Ring<'a> {
+    samples: Samples<'a>,
+    mask: i32,
+    pub head: Head,
+}
+
+/// How far a ring has been written.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Head {
+    count: i32,
+    /// Until the ring has gone round, what lies before its start is rubbish, and reads as zeros.
+    pub is_warm: bool,
+}
+
+impl Head {
+    /// The head of a ring that holds no rubbish.
+    pub const CLEAN: Self = Self { count: 0, is_warm: true };
+}
+
+impl<'a> Ring<'a> {
+    /// A ring in as many of `samples` as make a power of two.
+    #[inline(always)]
+    pub fn new(samples: Samples<'a>, head: Head) -> Self {
+        let len = samples.len().checked_ilog2().map_or(0, |bits| 1 << bits.min(30));
+        Self { samples: samples.part(0..len), mask: len as i32 - 1, head }
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.samples.len()
+    }
+
+    /// Whether vectors can be written, none of which straddles the end.
+    #[inline(always)]
+    pub fn takes_vectors(&self) -> bool {
+        self.len() >= MAX_LANES && self.head.count % MAX_LANES as i32 == 0
+    }
+
+    #[inline(always)]
+    pub fn write<L: Lanes>(&self, samples: F32<L>) {
+        self.samples.store((self.head.count & self.mask) as usize, samples);
+    }
+
+    /// Writes a vector that may straddle the end.
+    #[inline(always)]
+    pub fn write_anywhere<L: Lanes>(&self, samples: F32<L>) {
+        let at = (self.head.count & self.mask) as usize;
+        self.samples.store_some(at, samples);
+        if at + L::COUNT > self.len() {
+            self.samples.write(samples.to_array()[..L::COUNT].iter().copied().skip(self.len() - at));
+        }
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self, count: usize) {
+        self.head.count = self.head.count.wrapping_add(count as i32);
+    }
+
+    /// The head to keep for the next block.
+    #[inline(always)]
+    pub fn rest(self) -> Head {
+        Head { is_warm: self.head.is_warm || self.head.count > self.mask.saturating_add(4), ..self.head }
+    }
+
+    /// Where samples that lie `delays` back were never written.
+    #[inline(always)]
+    pub fn is_blank<L: Lanes>(&self, delays: I32<L>) -> linac_dsp::Mask<L> {
+        (I32::count() + self.head.count - delays).lt(if self.head.is_warm { i32::MIN } else { 0 })
+    }
+
+    /// The vector that lies `delay` samples back.
+    #[inline(always)]
+    pub fn read<L: Lanes>(&self, delay: i32) -> F32<L> {
+        let count = self.head.count.wrapping_sub(delay);
+        let samples = match self.samples.try_load((count & self.mask) as usize) {
+            Some(samples) => samples,
+            None => self.samples.gather((I32::count() + count) & self.mask),
+        };
+        if self.head.is_warm { samples } else { self.is_blank(delay.into()).select(0.0, samples) }
+    }
+
+    /// The vector that lies a whole `delay` and a `fraction` back, from `N` samples each.
+    #[inline(always)]
+    pub fn read_between<L: Lanes, const N: usize>(&self, delay: i32, fraction: f32) -> F32<L> {
+        interpolate::<L, N>(
+            fraction.into(),
+            array_of(
+                #[inline(always)]
+                |tap| self.read(delay.wrapping_add(tap as i32 - N as i32 / 4)),
+            ),
+        )
+    }
+
+    /// The samples that lie a delay of their own back, from `N` samples each.
+    #[inline(always)]
+    pub fn read_each<L: Lanes, const N: usize>(&self, delays: F32<L>) -> F32<L> {
+        let oldest = delays.to_int() + (N / 2) as i32;
+        let counts = I32::count() + self.head.count - oldest;
+        let taps = match self.samples.try_taps::<L, N>(counts & self.mask, 1) {
+            Some(taps) => taps,
+            None => array_of(
+                #[inline(always)]
+                |tap| self.samples.gather((counts + tap as i32) & self.mask),
+            ),
+        };
+        let newest_first = array_of(
+            #[inline(always)]
+            |tap| match self.head.is_warm {
+                true => taps[N - 1 - tap],
+                false => self.is_blank(oldest - (N - 1 - tap) as i32).select(0.0, taps[N - 1 - tap]),
+            },
+        );
+        interpolate::<L, N>(delays - delays.trunc(), newest_first)
+    }
+}
+
+/// Memory for a ring of at least so many samples and a block, which is not cleared.
+pub(crate) fn allocate(cx: &Cx, samples: f64) -> Started<Memory<f32>> {
+    let len = (samples.ceil() as usize).saturating_add(cx.timing().block_len as usize);
+    cx.allocate_uncleared(len.checked_next_power_of_two().ok_or(Failure::MEMORY)?)
+}

@@ -1,0 +1,121 @@
+//! Jezar's Freeverb: eight damped combs side by side, and then four all-pass delays in a row.
+
+use linac_unit::prelude::*;
+
+use crate::delays::ring::{Head, Ring};
+
+inputs! {
+    Mono {
+        /// The signal.
+        IN "in",
+        /// From 0 for dry to 1 for wet.
+        MIX "mix" = 0.33,
+        /// The size, from 0 to 1.
+        ROOM "room" = 0.5,
+        /// How quickly highs die, from 0 to 1.
+        DAMP "damp" = 0.5,
+    }
+    Stereo {
+        /// The left signal.
+        IN "in",
+        /// The right signal.
+        IN2 "in2",
+        /// From 0 for dry to 1 for wet.
+        MIX "mix" = 0.33,
+        /// The size, from 0 to 1.
+        ROOM "room" = 0.5,
+        /// How quickly highs die, from 0 to 1.
+        DAMP "damp" = 0.5,
+    }
+}
+
+ugens! {
+    /// A reverb of one channel.
+    "FreeVerb"(Mono) [ar] -> 1 => |_| Form::vector::<Room>();
+    /// A reverb of two channels.
+    "FreeVerb2"(Stereo) [ar] -> 2 => |_| Form::vector::<Room>();
+}
+
+/// The delays in samples, whatever the sample rate.
+const COMBS: [i32; 8] = [1617, 1557, 1491, 1422, 1277, 1116, 1188, 1356];
+const ALL_PASSES: [i32; 4] = [556, 441, 341, 225];
+/// How much longer the right channel's are.
+const SPREAD: i32 = 23;
+const COMB_ROOM: usize = 2048;
+const ALL_PASS_ROOM: usize = 1024;
+/// A line is a vector further on than its room calls for, so that their heads fall in different sets of the cache.
+const CHANNEL_ROOM: usize =
+    COMBS.len() * (COMB_ROOM + MAX_LANES) + ALL_PASSES.len() * (ALL_PASS_ROOM + MAX_LANES);
+
+struct Room {
+    memory: Memory<f32>,
+    head: Head,
+    /// The last output of each comb's damping filter.
+    damped: [[f32; COMBS.len()]; 2],
+}
+
+impl Vector for Room {
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self {
+            memory: cx.allocate(cx.outputs() * CHANNEL_ROOM)?,
+            head: Head::CLEAN,
+            damped: Default::default(),
+        })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let channels = cx.outputs();
+        let [mix, room, damp] =
+            cx.values([channels, channels + 1, channels + 2]).map(|share| math::clip(share, 0.0, 1.0));
+        let (feedback, leak) = (0.7 + 0.28 * room, linac_dsp::Leak::<L>::new(0.4 * damp));
+        let signals = [cx.input(Stereo::IN), cx.input(if channels == 2 { Stereo::IN2 } else { usize::MAX })];
+        let mut head = self.head;
+        for (channel, (memory, damped)) in
+            self.memory.chunks_exact_mut(CHANNEL_ROOM).zip(&mut self.damped).enumerate()
+        {
+            let (memory, longer, output) =
+                (Samples::from(memory), channel as i32 * SPREAD, cx.output(channel));
+            let line = |first: usize, room: usize| Ring::new(memory.part(first..first + room), self.head);
+            output.fill(0.0);
+            for (comb, last) in damped.iter_mut().enumerate() {
+                let (mut ring, delay) =
+                    (line(comb * (COMB_ROOM + MAX_LANES), COMB_ROOM), COMBS[comb] + longer);
+                output.fill_vectors(
+                    #[inline(always)]
+                    |at| {
+                        let dull = leak.sums(ring.read::<L>(delay + 1) * (1.0 - 0.4 * damp), *last);
+                        ring.write_anywhere(
+                            (signals[0].load(at) + signals[1].load(at)) * 0.015 + dull * feedback,
+                        );
+                        let echo = ring.read::<L>(delay);
+                        ring.advance(L::COUNT);
+                        *last = dull.last();
+                        output.load(at) + echo
+                    },
+                );
+                head = ring.rest();
+            }
+            for (stage, delay) in ALL_PASSES.into_iter().enumerate() {
+                let mut ring = line(
+                    COMBS.len() * (COMB_ROOM + MAX_LANES) + stage * (ALL_PASS_ROOM + MAX_LANES),
+                    ALL_PASS_ROOM,
+                );
+                output.fill_vectors(
+                    #[inline(always)]
+                    |at| {
+                        let (input, echo) = (output.load::<L>(at), ring.read::<L>(delay + longer));
+                        ring.write_anywhere(ring.read::<L>(delay + longer + 1) * 0.5 + input);
+                        ring.advance(L::COUNT);
+                        echo - input
+                    },
+                );
+            }
+            output.fill_vectors(
+                #[inline(always)]
+                |at| signals[channel].load::<L>(at) * (1.0 - mix) + output.load(at) * mix,
+            );
+        }
+        self.head = head;
+    }
+}

@@ -1,0 +1,257 @@
+//! Changes to one spectrum that keep nothing from frame to frame.
+
+use std::cell::Cell;
+
+use linac_dsp::at_level;
+use linac_unit::prelude::*;
+
+use super::frame::{COMPLEX, Frame, chained, load_pairs, receive, store_pairs};
+use super::pairs::{comb, wipe};
+
+inputs! {
+    Chain {
+        /// The chain.
+        BUFFER "buffer",
+    }
+    Limit {
+        /// The chain.
+        BUFFER "buffer",
+        /// A magnitude.
+        THRESHOLD "threshold" = 0.0,
+    }
+    Smear {
+        /// The chain.
+        BUFFER "buffer",
+        /// How many bins to each side.
+        BINS "bins" = 0.0,
+    }
+    Stretch {
+        /// The chain.
+        BUFFER "buffer",
+        /// The factor for each bin's place.
+        STRETCH "stretch" = 1.0,
+        /// The bins added to that.
+        SHIFT "shift" = 0.0,
+    }
+    Move {
+        /// The chain.
+        BUFFER "buffer",
+        /// The factor for each bin's place.
+        STRETCH "stretch" = 1.0,
+        /// The bins added to that.
+        SHIFT "shift" = 0.0,
+        /// 1 to share a bin between two places.
+        INTERP "interp"? = 0.0,
+    }
+    Wall {
+        /// The chain.
+        BUFFER "buffer",
+        /// The share of bins to clear: from the bottom if it is positive, and from the top if negative.
+        WIPE "wipe" = 0.0,
+    }
+    Comb {
+        /// The chain.
+        BUFFER "buffer",
+        /// How many teeth.
+        NUM_TEETH "numTeeth" = 0.0,
+        /// Where the first begins, from 0 to 1.
+        PHASE "phase" = 0.0,
+        /// The share of each that passes.
+        WIDTH "width" = 0.5,
+    }
+}
+
+ugens! {
+    /// Keeps the bins above a magnitude.
+    "PV_MagAbove"(Limit) [kr] -> 1 => form;
+    /// Keeps the bins below a magnitude.
+    "PV_MagBelow"(Limit) [kr] -> 1 => form;
+    /// Limits the bins to a magnitude.
+    "PV_MagClip"(Limit) [kr] -> 1 => form;
+    /// Keeps the bins that are above a magnitude and above their neighbours.
+    "PV_LocalMax"(Limit) [kr] -> 1 => form;
+    /// Squares the magnitudes.
+    "PV_MagSquared"(Chain) [kr] -> 1 => form;
+    /// Multiplies each bin by a random number.
+    "PV_MagNoise"(Chain) [kr] -> 1 => |shape| form(shape).draws();
+    /// Averages each magnitude with its neighbours.
+    "PV_MagSmear"(Smear) [kr] -> 1 => form;
+    /// Moves the magnitudes, and leaves the phases.
+    "PV_MagShift"(Stretch) [kr] -> 1 => form;
+    /// Moves the bins.
+    "PV_BinShift"(Move) [kr] -> 1 => form;
+    /// Adds a quarter of a cycle to each phase.
+    "PV_PhaseShift90"(Chain) [kr] -> 1 => form;
+    /// Adds three quarters of a cycle to each phase.
+    "PV_PhaseShift270"(Chain) [kr] -> 1 => form;
+    /// Negates each phase.
+    "PV_Conj"(Chain) [kr] -> 1 => form;
+    /// Clears the bins on one side of a frequency.
+    "PV_BrickWall"(Wall) [kr] -> 1 => form;
+    /// Clears evenly spaced runs of bins.
+    "PV_RectComb"(Comb) [kr] -> 1 => form;
+}
+
+fn form(_: &Shape) -> Form {
+    chained(Form::plain::<Change>(), 1)
+}
+
+struct Change(fn(&Cx, Frame));
+
+impl Plain for Change {
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self(match cx.name() {
+            "PV_MagAbove" => {
+                |cx, frame| limit(cx, frame, |value, limit| if value.abs() < limit { 0.0 } else { value })
+            }
+            "PV_MagBelow" => {
+                |cx, frame| limit(cx, frame, |value, limit| if value.abs() > limit { 0.0 } else { value })
+            }
+            "PV_MagClip" => |cx, frame| {
+                limit(
+                    cx,
+                    frame,
+                    |value, limit| if value.abs() > limit { limit * value.signum() } else { value },
+                )
+            },
+            "PV_MagSquared" => |cx, frame| limit(cx, frame, |value, _| value * value),
+            "PV_LocalMax" => keep_peaks,
+            "PV_MagNoise" => roughen,
+            "PV_MagSmear" => smear,
+            "PV_MagShift" => shift_magnitudes,
+            "PV_BinShift" => shift_bins,
+            "PV_PhaseShift90" => |_, frame| turn(frame, |real, imaginary| [-imaginary, real]),
+            "PV_PhaseShift270" => |_, frame| turn(frame, |real, imaginary| [imaginary, -real]),
+            "PV_Conj" => |_, frame| turn(frame, |real, imaginary| [real, -imaginary]),
+            "PV_BrickWall" => |cx, frame| wipe(frame, Samples::default(), cx.value(Wall::WIPE)),
+            _ => |cx, frame| {
+                comb(frame, Samples::default(), cx.values([Comb::NUM_TEETH, Comb::PHASE, Comb::WIDTH]))
+            },
+        }))
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        if let Some([frame]) = receive(cx) {
+            self.0(cx, frame);
+        }
+    }
+}
+
+fn limit(cx: &Cx, frame: Frame, change: impl Fn(f32, f32) -> f32) {
+    let limit = cx.value(Limit::THRESHOLD);
+    frame.ends().iter().for_each(|end| end.set(change(end.get(), limit)));
+    frame.polar().bins().iter().for_each(|[magnitude, _]| magnitude.set(change(magnitude.get(), limit)));
+}
+
+fn turn(frame: Frame, change: impl Fn(f32, f32) -> [f32; 2]) {
+    for bin in frame.complex().bins() {
+        Samples::from(&bin[..]).write(change(bin[0].get(), bin[1].get()));
+    }
+}
+
+/// Goes up from the offset. As in scsynth, a bin that has been cleared no longer counts as the next one's neighbour.
+fn keep_peaks(cx: &Cx, frame: Frame) {
+    let (bins, ends, least) = (frame.polar().bins(), frame.ends(), cx.value(Limit::THRESHOLD));
+    let size = |at: usize| bins.get(at).map_or(ends[1].get().abs(), |bin| bin[0].get());
+    let keep = |cell: &Cell<f32>, rivals: [f32; 2]| {
+        if cell.get().abs() < least.max(rivals[0]).max(rivals[1]) {
+            cell.set(0.0);
+        }
+    };
+    let (offset, top) = (ends[0].get().abs(), size(bins.len().wrapping_sub(1)));
+    keep(&ends[0], [size(0); 2]);
+    for (at, [magnitude, _]) in bins.iter().enumerate() {
+        keep(magnitude, [if at == 0 { offset } else { size(at - 1) }, size(at + 1)]);
+    }
+    keep(&ends[1], [top; 2]);
+}
+
+fn roughen(cx: &Cx, frame: Frame) {
+    let parts = if frame.buffer.coordinates.get() == COMPLEX { 2 } else { 1 };
+    for cells in frame.bins().iter().map(|bin| &bin[..parts]).chain(frame.ends().chunks(1)) {
+        let factor = cx.random().bipolar();
+        cells.iter().for_each(|cell| cell.set(cell.get() * factor));
+    }
+}
+
+fn smear(cx: &Cx, frame: Frame) {
+    let (samples, bins) = (frame.polar().buffer.samples(), frame.bins().len());
+    let (reach, ends) =
+        ((cx.value(Smear::BINS) as usize).min(bins.saturating_sub(1)), [samples.get(0), samples.get(1)]);
+    cx.with_scratch(|scratch| {
+        let Some(padded) = scratch.get_mut(..bins + 1 + 2 * reach).map(Samples::from) else { return };
+        samples.set(0, 0.0);
+        at_level!(frame.level(), average(samples: Samples, padded: Samples, reach: usize));
+        samples.write(ends);
+    });
+}
+
+/// Replaces the first number of each pair with the mean of those within `reach`.
+#[inline(always)]
+fn average<L: Lanes>(samples: Samples, padded: Samples, reach: usize) {
+    let pairs = samples.len() / 2;
+    padded.part(0..reach).fill(0.0);
+    padded.part(reach + pairs..usize::MAX).fill(0.0);
+    padded.part(reach..reach + pairs).fill_vectors(
+        #[inline(always)]
+        |at| load_pairs::<L>(samples, at).0,
+    );
+    for at in (0..pairs).step_by(L::COUNT) {
+        let mut sum = F32::<L>::splat(0.0);
+        for offset in 0..=2 * reach {
+            sum += padded.load(at + offset);
+        }
+        store_pairs(samples, at, (sum * (1.0 / (2 * reach + 1) as f32), load_pairs(samples, at).1));
+    }
+}
+
+/// Where each bin goes.
+fn places(cx: &Cx) -> impl Iterator<Item = f32> + use<> {
+    let mut place = Ramp { value: cx.value(Stretch::SHIFT), slope: cx.value(Stretch::STRETCH) };
+    std::iter::repeat_with(move || place.step())
+}
+
+#[inline(always)]
+fn nearest(place: f32) -> usize {
+    to_int(f64::from(place) + 0.5) as usize
+}
+
+fn shift_magnitudes(cx: &Cx, frame: Frame) {
+    let bins = frame.polar().bins();
+    cx.with_scratch(|scratch| {
+        let Some(moved) = scratch.get_mut(..bins.len()) else { return };
+        moved.fill(0.0);
+        for ([magnitude, _], place) in bins.iter().zip(places(cx)) {
+            if let Some(sum) = moved.get_mut(nearest(place)) {
+                *sum += magnitude.get();
+            }
+        }
+        bins.iter().zip(moved).for_each(|([magnitude, _], moved)| magnitude.set(*moved));
+    });
+}
+
+fn shift_bins(cx: &Cx, frame: Frame) {
+    let (bins, shares) = (frame.complex().bins(), cx.value(Move::INTERP) > 0.0);
+    cx.with_scratch(|scratch| {
+        let Some(moved) = scratch.as_chunks_mut::<2>().0.get_mut(..bins.len()) else { return };
+        moved.fill([0.0; 2]);
+        for (bin, place) in bins.iter().zip(places(cx)) {
+            let mut add = |at: usize, share: f32| {
+                moved
+                    .get_mut(at)
+                    .into_iter()
+                    .flatten()
+                    .zip(bin)
+                    .for_each(|(sum, part)| *sum += share * part.get());
+            };
+            if shares {
+                let (below, beyond) = (to_int(place.floor()) as usize, place - place.floor());
+                add(below, 1.0 - beyond);
+                add(below.wrapping_add(1), beyond);
+            } else {
+                add(nearest(place), 1.0);
+            }
+        }
+        Samples::from(bins.as_flattened()).copy_from(moved.as_flattened_mut().into());
+    });
+}
