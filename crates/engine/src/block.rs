@@ -112,6 +112,13 @@ impl Engine {
                     self.end(key);
                 }
             }
+            Effect::EndChildren { node } => {
+                let mut cursor = self.tree.find(node).and_then(|group| self.tree[group].head());
+                while let Some(child) = cursor {
+                    cursor = self.tree[child].next();
+                    self.end(child);
+                }
+            }
             Effect::Failed { node, ugen, reason } => {
                 let Some(key) = self.tree.find(node) else { return };
                 if let Some(synth) = &self.tree[key].synth {

@@ -98,6 +98,11 @@ impl<'a> Args<'a> {
         self.raw
     }
 
+    /// The type tags, if it has any, and the data that are still to be read.
+    pub fn unread(&self) -> (Option<&'a [u8]>, &'a [u8]) {
+        (self.tags, self.data)
+    }
+
     /// Whether no argument with data is left.
     #[inline]
     pub fn is_empty(&self) -> bool {

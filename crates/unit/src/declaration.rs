@@ -3,7 +3,7 @@
 use crate::{Form, Rate, Shape};
 
 /// A UGen as users know it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Declaration {
     /// The class name.
     pub name: &'static str,

@@ -82,7 +82,9 @@ fn needing_exactness(def: &SynthDef, declarations: &[Declaration]) -> Vec<bool> 
     let mut exact = vec![false; def.ugens.len()];
     for (index, ugen) in def.ugens.iter().enumerate().rev() {
         for (at, input) in ugen.inputs.iter().enumerate() {
-            let is_summed = declarations[index].inputs.get(at).is_some_and(|input| input.is_summed());
+            // A plugin declares no inputs, and may sum any.
+            let declared = declarations[index].inputs;
+            let is_summed = declared.is_empty() || declared.get(at).is_some_and(|input| input.is_summed());
             if let Input::Wire { ugen: feeder, .. } = *input {
                 exact[feeder] |= exact[index] || is_summed;
             }

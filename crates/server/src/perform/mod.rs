@@ -220,8 +220,11 @@ impl Performer {
 
     fn command_unit<'a>(&mut self, mut args: Args<'a>) -> Outcome<'a> {
         let (key, unit, name) = (self.synth(&mut args)?, args.int(), text(&mut args, "the command")?);
-        let command =
-            linac_unit::UnitCommand { name, numbers: &mut args.filter_map(linac_protocol::Arg::float) };
+        let command = linac_unit::UnitCommand {
+            name,
+            raw: args.raw(),
+            numbers: &mut args.filter_map(linac_protocol::Arg::float),
+        };
         let known = usize::try_from(unit).is_ok_and(|unit| self.engine.command_unit(key, unit, command));
         known.then_some(()).ok_or(Failure::NoUnitCommand(unit, Shown(name)))
     }

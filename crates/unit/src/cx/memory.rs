@@ -98,7 +98,8 @@ impl<'a> Cx<'a> {
     pub fn reserve_local_buffers(&self, count: usize) -> Started<()> {
         let (locals, old) = (&self.header().locals, self.local_buffers());
         if count > locals.room.get() as usize {
-            let array = self.allocate_raw::<Buffer>(count)?;
+            // C++ plugins accept the number after the last buffer's, so an empty one lies there.
+            let array = self.allocate::<Buffer>(count.saturating_add(1))?.0.cast::<Buffer>();
             // SAFETY: the new array is larger. The old one stays allocated, for whoever still looks at it.
             unsafe { std::ptr::copy_nonoverlapping(old.as_ptr(), array.as_ptr(), old.len()) };
             locals.array.set(Some(array));

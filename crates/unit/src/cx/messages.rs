@@ -18,6 +18,11 @@ impl Cx<'_> {
         self.desk.outbox.push_with((self.header().turn.get(), self.site.index), effect, text, values);
     }
 
+    /// Asks the engine for any effect, on any node's behalf.
+    pub fn request(&self, effect: Effect) {
+        self.desk.outbox.put((self.header().turn.get(), self.site.index), effect);
+    }
+
     /// Sets or clears the unit's done flag.
     #[inline]
     pub fn set_done(&self, done: bool) {

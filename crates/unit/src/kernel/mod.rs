@@ -40,6 +40,8 @@ pub struct UnitCommand<'a> {
     pub name: &'a [u8],
     /// The arguments after the name.
     pub numbers: &'a mut dyn Iterator<Item = f32>,
+    /// The type tags and data of the whole message, which C++ plugins read for themselves.
+    pub raw: &'a [u8],
 }
 
 /// What every kind of unit has. A state is never dropped, so it must own nothing but [`Memory`](crate::Memory).

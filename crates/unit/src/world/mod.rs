@@ -72,7 +72,8 @@ impl World {
             control_values: (*control_owner).as_ref(),
             control_owner,
             control_stamps: stamps(settings.control_buses),
-            buffers: (0..buffers).map(|_| Buffer::default()).collect(),
+            // C++ plugins accept the number after the last buffer's, so an empty one lies there.
+            buffers: (0..=buffers).map(|_| Buffer::default()).collect(),
             contents: vec![Contents::default(); buffers].into(),
             generators: generators.collect(),
             services: Vec::new(),
@@ -148,10 +149,20 @@ impl World {
         Some(ControlBus { value, stamp: self.control_stamps.get(number)?, now: self.block })
     }
 
+    /// Where the values of the buses of a rate begin, and where their stamps do. Both are flat arrays.
+    pub fn raw_buses(&self, rate: Rate) -> (*mut f32, *mut i32) {
+        let (values, stamps) = match rate {
+            Rate::Audio => (self.audio.start().cast(), &self.audio_stamps),
+            _ => (self.control_values.cast_mut().cast(), &self.control_stamps),
+        };
+        (values, stamps.as_ptr().cast_mut().cast())
+    }
+
     /// The global buffers. There is at least one.
     #[inline(always)]
     pub fn buffers(&self) -> &[Buffer] {
-        &self.buffers
+        // SAFETY: there is a buffer for each of the contents, and a spare.
+        unsafe { self.buffers.get_unchecked(..self.contents.len()) }
     }
 
     /// Swaps what a buffer holds with `contents`, unless there is no such buffer. Returns whether there is.

@@ -19,6 +19,8 @@ pub enum Effect<'a> {
     Run { node: i32, running: bool },
     /// Ends a node, which may not exist.
     End { node: i32 },
+    /// Ends all the nodes in a group, which may not exist.
+    EndChildren { node: i32 },
     /// A `/tr` message from the synth `node`.
     Trigger { node: i32, id: i32, value: f32 },
     /// A message from the synth `node` to the address `name`.
@@ -102,7 +104,17 @@ impl Outbox {
 
     /// Moves all of `other`'s effects here.
     pub fn absorb(&self, other: &Outbox) {
-        other.drain_with_places(|place, effect| match effect {
+        other.drain_with_places(|place, effect| self.put(place, effect));
+    }
+
+    /// Adds an effect that no unit asks for. It is applied in the coming block, before those of units.
+    pub fn request(&self, effect: Effect) {
+        self.put((0, 0), effect);
+    }
+
+    /// Adds any effect, with a copy of its text and values.
+    pub(crate) fn put(&self, place: Place, effect: Effect) {
+        match effect {
             Effect::Reply { node, name, id, values } => {
                 let reply = Effect::Reply { node, name: "", id, values: &[] };
                 self.push_with(place, reply, format_args!("{name}"), &mut values.iter().copied());
@@ -115,7 +127,8 @@ impl Outbox {
             Effect::End { node } => self.push(place, Effect::End { node }),
             Effect::Trigger { node, id, value } => self.push(place, Effect::Trigger { node, id, value }),
             Effect::Failed { node, ugen, reason } => self.push(place, Effect::Failed { node, ugen, reason }),
-        });
+            Effect::EndChildren { node } => self.push(place, Effect::EndChildren { node }),
+        }
     }
 
     /// Hands over the effects, in the order in which running node by node would have made them.
