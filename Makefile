@@ -2,7 +2,7 @@
 CARGO ?= cargo
 FLAGS ?= -u 57110
 
-.PHONY: run build test lint generate bench install test-install build-packages test-packages
+.PHONY: run build test lint generate bench soak install test-install build-packages test-packages
 
 run: build
 	$(CARGO) run --release --locked --quiet --bin linac -- $(FLAGS)
@@ -24,6 +24,9 @@ generate: build-packages
 
 bench: test-packages
 	$(CARGO) bench --locked --workspace --bench '*'
+
+soak: build-packages
+	$(CARGO) bench --locked --bench soak -- 1200
 
 install: build-packages
 	$(CARGO) install --locked --path .

@@ -4,4 +4,5 @@
 
 mod commands;
 mod library;
+mod server;
 mod support;

@@ -1,5 +1,5 @@
 //! Plays a random set, with mistakes in it, to a server on loopback, and checks that memory stays flat and that every
-//! command is accounted for. The argument is the length in seconds.
+//! command is accounted for. The argument is the length in seconds, 10 by default.
 
 #[path = "../tests/server/support/mod.rs"]
 mod support;
@@ -47,7 +47,7 @@ fn play_round(stream: &mut BufReader<TcpStream>, random: &mut Rng) -> usize {
 }
 
 fn main() {
-    let seconds = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(1200.0);
+    let seconds = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(10.0);
     let (options, mut live) =
         (Options { console: Console::new(|_| {}), ..Options::default() }, LiveOptions::default());
     (live.network.ports.tcp, live.network.announce) = (Some(0), false);

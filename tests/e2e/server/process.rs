@@ -1,0 +1,76 @@
+//! The server's process: how it ends, and what it reaches outside itself.
+
+use std::path::Path;
+use std::process::Command;
+
+use linac::prelude::*;
+use linac::{Message, Result};
+
+use crate::support::{LiveServer, Program, Running, Sound, free_port};
+
+const PATIENCE: f64 = 120.0;
+
+/// Records a fifth of a second at least, and leaves the file open.
+fn record(live: &LiveServer, path: &Path) -> Result<Server> {
+    let server = Server::connect(live.address)?;
+    let open = Message::new("/b_write").arg(0).args([path.to_str().unwrap(), "wav", "float"]).args([0, 0, 1]);
+    server.send(Message::new("/b_alloc").args([0, 1 << 22]))?;
+    server.send(open)?;
+    server.sync()?;
+    let frames = DiskOut::ar(0, DC::ar(0.5));
+    server.synth(&SynthDef::new("record", SendTrig::ar(frames - 9600))?).start()?;
+    assert!(server.receive("/tr", PATIENCE)?.is_some(), "nothing was recorded");
+    Ok(server)
+}
+
+#[test]
+fn quit_and_sigterm_complete_a_recording() -> Result<()> {
+    for by_signal in [false, true] {
+        let (live, file) = (LiveServer::udp(Program::Linac, &[]), tempfile::NamedTempFile::new().unwrap());
+        let server = record(&live, file.path())?;
+        if by_signal {
+            live.process.terminate().success();
+        } else {
+            server.send(Message::new("/quit"))?;
+            live.process.finish().success();
+        }
+        let sound = Sound::read(file.path());
+        assert!(sound.frames() >= 9600 && sound.peak() == 0.5);
+    }
+    Ok(())
+}
+
+#[test]
+fn the_nodes_stay_through_a_change_of_device() -> Result<()> {
+    let live = LiveServer::udp(Program::Linac, &[]);
+    let server = Server::connect(live.address)?;
+    server.synth(&SynthDef::new("level", Out::ar(0, DC::ar(0.5)))?).start()?;
+    server.sync()?;
+    server.send(Message::new("/device_switch").args(["", "tape"]))?;
+    assert!(server.sync().is_err_and(|error| error.to_string().contains("unknown audio driver")));
+    server.send(Message::new("/device_switch").args(["", "none"]))?;
+    server.send(Message::new("/device_query"))?;
+    server.sync()?;
+    assert_eq!(server.receive("/device_info", PATIENCE)?.expect("no reply came").args[1], 0.into());
+    assert_eq!(server.status()?.synths, 1);
+    Ok(())
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_mouse_is_read_from_the_display() -> Result<()> {
+    // Xvfb finds a free display, prints its number, and starts with the mouse in the middle.
+    let mut display =
+        Running::start(Command::new("sh").args(["-c", "exec Xvfb -displayfd 1 -nolisten tcp 2>/dev/null"]));
+    display.await_output("\n");
+    let (mut command, port) = (Program::Linac.command(), free_port());
+    command.args(["-u", &port.to_string(), "-R", "0", "-D", "0", "--driver", "none"]);
+    let mut process = Running::start(command.env("DISPLAY", format!(":{}", display.output().trim())));
+    process.await_output("server ready");
+    let server = Server::connect(("127.0.0.1", port))?;
+    let place = Signal::from(MouseX::kr(0, 1).lag(0)) + MouseY::kr(0, 10).lag(0);
+    server.synth(&SynthDef::new("mouse", SendTrig::kr(&place - 5.25).value(&place))?).start()?;
+    assert_eq!(server.receive("/tr", PATIENCE)?.expect("the mouse was not found").args[2], 5.5_f32.into());
+    display.terminate();
+    Ok(())
+}
