@@ -15,7 +15,6 @@ use crate::limits::MAX_DEF_FILE_BYTES;
 use crate::parcel::ClientId;
 use crate::text::Shown;
 
-#[expect(clippy::vec_box, reason = "the audio thread keeps each def without allocating")]
 type Defs = Vec<Box<Def>>;
 
 impl Stager {

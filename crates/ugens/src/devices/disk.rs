@@ -172,7 +172,7 @@ impl Plain for DiskIn {
         }
         self.refill.note_end(cx, start);
         self.position = (start + cx.len()) % frames;
-        if self.position % (frames / 2) == 0 {
+        if self.position.is_multiple_of(frames / 2) {
             self.refill.behind(cx, buffer, self.position, cx.value(Play::LOOP));
         }
     }

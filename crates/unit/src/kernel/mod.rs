@@ -187,10 +187,10 @@ macro_rules! kernel {
                 }
             },
             command: match <$unit as $kind>::COMMAND {
-                // SAFETY: the site holds this kernel, and only units that have started get commands.
                 Some(_) => Some(|cx, command| {
-                    <$unit as $kind>::COMMAND
-                        .is_some_and(|obey| obey(unsafe { cx.state::<$unit>().as_mut() }, cx, command))
+                    // SAFETY: the site holds this kernel, and only units that have started get commands.
+                    let unit = unsafe { cx.state::<$unit>().as_mut() };
+                    <$unit as $kind>::COMMAND.is_some_and(|obey| obey(unit, cx, command))
                 }),
                 None => None,
             },
