@@ -9,6 +9,12 @@ pub use linac_client::{
     Server, Signal, Status, Synth, SynthDef, Task, TaskId, TempoClock, TempoMap, UGen, flop, ugens,
 };
 
+/// What writing a UGen in Rust needs. Unlike the rest, it may change in any release.
+pub mod unit {
+    pub use linac_unit::Declaration;
+    pub use linac_unit::prelude::*;
+}
+
 /// What most programs need: `use linac::prelude::*`.
 pub mod prelude {
     pub use linac_client::prelude::*;

@@ -1,6 +1,9 @@
 //! What is chosen when an engine starts or a score is rendered.
 
+use std::path::PathBuf;
+
 use linac_server::{Console, Driver, Request};
+use linac_unit::Declaration;
 
 /// The rate where no device has one of its own.
 const DEFAULT_SAMPLE_RATE: u32 = 48_000;
@@ -77,6 +80,18 @@ impl Options {
     /// Opens no device: time passes, and nothing is heard.
     pub fn without_device(mut self) -> Self {
         self.request.driver = Driver::None;
+        self
+    }
+
+    /// Adds UGens of your own, as [`ugens!`](crate::unit::ugens) declares them. A built-in one keeps its name.
+    pub fn ugens(mut self, ugens: &[Declaration]) -> Self {
+        self.server.ugens.extend(ugens);
+        self
+    }
+
+    /// Looks for scsynth's C++ plugins in and below a folder. By default none is loaded.
+    pub fn plugins(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.server.plugin_folders.push(folder.into());
         self
     }
 

@@ -41,6 +41,7 @@ pub fn parse(words: impl Iterator<Item = OsString>) -> Result<Task, Failure> {
     let mut words = Words { rest: words.collect::<Vec<_>>().into_iter().peekable(), flag: String::new() };
     let mut flags = Flags::default();
     flags.options.def_folders = def_folders();
+    flags.options.plugin_folders = plugin_folders();
     while let Some(flag) = words.rest.next() {
         words.flag = flag.to_string_lossy().into_owned();
         match words.flag.as_str() {
@@ -74,6 +75,11 @@ impl Flags {
             "-V" => options.verbosity = words.parsed()?,
             "-P" => options.restricted_path = Some(words.value()?.into()),
             "-D" => options.def_folders = if words.count()? > 0 { def_folders() } else { Vec::new() },
+            "-U" => {
+                let list = words.value()?;
+                options.plugin_folders =
+                    env::split_paths(&list).filter(|folder| *folder != PathBuf::new()).collect();
+            }
             "-N" => self.read_render(words)?,
 
             "-u" => network.ports.udp = Some(words.parsed()?),
@@ -95,7 +101,7 @@ impl Flags {
                 device.input_device = input.filter(|input| Some(input) != output.as_ref());
                 device.device = output;
             }
-            "-w" | "-U" | "-I" | "-O" | "-C" => _ = words.value()?,
+            "-w" | "-I" | "-O" | "-C" => _ = words.value()?,
             other => return Err(format!("Invalid option {other:?}; see linac -h").into()),
         }
         Ok(())
@@ -159,6 +165,11 @@ pub fn def_folders() -> Vec<PathBuf> {
         return env::split_paths(&list).collect();
     }
     user_folder().map(|folder| folder.join("synthdefs")).into_iter().collect()
+}
+
+/// Where C++ plugins are looked for, unless `-U` says where.
+pub fn plugin_folders() -> Vec<PathBuf> {
+    linac_server::usual_plugin_folders(user_folder().as_deref())
 }
 
 /// Where SuperCollider keeps what is the user's.

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use linac_server::Console;
 
 use self::flags::Task;
-pub use self::flags::{def_folders, user_folder};
+pub use self::flags::{def_folders, plugin_folders, user_folder};
 use crate::Failure;
 
 pub const USAGE: &str = include_str!("usage.txt");

@@ -24,6 +24,7 @@ mod version;
 pub use console::Console;
 pub use error::Error;
 pub use linac_audio::{Driver, Request};
+pub use linac_plugins::usual_folders as usual_plugin_folders;
 pub use live::{Connection, LiveOptions, LiveServer, Network, Player, Ports};
 pub use offline::{Renderer, Summary};
 pub use options::Options;

@@ -54,7 +54,7 @@ impl Renderer {
         }
         let mut world = World::new(&settings).ok_or(Error::Memory)?;
         let mut renderer = Self {
-            stager: Stager::new(options, &mut world),
+            stager: Stager::new(options, &mut world)?,
             performer: Performer::new(options.engine(world)?, Journal::new(Page::new())),
             courier: Courier::new(options),
             input,
@@ -174,6 +174,7 @@ impl Renderer {
         engine.run_block(journal);
         gather(engine.world(), made);
         engine.end_block();
+        self.performer.serve_plugins();
         self.block.advance();
         if self.stager.has_streamed {
             self.serve_disk();

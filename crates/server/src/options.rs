@@ -3,9 +3,11 @@
 use std::hash::{BuildHasher, RandomState};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use linac_engine::Engine;
-use linac_unit::{Settings, World};
+use linac_plugins::Plugins;
+use linac_unit::{Declaration, Registry, Settings, World};
 
 use crate::limits::{MAX_DEFS, MAX_NODES, MAX_THREADS};
 use crate::{Console, Error};
@@ -43,6 +45,10 @@ pub struct Options {
     pub seed: Option<i32>,
     /// Folders whose SynthDefs are loaded at the start.
     pub def_folders: Vec<PathBuf>,
+    /// Folders in and below which C++ plugins are looked for (`-U`).
+    pub plugin_folders: Vec<PathBuf>,
+    /// UGens in Rust, besides the built-in ones.
+    pub ugens: Vec<Declaration>,
     /// The folder that all paths in commands are confined to (`-P`).
     pub restricted_path: Option<PathBuf>,
     /// Below 0, progress and other remarks are not posted; below -1, nor are failures (`-V`).
@@ -70,6 +76,8 @@ impl Default for Options {
             batching: true,
             seed: None,
             def_folders: Vec::new(),
+            plugin_folders: Vec::new(),
+            ugens: Vec::new(),
             restricted_path: None,
             verbosity: 0,
             console: Console::stdout(),
@@ -125,6 +133,23 @@ impl Options {
             batching: self.batching,
             ..defaults
         })
+    }
+
+    /// The UGens that defs may use: the built-in ones, then those of the options, and then those of plugins.
+    pub fn registry(&self) -> Registry {
+        self.registry_with(self.plugins())
+    }
+
+    pub(crate) fn registry_with(&self, plugins: Plugins) -> Registry {
+        let mut registry = linac_ugens::registry();
+        self.ugens.iter().for_each(|&ugen| _ = registry.add(ugen));
+        registry.fall_back_on(move |name| plugins.ugen(name));
+        registry
+    }
+
+    pub(crate) fn plugins(&self) -> Plugins {
+        let console = self.console.clone();
+        Plugins::new(self.plugin_folders.clone(), Arc::new(move |text| console.post(text)))
     }
 
     pub(crate) fn engine(&self, world: World) -> Result<Engine, Error> {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use linac_engine::Timed;
-use linac_protocol::{Message, Packet, Time, bundle};
+use linac_plugins::Host;
+use linac_protocol::{Command, Message, Packet, Time, bundle};
 
 /// Whom replies go to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,6 +58,13 @@ impl Parcel {
             take(wrap(whole.time, bundle(whole.time, own).into()));
         }
         nested.for_each(|inner| Self::split(&inner, origin, take));
+    }
+
+    /// Loads the plugins if it holds a command for one, as the audio thread cannot.
+    pub fn load_plugins(&self, host: &Host) {
+        if self.messages().any(|message| message.command() == Some(Command::PluginCommand)) {
+            host.load();
+        }
     }
 
     /// The messages in it, in order.

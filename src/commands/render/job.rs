@@ -77,6 +77,7 @@ impl<'a> Session<'a> {
             threads: (defaults.threads / at_once).max(1),
             seed: settings.seed,
             def_folders: crate::scsynth::def_folders(),
+            plugin_folders: crate::scsynth::plugin_folders(),
             verbosity: -1,
             console: Console::new(move |lines| shown.suspend(|| lines.lines().for_each(text::remark))),
             ..defaults

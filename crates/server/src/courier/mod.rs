@@ -11,7 +11,7 @@ use self::logins::Logins;
 pub(crate) use self::peers::{Link, Peers};
 use crate::journal::{Entry, Page, Span};
 use crate::parcel::{ClientId, TimedParcel};
-use crate::stage::{Job, Staged};
+use crate::stage::{Change, Job, Staged};
 use crate::text::{Shown, push_printable};
 use crate::{Console, Options};
 
@@ -154,6 +154,11 @@ impl Courier {
         }
         if let Some(answer) = &staged.answer {
             self.send(staged.client, answer);
+        }
+        if let Change::Errand(errand) = staged.change
+            && let Some(name) = errand.conclude()
+        {
+            self.send(staged.client, &message!("/done", name.as_str()));
         }
         self.quitting |= staged.command == linac_protocol::Command::Quit;
     }

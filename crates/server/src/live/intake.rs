@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicI32};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use linac_plugins::Host;
 use linac_protocol::{Message, Packet, Time, message};
 use ringbuf::traits::{Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
@@ -50,6 +51,7 @@ pub(super) struct Intake {
     pub dump_mode: AtomicI32,
     pub console: Console,
     posts_failures: bool,
+    host: Arc<Host>,
     queue: Mutex<Queue>,
     /// Bundles with a time, and all other commands.
     waiting: Account,
@@ -58,13 +60,14 @@ pub(super) struct Intake {
 }
 
 impl Intake {
-    pub fn new(options: &Options, peers: Peers) -> (Arc<Self>, HeapCons<Delivery>) {
+    pub fn new(options: &Options, peers: Peers, host: Arc<Host>) -> (Arc<Self>, HeapCons<Delivery>) {
         let (ring, deliveries) = HeapRb::new(RING).split();
         let intake = Self {
             peers,
             dump_mode: AtomicI32::new(0),
             console: options.console.clone(),
             posts_failures: options.verbosity >= -1,
+            host,
             queue: Mutex::new(Queue { ring, backlog: VecDeque::new() }),
             waiting: Account::default(),
             pending: Account::default(),
@@ -95,6 +98,7 @@ impl Intake {
                 );
             }
             parcel.value.charge = Some(account.charge(parcel.value.bytes.len()));
+            parcel.value.load_plugins(&self.host);
             self.push(Delivery::Packet(parcel));
         });
     }

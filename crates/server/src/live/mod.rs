@@ -112,14 +112,14 @@ impl LiveServer {
         let segment = sockets.ports().main().and_then(|port| system::share(&mut world, port, options));
         let (pool, pointer) = (world.pool.region().clone(), Arc::new(Pointer::default()));
         world.provide(pointer.clone());
-        let stager = Stager::new(options, &mut world);
+        let stager = Stager::new(options, &mut world)?;
         let mut performer =
             Box::new(Performer::new(options.engine(world)?, Journal::new(Page::new().warmed())));
         performer.engine.watch_outputs();
         performer.complete(stager.load_at_boot(options));
 
         let mut courier = Courier::new(options);
-        let (intake, deliveries) = Intake::new(options, courier.peers.clone());
+        let (intake, deliveries) = Intake::new(options, courier.peers.clone(), stager.host.clone());
         if let Some(log) = live.score_log.as_deref().map(ScoreLog::create).transpose()? {
             courier.witness = Some(Box::new(log));
         }

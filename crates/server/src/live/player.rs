@@ -97,7 +97,9 @@ impl Player {
         engine.run_block(journal);
         sound(engine.world(), output);
         engine.end_block();
+        performer.serve_plugins();
 
+        let journal = &mut performer.journal;
         let fresh = (!journal.is_empty()).then(|| self.pages.blank.try_pop()).flatten();
         let has_news = arrivals > 0 || fresh.is_some();
         if let Some(fresh) = fresh {

@@ -7,6 +7,7 @@ mod controls;
 mod data;
 mod failure;
 mod nodes;
+mod plugins;
 mod timing;
 mod trees;
 
@@ -101,7 +102,9 @@ impl Performer {
 
     /// Lets a prepared command take effect, and runs its completion message. What it replaces leaves with it.
     pub fn complete(&mut self, mut staged: Box<Staged>) {
+        let mut completes = true;
         match &mut staged.change {
+            Change::Errand(errand) => completes = errand.apply(self.engine.world()),
             Change::Nothing => {}
             Change::Buffer { number, contents } => self.engine.swap_buffer(*number, contents),
             Change::BufferRate { number, rate } => self.engine.set_buffer_rate(*number, *rate),
@@ -115,7 +118,9 @@ impl Performer {
                 }
             }
         }
-        staged.completion.drain(..).for_each(|parcel| self.admit(parcel));
+        if completes {
+            staged.completion.drain(..).for_each(|parcel| self.admit(parcel));
+        }
         self.journal.discard(Entry::Finished(staged));
     }
 
@@ -184,7 +189,7 @@ impl Performer {
             DumpOsc => self.journal.note(Entry::DumpMode(args.int())),
             Error => self.set_error_mode(args.int()),
             ClearSchedule => self.clear_schedule(),
-            PluginCommand => return Err(Failure::NoPluginCommand(Shown(text(&mut args, "the command")?))),
+            PluginCommand => self.command_plugin(args, client)?,
             UnitCommand => self.command_unit(args)?,
 
             Sync
@@ -226,6 +231,7 @@ impl Performer {
             numbers: &mut args.filter_map(linac_protocol::Arg::float),
         };
         let known = usize::try_from(unit).is_ok_and(|unit| self.engine.command_unit(key, unit, command));
+        self.serve_plugins();
         known.then_some(()).ok_or(Failure::NoUnitCommand(unit, Shown(name)))
     }
 

@@ -6,7 +6,6 @@ use linac_unit::Contents;
 use super::shelf::{View, silence};
 use super::{Change, Outcome, Refusal, Stager};
 use crate::generators::{self, Table};
-use crate::text::Shown;
 
 /// The sample rate that a command asks for, where 0 stands for the server's.
 pub(crate) fn buffer_rate(asked: f32, server_rate: f64) -> Option<f64> {
@@ -53,8 +52,9 @@ impl Stager {
         let name = args
             .text()
             .ok_or_else(|| Refusal::argument("wrong argument type: the generator must be a string"))?;
-        let generator = generators::find(name)
-            .ok_or_else(|| Refusal::argument(format!("Buf gen routine not found: {}", Shown(name))))?;
+        let Some(generator) = generators::find(name) else {
+            return self.generate_by_plugin(number, name, &args);
+        };
         let (target, buffers) =
             (table(self.shelf.allocated(number)?), |number| self.shelf.get(number).map(table));
         generator(generators::Job { target, args, buffers: &buffers }).map_err(Refusal::aside)?;

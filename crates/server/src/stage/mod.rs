@@ -8,6 +8,7 @@ mod defs;
 mod device;
 mod files;
 mod paths;
+mod plugins;
 mod refusal;
 mod shelf;
 mod streams;
@@ -16,6 +17,7 @@ use std::sync::{Arc, OnceLock};
 
 use linac_audio::Running;
 use linac_engine::Def;
+use linac_plugins::{Errand, Host};
 use linac_protocol::{Args, Command, Message, Packet, message};
 use linac_unit::{Contents, Registry, Settings, World};
 
@@ -24,9 +26,9 @@ use self::paths::Paths;
 pub(crate) use self::refusal::Refusal;
 use self::shelf::Shelf;
 pub(crate) use self::streams::Streams;
-use crate::Options;
 use crate::limits::MAX_COMPLETION_DEPTH;
 use crate::parcel::{ClientId, Origin, Parcel, TimedParcel};
+use crate::{Error, Options};
 
 /// A slow command.
 pub(crate) struct Job {
@@ -49,6 +51,7 @@ pub(crate) enum Change {
     },
     #[expect(clippy::vec_box, reason = "the audio thread keeps each def without allocating")]
     Defs(Vec<Box<Def>>),
+    Errand(Errand),
 }
 
 /// A prepared command.
@@ -85,6 +88,7 @@ pub(crate) struct Stager {
     pub has_streamed: bool,
     /// Empty unless the server plays on a device of its own.
     pub device: Arc<OnceLock<Running>>,
+    pub host: Arc<Host>,
     settings: Settings,
     registry: Registry,
     paths: Paths,
@@ -93,19 +97,22 @@ pub(crate) struct Stager {
 
 impl Stager {
     /// The stager must be dropped before the world that its commands take effect in.
-    pub fn new(options: &Options, world: &mut World) -> Self {
+    pub fn new(options: &Options, world: &mut World) -> Result<Self, Error> {
         let (streams, disk) = Streams::new(world.settings().buffers);
         world.provide(disk);
+        let plugins = options.plugins();
+        let host = Host::install(world, plugins.clone(), options.verbosity).ok_or(Error::Memory)?;
         let settings = world.settings();
-        Self {
+        Ok(Self {
+            host,
             streams,
             has_streamed: false,
             device: Arc::default(),
             settings: settings.clone(),
-            registry: linac_ugens::registry(),
+            registry: options.registry_with(plugins),
             paths: Paths::new(options.restricted_path.clone()),
             shelf: Shelf::new(settings.buffers),
-        }
+        })
     }
 
     /// Does the slow part of a command. The result must reach the audio thread, or outlive the stager.
@@ -126,6 +133,7 @@ impl Stager {
         {
             staged.refusals.push(refusal);
         }
+        staged.completion.iter().for_each(|parcel| parcel.value.load_plugins(&self.host));
         staged.refusals.retain(|refusal| !job.quiet || refusal.always_told);
         staged
     }
@@ -149,6 +157,7 @@ impl Stager {
             BufferClose => self.close(args.int()),
             DeviceSwitch => self.switch_device(args).map(|answer| staged.answer_with(answer)),
             DeviceQuery => self.describe_device().map(|answer| staged.answer_with(answer)),
+            PluginCommand => self.run_errand(staged),
             Quit => {
                 // A client may kill the server as soon as it has its answer.
                 self.streams.lock().close_all();
@@ -165,7 +174,7 @@ fn answer(command: Command, mut args: Args<'_>) -> Option<Vec<u8>> {
     match command {
         Sync => Some(message!("/synced", args.int())),
         Quit | DefReceive | DefLoad | DefLoadDir => Some(message!("/done", command.address())),
-        BufferSetSampleRate | DeviceSwitch | DeviceQuery => Option::None,
+        BufferSetSampleRate | DeviceSwitch | DeviceQuery | PluginCommand => Option::None,
         _ => Some(message!("/done", command.address(), args.int())),
     }
 }

@@ -63,6 +63,11 @@ impl Shelf {
         self.views.get(&usize::try_from(number).ok()?)
     }
 
+    /// The buffers that hold something, with their numbers.
+    pub fn views(&self) -> impl Iterator<Item = (usize, &View)> {
+        self.views.iter().map(|(&number, view)| (number, view))
+    }
+
     /// A buffer that has to hold something.
     pub fn allocated(&self, number: i32) -> Outcome<&View> {
         self.number(number)?;

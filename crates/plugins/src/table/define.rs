@@ -1,0 +1,63 @@
+//! Defining UGens, commands and generators. Each function returns whether it has added something.
+
+use std::ffi::{c_char, c_void};
+
+use super::text;
+use crate::abi::{CommandFn, GeneratorFn, UnitCommandFn, UnitFn};
+use crate::catalogue::{self, CommandCode, Entry, Ledger, Name, UnitCode, UnitCommandCode};
+use crate::scene;
+
+/// An entry for the plugin that is calling.
+unsafe fn entry<T>(name: *const c_char, code: Option<T>) -> Option<Entry<T>> {
+    let file = scene::with(|scene| Some(scene.culprit.file)).unwrap_or_default();
+    // SAFETY: the plugin gives a C string.
+    Some(Entry { name: Name::new(unsafe { text(name) }?)?, file, code: code? })
+}
+
+unsafe fn add_new<T>(ledger: &Ledger<T>, name: *const c_char, code: Option<T>) -> bool {
+    // SAFETY: the plugin gives a C string.
+    let entry = unsafe { entry(name, code) };
+    entry.is_some_and(|entry| {
+        ledger.named(entry.name.as_str().as_bytes()).next().is_none() && ledger.add(entry)
+    })
+}
+
+/// The only flag forbids outputs that overlap inputs, which ours never do.
+pub unsafe extern "C" fn unit(
+    name: *const c_char,
+    size: usize,
+    construct: Option<UnitFn>,
+    destroy: Option<UnitFn>,
+    _flags: u32,
+) -> bool {
+    // SAFETY: the plugin gives a C string.
+    unsafe {
+        add_new(&catalogue::UNITS, name, construct.map(|construct| UnitCode { size, construct, destroy }))
+    }
+}
+
+pub unsafe extern "C" fn command(name: *const c_char, obey: Option<CommandFn>, data: *mut c_void) -> bool {
+    // SAFETY: the plugin gives a C string.
+    unsafe { add_new(&catalogue::COMMANDS, name, obey.map(|obey| CommandCode { obey, data })) }
+}
+
+pub unsafe extern "C" fn generator(name: *const c_char, generate: Option<GeneratorFn>) -> bool {
+    // SAFETY: the plugin gives a C string.
+    unsafe { add_new(&catalogue::GENERATORS, name, generate) }
+}
+
+pub unsafe extern "C" fn unit_command(
+    ugen: *const c_char,
+    name: *const c_char,
+    obey: Option<UnitCommandFn>,
+) -> bool {
+    // SAFETY: the plugin gives C strings.
+    let entry = unsafe {
+        let ugen = text(ugen).and_then(Name::new).filter(|ugen| catalogue::unit(ugen.as_str()).is_some());
+        entry(name, ugen.zip(obey).map(|(ugen, obey)| UnitCommandCode { ugen, obey }))
+    };
+    entry.is_some_and(|entry| {
+        catalogue::unit_command(&entry.code.ugen, entry.name.as_str().as_bytes()).is_none()
+            && catalogue::UNIT_COMMANDS.add(entry)
+    })
+}
