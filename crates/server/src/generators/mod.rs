@@ -1,7 +1,9 @@
 //! The routines that `/b_gen` names. They run off the audio thread.
 
 mod copy;
+mod csound;
 mod partitions;
+mod sum;
 mod waves;
 
 use linac_dsp::Samples;
@@ -71,6 +73,9 @@ const GENERATORS: &[(&str, Generator)] = &[
     ("wnormalize", waves::normalize_wavetable),
     ("copy", copy::copy),
     ("PreparePartConv", partitions::prepare),
+    ("window", csound::window),
+    ("lines", csound::lines),
+    ("bandlimit", csound::bandlimit),
 ];
 
 /// The generator of this name.

@@ -1,95 +1,22 @@
 //! Sums of sines and of Chebyshev polynomials, and scaling to a peak.
 
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::FRAC_PI_2;
 use std::iter::successors;
 
-use linac_dsp::Samples;
 use linac_protocol::Args;
 
+use super::sum::{Layout, Sum};
 use super::{GeneratorError, Job};
-
-const NORMALIZE: i32 = 1;
-const WAVETABLE: i32 = 2;
-const CLEAR: i32 = 4;
-
-/// How a buffer holds the points of a curve.
-#[derive(Clone, Copy)]
-enum Layout {
-    Plain,
-    /// Two samples for each point `a` and the next one `b`: `2a - b` and `b - a`.
-    Wavetable,
-}
-
-impl Layout {
-    fn samples_per_point(self) -> usize {
-        match self {
-            Self::Plain => 1,
-            Self::Wavetable => 2,
-        }
-    }
-
-    fn scale_to(self, peak: f32, samples: Samples) {
-        let points = samples.cells().chunks_exact(self.samples_per_point());
-        let found = points.map(|point| Samples::from(point).iter().sum::<f32>().abs()).fold(0.0, f32::max);
-        if found != 0.0 {
-            let gain = peak / found;
-            samples.write(samples.iter().map(|sample| sample * gain));
-        }
-    }
-}
-
-/// A curve in the making. It is built apart, so that a synth that plays the buffer hears no partial sum.
-struct Sum {
-    layout: Layout,
-    samples: Vec<f32>,
-}
-
-impl Sum {
-    fn points(&self) -> f64 {
-        (self.samples.len() / self.layout.samples_per_point()) as f64
-    }
-
-    /// Adds `curve` at `first`, `first + step` and so on.
-    fn add(&mut self, first: f64, step: f64, curve: impl Fn(f64) -> f64) {
-        let mut values = successors(Some(first), |at| Some(at + step)).map(curve);
-        let raise = |sample: &mut f32, by: f64| *sample = (f64::from(*sample) + by) as f32;
-        match self.layout {
-            Layout::Plain => self.samples.iter_mut().zip(values).for_each(|(sample, by)| raise(sample, by)),
-            Layout::Wavetable => {
-                let mut here = values.next().unwrap_or_default();
-                for ([base, slope], next) in self.samples.as_chunks_mut().0.iter_mut().zip(values) {
-                    raise(base, 2.0 * here - next);
-                    raise(slope, next - here);
-                    here = next;
-                }
-            }
-        }
-    }
-
-    fn add_sine(&mut self, cycles: f64, amplitude: f64, phase: f64) {
-        if amplitude != 0.0 {
-            self.add(phase, cycles * TAU / self.points(), |angle| amplitude * angle.sin());
-        }
-    }
-}
 
 /// Reads the flags, then has `term` add to the sum until no argument is left. Terms count from 1.
 fn fill(mut job: Job<'_>, term: fn(&mut Sum, f64, &mut Args<'_>)) -> Result<(), GeneratorError> {
-    job.require_mono()?;
-    let (flags, target) = (job.args.int(), job.target.samples);
-    let layout = if flags & WAVETABLE == 0 { Layout::Plain } else { Layout::Wavetable };
-    let samples = if flags & CLEAR == 0 { target.iter().collect() } else { vec![0.0; target.len()] };
-    let mut sum = Sum { layout, samples };
+    let mut sum = Sum::begin(&mut job)?;
     let mut number = 0.0;
     while !job.args.is_empty() {
         number += 1.0;
         term(&mut sum, number, &mut job.args);
     }
-    let finished = Samples::from(&mut sum.samples[..]);
-    if flags & NORMALIZE != 0 {
-        layout.scale_to(1.0, finished);
-    }
-    target.copy_from(finished);
+    sum.finish(&job);
     Ok(())
 }
 

@@ -1,0 +1,264 @@
+//! A cloud of evenly spaced grains, with the integer phases and the random numbers of Csound's `grain3`.
+
+use linac_unit::prelude::*;
+
+use super::Warning;
+use super::random::Rnd31;
+use super::table::{CYCLE, Table, advanced, phase};
+
+inputs! {
+    In {
+        /// The wave's frequency, in Hz.
+        FREQ "freq" = 440.0,
+        /// Where in the wave a grain starts, in cycles.
+        PHASE "phase" = 0.0,
+        /// How far a grain's frequency may stray to either side, in Hz.
+        FREQ_DEV "freqDev" = 0.0,
+        /// How far a grain's starting phase may stray to either side, in cycles.
+        PHASE_DEV "phaseDev" = 0.0,
+        /// The time to cross the window, in seconds.
+        GRAIN_DUR "grainDur" = 0.1,
+        /// Grains a second.
+        DENSITY "density" = 20.0,
+        /// The most grains that sound at once. It is read once.
+        MAX_OVERLAPS "maxOverlaps" = 64.0,
+        /// A mono buffer with the wave, in plain samples.
+        WAVE_BUF "waveBuf" = 0.0,
+        /// A mono buffer with the window.
+        WINDOW_BUF "windowBuf" = 1.0,
+        /// The shape of the frequencies' distribution; 0 is even.
+        FREQ_POW "freqPow" = 0.0,
+        /// The shape of the phases' distribution; 0 is even.
+        PHASE_POW "phasePow" = 0.0,
+        /// The seed of the unit's own generator, or 0 to draw one. It is read once.
+        SEED "seed" = 0.0,
+        /// A sum of 2 (glide), 4 (wave not interpolated), 8 (window interpolated), 16 (no head start),
+        /// 32 (windows open on whole samples) and 64 (sync). It is read once.
+        MODE "mode" = 0.0,
+    }
+}
+
+ugens! {
+    /// A cloud of evenly spaced grains, as Csound's `grain3`. linac only.
+    "Grain3"(In) [ar] -> 1 => |shape| {
+        let form = Form::vector::<Grain3>().heavy();
+        let form = form.reads(Resource::Buffer(In::WAVE_BUF)).reads(Resource::Buffer(In::WINDOW_BUF));
+        let is_seeded = shape.constant(In::SEED).and_then(|seed| Rnd31::seeded(seed.into())).is_some();
+        if is_seeded { form } else { form.draws_at_start() }
+    };
+}
+
+const GLIDE: i32 = 2;
+const STEPPED_WAVE: i32 = 4;
+const SMOOTH_WINDOW: i32 = 8;
+const NO_HEAD_START: i32 = 16;
+const WHOLE_SAMPLES: i32 = 32;
+const SYNC: i32 = 64;
+
+const CYCLE_F: f64 = CYCLE as f64;
+/// The slowest and the fastest that a window or the clock can turn, in cycles a sample.
+const RATES: (f64, f64) = (1.0 / CYCLE_F, 1.0 - 1.0 / CYCLE_F);
+
+#[derive(Clone, Copy, Default)]
+struct Grain {
+    wave: u32,
+    window: u32,
+    /// The wave's step: the one that it was born with, unless grains glide.
+    step: u32,
+    /// Its share of the frequency deviation, from -1 to 1.
+    stray: f64,
+}
+
+impl Grain {
+    /// Adds the grain to `out` from sample `from` on, and returns whether it outlasts the block.
+    #[inline(always)]
+    fn play<L: Lanes>(
+        &mut self,
+        [wave, window]: [Table; 2],
+        window_step: u32,
+        out: Samples,
+        from: usize,
+    ) -> bool {
+        let room = out.len() - from;
+        let outlasts = u64::from(self.window) + room as u64 * u64::from(window_step) < CYCLE.into();
+        let count = if outlasts { room } else { (CYCLE - self.window).div_ceil(window_step) as usize };
+        for vector in from / L::COUNT..(from + count).div_ceil(L::COUNT) {
+            let at = vector * L::COUNT;
+            let age = I32::<L>::count() + (at as i32 - from as i32);
+            let level = window.read(age * window_step as i32 + self.window as i32);
+            let sample = level * wave.read(age * self.step as i32 + self.wave as i32);
+            out.store(at, out.load::<L>(at) + (age.ge(0) & age.lt(count as i32)).select(sample, 0.0));
+        }
+        self.wave = advanced(self.wave, self.step, room);
+        self.window = advanced(self.window, window_step, room);
+        outlasts
+    }
+}
+
+/// How everything moves in one block. Steps are phases a sample, and rates are cycles a sample.
+struct Motion {
+    step: u32,
+    base_step: u32,
+    spread: f64,
+    window_rate: f64,
+    window_step: u32,
+    /// `None` while the clock is halted.
+    clock_rate: Option<f64>,
+}
+
+impl Motion {
+    fn step_of(&self, stray: f64) -> u32 {
+        (self.step + phase(stray * self.spread)) % CYCLE
+    }
+}
+
+struct Grain3 {
+    grains: Memory<Grain>,
+    sounding: usize,
+    random: Rnd31,
+    mode: i32,
+    /// A grain is due when it reaches a whole cycle.
+    clock: u32,
+    /// The phase at which grains start.
+    base: u32,
+    /// `None` before the first block.
+    last_phase: Option<f64>,
+    no_table: Warning,
+    no_room: Warning,
+}
+
+impl Grain3 {
+    fn has(&self, bit: i32) -> bool {
+        self.mode & bit != 0
+    }
+
+    /// Reads the inputs, and readies the grains that sound from the first sample.
+    #[inline(never)]
+    fn begin_block(&mut self, cx: &Cx) -> Motion {
+        let inputs = cx.values([In::FREQ, In::PHASE, In::FREQ_DEV, In::GRAIN_DUR, In::DENSITY]);
+        let [freq, start, freq_dev, duration, density] = inputs.map(f64::from);
+        let period = cx.timing().sample_duration;
+        let last_start = self.last_phase.replace(start);
+        let slide = phase((start - last_start.unwrap_or(start)) / cx.len() as f64);
+        let step = (slide + phase(freq * period)) % CYCLE;
+        let window_rate = if duration > 0.0 { (period / duration).clamp(RATES.0, RATES.1) } else { RATES.1 };
+        let motion = Motion {
+            step,
+            base_step: if self.has(SYNC) { step } else { slide },
+            spread: freq_dev * period,
+            window_rate,
+            window_step: phase(window_rate),
+            clock_rate: (period * density >= RATES.0).then(|| (period * density).min(RATES.1)),
+        };
+        if last_start.is_none() {
+            self.base = phase(start);
+            if let Some(clock_rate) = motion.clock_rate.filter(|_| !self.has(NO_HEAD_START)) {
+                self.head_start(cx, &motion, clock_rate);
+            }
+        }
+        if self.has(GLIDE) {
+            self.grains[..self.sounding]
+                .iter_mut()
+                .for_each(|grain| grain.step = motion.step_of(grain.stray));
+        }
+        motion
+    }
+
+    /// Makes the grains that would be sounding if the cloud had always played.
+    fn head_start(&mut self, cx: &Cx, motion: &Motion, clock_rate: f64) {
+        let spacing = motion.window_rate / clock_rate;
+        let gap = if spacing > 0.99999 { CYCLE } else { phase(spacing).max(1) };
+        let count = CYCLE / gap - u32::from(CYCLE % gap < 32_768);
+        for window in (1..=count).rev().map(|number| number * gap) {
+            let Some(mut grain) = self.make(cx, motion, 0, window) else { break };
+            if !self.has(SYNC) {
+                let gliding = grain.stray * motion.spread * CYCLE_F + f64::from(motion.step);
+                let speed = if self.has(GLIDE) { gliding } else { grain.step.into() };
+                let age = f64::from(window) / (f64::from(motion.window_step) * CYCLE_F);
+                grain.wave = (grain.wave + phase(speed * age)) % CYCLE;
+            }
+            self.grains[self.sounding] = grain;
+            self.sounding += 1;
+        }
+    }
+
+    /// A grain that starts at sample `at`, if there is room to keep it.
+    fn make(&mut self, cx: &Cx, motion: &Motion, at: usize, window: u32) -> Option<Grain> {
+        if self.sounding == self.grains.len() {
+            let room = self.grains.len();
+            self.no_room.post(cx, format_args!("maxOverlaps ({room}) is too low, so grains are skipped"));
+            return None;
+        }
+        let inputs = cx.values([In::PHASE_POW, In::PHASE_DEV, In::FREQ_POW]);
+        let [phase_pow, phase_dev, freq_pow] = inputs.map(f64::from);
+        let offset = phase(self.random.draw(phase_pow) * phase_dev);
+        let stray = self.random.draw(freq_pow);
+        let wave = advanced(self.base + offset, motion.base_step, at);
+        Some(Grain { wave, window, step: motion.step_of(stray), stray })
+    }
+
+    /// Runs the clock on from sample `*at` until it adds a grain, and returns the grain's first sample.
+    #[inline(never)]
+    fn add_next(&mut self, cx: &Cx, motion: &Motion, at: &mut usize) -> Option<usize> {
+        let clock_rate = motion.clock_rate?;
+        let clock_step = phase(clock_rate);
+        while *at < cx.len() {
+            let (now, lateness) = (*at, self.clock.checked_sub(CYCLE));
+            (*at, self.clock) = (now + 1, self.clock % CYCLE + clock_step);
+            let Some(lateness) = lateness else { continue };
+            let opened = f64::from(lateness) * (motion.window_rate / (CYCLE_F * clock_rate));
+            let window = if self.has(WHOLE_SAMPLES) { 0 } else { phase(opened) };
+            if let Some(grain) = self.make(cx, motion, now, window) {
+                self.grains[self.sounding] = grain;
+                self.sounding += 1;
+                return Some(now);
+            }
+        }
+        None
+    }
+}
+
+impl Vector for Grain3 {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let drawn = || Rnd31::from(cx.random().below(Rnd31::SEEDS) as u64 + 1);
+        Ok(Self {
+            grains: cx.allocate((cx.value(In::MAX_OVERLAPS).round_ties_even() as usize).max(1))?,
+            sounding: 0,
+            random: Rnd31::seeded(cx.value(In::SEED).into()).unwrap_or_else(drawn),
+            mode: to_int(cx.value(In::MODE).round_ties_even()),
+            clock: CYCLE,
+            base: 0,
+            last_phase: None,
+            no_table: Warning::default(),
+            no_room: Warning::default(),
+        })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        cx.silence();
+        let wave = Table::find(cx, In::WAVE_BUF, !self.has(STEPPED_WAVE));
+        let (Some(wave), Some(window)) = (wave, Table::find(cx, In::WINDOW_BUF, self.has(SMOOTH_WINDOW)))
+        else {
+            return self.no_table.post(cx, format_args!("waveBuf or windowBuf is missing or not mono"));
+        };
+        let motion = self.begin_block(cx);
+        // Old grains come first, so that a new one finds the room of those that end in this block.
+        let (mut played, mut from, mut clock_at) = (0, 0, 0);
+        loop {
+            if played == self.sounding {
+                let Some(start) = self.add_next(cx, &motion, &mut clock_at) else { break };
+                from = start;
+            }
+            if self.grains[played].play::<L>([wave, window], motion.window_step, cx.output(0), from) {
+                played += 1;
+            } else {
+                self.sounding -= 1;
+                self.grains[played] = self.grains[self.sounding];
+            }
+        }
+        self.base = advanced(self.base, motion.base_step, cx.len());
+    }
+}
