@@ -112,6 +112,16 @@ impl Slewed {
             Signal::Ramp(self.ramp(cx, input))
         }
     }
+
+    /// As [`signal`](Self::signal), but a block of one sample has a ramp too, and so gives the last value.
+    #[inline(always)]
+    pub fn lagging<'a>(&mut self, cx: &Cx<'a>, input: usize) -> Signal<'a> {
+        if cx.rate_of(input) == Rate::Audio {
+            Signal::Wire(cx.input(input))
+        } else {
+            Signal::Ramp(self.ramp_to(cx.value(input), cx.timing()))
+        }
+    }
 }
 
 /// A block of a [`Slewed`] input.

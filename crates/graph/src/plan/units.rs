@@ -1,6 +1,7 @@
 //! Finding each UGen of a def, and the form in which it runs.
 
 use std::any::Any;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use linac_synthdef::{Input, SynthDef, UGen};
@@ -67,10 +68,12 @@ pub fn resolve(def: &SynthDef, registry: &Registry, settings: &Settings) -> Resu
     let mut units = Vec::with_capacity(def.ugens.len());
     let find = |ugen: &UGen| registry.get(&ugen.name).ok_or_else(|| Error::NotInstalled(ugen.name.clone()));
     let declarations = def.ugens.iter().map(find).collect::<Result<Vec<_>, _>>()?;
-    let exact = needing_exactness(def, &declarations);
+    let (exact, overwritten) = (needing_exactness(def, &declarations), overwritten_inputs(def));
     for (index, (ugen, declaration)) in def.ugens.iter().zip(declarations).enumerate() {
         let unit = sources(def, ugen, &declaration, &units)
-            .and_then(|inputs| choose_form(ugen, &declaration, inputs, exact[index], &units, settings))
+            .and_then(|inputs| {
+                choose_form(ugen, &declaration, inputs, (exact[index], overwritten[index]), &units, settings)
+            })
             .map_err(|reason| Error::Refused { index, name: ugen.name.clone(), reason })?;
         units.push(unit);
     }
@@ -91,6 +94,22 @@ fn needing_exactness(def: &SynthDef, declarations: &[Declaration]) -> Vec<bool> 
         }
     }
     exact
+}
+
+/// For each UGen, the first audio input that no later one reads.
+fn overwritten_inputs(def: &SynthDef) -> Vec<Option<usize>> {
+    let (mut read_later, mut overwritten) = (HashSet::new(), vec![None; def.ugens.len()]);
+    for (reader, first) in def.ugens.iter().zip(&mut overwritten).rev() {
+        for (at, input) in reader.inputs.iter().enumerate() {
+            if let Input::Wire { ugen, output } = *input
+                && def.ugens[ugen].rate == Rate::Audio
+                && read_later.insert((ugen, output))
+            {
+                first.get_or_insert(at);
+            }
+        }
+    }
+    overwritten
 }
 
 /// The inputs that the def gives, and then the defaults of those that it may leave out.
@@ -121,7 +140,7 @@ fn choose_form(
     ugen: &UGen,
     declaration: &Declaration,
     inputs: Vec<Source>,
-    needs_exactness: bool,
+    (needs_exactness, overwritten): (bool, Option<usize>),
     earlier: &[Unit],
     settings: &Settings,
 ) -> Result<Unit, String> {
@@ -145,6 +164,7 @@ fn choose_form(
         inputs: &known,
         outputs,
         needs_exactness,
+        overwritten,
         settings,
     });
     let kernel = form.kernel?;

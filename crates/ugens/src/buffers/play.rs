@@ -81,10 +81,10 @@ struct Player {
 
 impl Player {
     #[inline(always)]
-    fn follow_trigger(&mut self, cx: &Cx, trigger: f32) {
+    fn follow_trigger(&mut self, cx: &Cx, trigger: f32, at: usize) {
         if self.trigger.rises(trigger) {
             cx.set_done(false);
-            self.position = cx.value(Play::START_POS).into();
+            self.position = cx.input(Play::START_POS).at(at).into();
         }
     }
 
@@ -94,7 +94,8 @@ impl Player {
         let (rates, triggers, mut positions) =
             (cx.input(Play::RATE), cx.input(Play::TRIGGER), [0.0; MAX_LANES]);
         for (at, slot) in (at..at + count).zip(&mut positions) {
-            self.follow_trigger(cx, triggers.at(at));
+            // Only with a steady rate does scsynth read the place of a jump at its very sample.
+            self.follow_trigger(cx, triggers.at(at), if cx.is_audio(Play::RATE) { 0 } else { at });
             let (position, stopped) = sound.confine(self.position);
             if stopped {
                 cx.set_done(true);
@@ -115,7 +116,7 @@ impl Vector for Player {
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         let Some((buffer, loops, sound)) = open(cx, Play::LOOP) else { return };
-        self.follow_trigger(cx, cx.value(Play::TRIGGER));
+        self.follow_trigger(cx, cx.value(Play::TRIGGER), 0);
         let (first, rate) = (self.position, f64::from(cx.value(Play::RATE)));
         let after = first + rate * cx.len() as i32 as f64;
         let is_inside = |position| position >= 0.0 && position < sound.end();

@@ -228,6 +228,7 @@ const LORENZ: Map = Map { first: Lorenz::XI, next: lorenz, output: |x| x * 0.04,
 
 const STANDARD: Map = Map {
     first: Standard::XI,
+    restart: Restart::Belatedly,
     next: |[x, y, _], [kick, ..]| {
         let y = turned(y + kick * x.sin());
         [turned(x + y), y, 0.0]

@@ -10,6 +10,8 @@ pub enum Restart {
     Never,
     /// The orbit goes on from them.
     Smoothly,
+    /// The same, but steps hold the old value until the block ends.
+    Belatedly,
     /// Only x goes on from there, and it also takes the place of the last value.
     Abruptly,
     /// An orbit that has left the range of ±1.5, and so stopped, begins again. Any parameter does that too.
@@ -64,7 +66,7 @@ impl Orbit {
         let before = std::mem::replace(&mut self.inputs, inputs(cx, &self.map));
         let first @ [x, y, _] = self.inputs.1;
         match self.map.restart {
-            Restart::Smoothly if first != before.1 => {
+            Restart::Smoothly | Restart::Belatedly if first != before.1 => {
                 self.remember(self.point[0]);
                 self.point = first;
             }
@@ -134,10 +136,12 @@ impl Plain for Orbit {
     }
 
     fn run(&mut self, cx: &Cx) {
+        let held =
+            (self.map.restart == Restart::Belatedly && self.joining == Joining::Steps).then(|| self.value());
         self.follow_inputs(cx);
         let period =
             ((cx.timing().sample_rate / f64::from(math::max(cx.value(FREQ), 0.001))) as f32).max(1.0);
-        let mut value = self.value();
+        let mut value = held.unwrap_or_else(|| self.value());
         cx.produce(|_| {
             if self.samples >= period {
                 self.samples -= period;

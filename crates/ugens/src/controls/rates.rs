@@ -25,7 +25,10 @@ ugens! {
     /// The highest trigger of each block.
     "T2K"(Convert) [kr] -> 1 => |_| Form::plain::<Reduced<true>>();
     /// Turns control-rate triggers into single samples.
-    "T2A"(Place) [ar] -> 1 => |_| Form::plain::<Spike>();
+    "T2A"(Place) [ar] -> 1 => |shape| match shape.overwritten {
+        Some(Place::OFFSET) => Form::plain::<Spike<false>>(),
+        _ => Form::plain::<Spike<true>>(),
+    };
     /// The value that the unit command `setValue` last gave it.
     "UnitCmdDemo"() [kr] -> 1 => |_| Form::plain::<Told>();
 }
@@ -97,10 +100,11 @@ impl<const HIGHEST: bool> Plain for Reduced<HIGHEST> {
     }
 }
 
+/// Where scsynth's output takes the offset's wire, it clears that before it reads it.
 #[derive(Default)]
-struct Spike(Edge);
+struct Spike<const HAS_OFFSET: bool>(Edge);
 
-impl Plain for Spike {
+impl<const HAS_OFFSET: bool> Plain for Spike<HAS_OFFSET> {
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self::default())
     }
@@ -108,7 +112,8 @@ impl Plain for Spike {
     fn run(&mut self, cx: &Cx) {
         cx.silence();
         if self.0.rises(cx.value(Place::IN)) {
-            cx.output(0).set(to_int(cx.value(Place::OFFSET)) as usize, cx.value(Place::IN));
+            let offset = if HAS_OFFSET { to_int(cx.value(Place::OFFSET)) as usize } else { 0 };
+            cx.output(0).set(offset, cx.value(Place::IN));
         }
     }
 }

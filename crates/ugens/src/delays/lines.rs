@@ -307,6 +307,21 @@ impl<'a, const N: usize> Pass<'a, N> {
     }
 }
 
+impl<const N: usize> Line<N> {
+    /// Once it has filled its buffer, scsynth's `BufDelayC` follows a time of audio rate as `BufDelayL` does.
+    #[inline(never)]
+    fn turns_linear(&mut self, cx: &Cx) -> bool {
+        let len = cx.buffer(cx.value(BufDelay::BUF)).samples().len();
+        let turns = cx.is_audio(BufDelay::DELAYTIME) && len > 0 && self.head.has_passed(len);
+        if turns {
+            let mut pass = Pass::<2>::new(cx, &mut [], self.head, self.kind);
+            pass.run_modulated::<Scalar>(cx.input(BufDelay::DELAYTIME), 0.0);
+            self.head = pass.ring.rest();
+        }
+        turns
+    }
+}
+
 impl<const N: usize> Vector for Line<N> {
     const FIRST: First = First::Written;
 
@@ -339,6 +354,9 @@ impl<const N: usize> Vector for Line<N> {
                 |[signal]| signal,
             );
         }
+        if N == 4 && self.memory.is_empty() && self.kind == Kind::Delay && self.turns_linear(cx) {
+            return;
+        }
         let (mut pass, times) = (
             Pass::<N>::new(cx, &mut self.memory, self.head, self.kind),
             cx.values([Echo::DELAYTIME, Echo::DECAYTIME]),
@@ -350,9 +368,18 @@ impl<const N: usize> Vector for Line<N> {
         if cx.is_audio(Delay::DELAYTIME) {
             pass.run_modulated::<L>(cx.input(Delay::DELAYTIME), times[1]);
         } else {
-            let ramps =
+            let only_decay_moves = N == 1 && times[0] == self.tuning.times[0];
+            let mut ramps =
                 self.tuning.follow(times, pass.samples::<Scalar>(times[0].into()).last(), cx.timing());
+            // scsynth then steps the gain after each sample, not before.
+            let mut lag = 0.0;
+            if let Some([delay, gain]) = ramps.as_mut().filter(|_| only_decay_moves) {
+                (delay.slope, lag) = (0.0, gain.slope);
+                gain.value -= lag;
+                self.tuning.gain = gain.value;
+            }
             pass.run_ramped::<L>(&mut self.tuning, ramps);
+            self.tuning.gain += lag;
         }
         self.head = pass.ring.rest();
     }

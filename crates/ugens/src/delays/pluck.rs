@@ -66,9 +66,13 @@ impl Plain for Plucked {
             Ring::new((&mut *self.memory).into(), self.head),
             cx.values([Pluck::DELAYTIME, Pluck::DECAYTIME]),
         );
-        let [delay, gain] =
-            self.tuning.follow(times, period(cx, ring.len()), cx.timing()).unwrap_or_default();
-        let (mut pole, mut at) = (self.pole.signal(cx, Pluck::COEF), 0..);
+        let ramps = self.tuning.follow(times, period(cx, ring.len()), cx.timing());
+        // scsynth ramps the pole only along with the times, from where it stood when those last moved.
+        let mut pole = match ramps {
+            None => Signal::Wire(cx.input(Pluck::COEF)),
+            Some(_) => self.pole.signal(cx, Pluck::COEF),
+        };
+        let ([delay, gain], mut at) = (ramps.unwrap_or_default(), 0..);
         cx.map([Pluck::IN, Pluck::TRIG], |[signal, trigger]| {
             if self.trigger.rises(trigger) {
                 self.open_for = (f64::from(times[0]) * cx.timing().sample_rate + 0.5) as u64;

@@ -22,6 +22,11 @@ pub(crate) struct Head {
 impl Head {
     /// The head of a ring that holds no rubbish.
     pub const CLEAN: Self = Self { count: 0, is_warm: true };
+
+    /// Whether so many samples have been written.
+    pub fn has_passed(self, samples: usize) -> bool {
+        self.count as u32 as usize >= samples
+    }
 }
 
 impl<'a> Ring<'a> {

@@ -86,11 +86,10 @@ impl Endless {
         self.segment = Segment::new(to_int(self.shape), self.curve.into(), from, self.target, samples);
         self.segment.round_curve_up(samples);
     }
+}
 
-    fn follow_gate(&mut self, gate: f32) {
-        self.running = gate > 0.0;
-        self.ending |= gate > 0.0 && gate < 1.0;
-    }
+fn is_ajar(gate: f32) -> bool {
+    gate > 0.0 && gate < 1.0
 }
 
 impl Plain for Endless {
@@ -124,13 +123,10 @@ impl Plain for Endless {
                 self.segment.step();
                 self.left -= 1.0;
             }
-            if audio {
-                self.follow_gate(gates.at(at));
-            }
+            self.ending |= audio && is_ajar(gates.at(at));
             self.segment.level as f32
         });
-        if !audio {
-            self.follow_gate(gates.at(0));
-        }
+        let gate = gates.at(cx.len() - 1);
+        (self.running, self.ending) = (gate > 0.0, self.ending || is_ajar(gate));
     }
 }

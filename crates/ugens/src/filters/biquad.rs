@@ -177,6 +177,7 @@ struct Biquad {
     recipe: Option<Recipe>,
     /// If new coefficients always wait for a sample: the weights of the zeros in the first, where that has no poles.
     unprompt: Option<Option<[f32; 2]>>,
+    skips: bool,
 }
 
 impl<const P: usize> Design<P, 6, 2> for Biquad {
@@ -209,13 +210,24 @@ impl<const P: usize> Design<P, 6, 2> for Biquad {
             "BPeakEQ" => (bell, Some(None)),
             "BLowShelf" => (|angle, slope, db, _| shelf(angle, slope, db, 1.0), Some(None)),
             "BHiShelf" => (|angle, slope, db, _| shelf(angle, slope, db, -1.0), Some(None)),
-            _ => return (Self { recipe: None, unprompt: None }, [0.0; 2]),
+            _ => return (Self { recipe: None, unprompt: None, skips: false }, [0.0; 2]),
         };
-        (Self { recipe: Some(recipe), unprompt }, [0.0; 2])
+        let skips = matches!(cx.name(), "BBandPass" | "BBandStop" | "BHiShelf");
+        (Self { recipe: Some(recipe), unprompt, skips }, [0.0; 2])
     }
 
     fn first_coefficients(&self) -> Option<Coefficients> {
         self.unprompt?.map(|[present, oldest]| [1.0, 0.0, 0.0, present.into(), 0.0, oldest.into()])
+    }
+
+    fn skips_after_changes(&self) -> bool {
+        self.skips
+    }
+
+    /// A low-pass filter at 0 Hz is silent, while its state grows without bound. scsynth's gives NaN, and then starts afresh.
+    #[inline(always)]
+    fn forgets(coefficients: &Coefficients) -> bool {
+        coefficients[1] == 2.0 && coefficients[3] == 0.0
     }
 
     fn is_prompt(&self) -> bool {

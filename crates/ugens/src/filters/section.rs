@@ -31,6 +31,16 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
         false
     }
 
+    /// Whether, with parameters of audio rate, each change uses up their next sample too, and is compared with that.
+    fn skips_after_changes(&self) -> bool {
+        false
+    }
+
+    /// Whether a block with these coefficients leaves no state behind.
+    fn forgets(_coefficients: &[f64; C]) -> bool {
+        false
+    }
+
     fn coefficients(&self, parameters: [f32; P], timing: &Timing) -> [f64; C];
 
     /// Filters one sample.
@@ -46,6 +56,15 @@ pub(crate) struct Section<D, const P: usize, const C: usize, const S: usize> {
     from: [f64; C],
     to: [f64; C],
     design: D,
+}
+
+impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Section<D, P, C, S> {
+    #[inline(always)]
+    fn forget_after(&mut self, coefficients: [f64; C]) {
+        if D::forgets(&coefficients) {
+            self.state = [0.0; S];
+        }
+    }
 }
 
 impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursive for Section<D, P, C, S> {
@@ -64,6 +83,7 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
             return self.moving = true;
         }
         if self.moving {
+            self.forget_after(self.from);
             self.from = self.to;
         }
         let parameters = array_of(
@@ -72,6 +92,7 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
         );
         self.moving = parameters != self.parameters;
         if self.moving {
+            self.forget_after(self.from);
             (self.parameters, self.to) = (parameters, self.design.coefficients(parameters, cx.timing()));
             if cx.len() == 1 && self.design.is_prompt() {
                 self.from = self.to;
@@ -145,12 +166,17 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize, const E
     fn run(&mut self, cx: &Cx) {
         let Section { parameters, state, to, design, .. } = &mut self.0;
         let (signal, inputs) = (cx.input(SIGNAL), array_of::<_, P>(|at| cx.input(SIGNAL + 1 + at)));
-        let mut lanes = state.map(F64::<Scalar>::splat);
+        let (mut lanes, mut taken) = (state.map(F64::<Scalar>::splat), 0);
+        let mut take = || {
+            taken += 1;
+            inputs.map(|input| input.at(taken - 1))
+        };
         cx.produce(|at| {
             if at % EVERY == 0 && at + EVERY <= cx.len() {
-                let present = inputs.map(|input| input.at(at / EVERY));
+                let present = take();
                 if present != *parameters {
-                    (*parameters, *to) = (present, design.coefficients(present, cx.timing()));
+                    *to = design.coefficients(present, cx.timing());
+                    *parameters = if design.skips_after_changes() { take() } else { present };
                 }
             }
             D::tick(&to.map(F64::splat), &mut lanes, f64::from(signal.at(at)).into()).narrow().last()

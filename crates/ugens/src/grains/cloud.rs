@@ -16,6 +16,9 @@ pub trait Source: Copy + Default + 'static {
     /// Whether a grain can begin as the unit starts.
     const FIRST: First = First::Advance;
 
+    /// Whether a grain keeps its place to the end of its last block, unless that is also its first.
+    const LINGERS: bool = false;
+
     /// How many grains there is room for.
     fn room(cx: &Cx) -> usize;
 
@@ -148,8 +151,9 @@ impl<S: Source> Cloud<S> {
         let Self { grains, sounding, trigger } = self;
         trigger.each_rise(cx.input(TRIGGER).samples().part(0..cx.len()), |at| {
             // As in scsynth, grains that end within this block make room, and one place stays empty.
-            let lasts =
-                |(grain, age): &&(Grain<S>, i32)| grain.window.samples.saturating_sub(*age) > cx.len() as i32;
+            let lasts = |(grain, age): &&(Grain<S>, i32)| {
+                S::LINGERS && *age > 0 || grain.window.samples.saturating_sub(*age) > cx.len() as i32
+            };
             let is_full = *sounding + 1 >= grains.len() / 2
                 && grains[..*sounding].iter().filter(lasts).count() + 1 >= grains.len() / 2;
             if is_full || *sounding == grains.len() {

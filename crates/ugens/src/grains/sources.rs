@@ -259,6 +259,7 @@ impl<const CENTRED: bool> Excerpt<CENTRED> {
 
 impl<const CENTRED: bool> Source for Excerpt<CENTRED> {
     const FIRST: First = if CENTRED { First::Written } else { First::Advance };
+    const LINGERS: bool = !CENTRED;
 
     fn room(cx: &Cx) -> usize {
         if CENTRED { 64 } else { cx.value(Sampled::MAX_GRAINS) as usize }

@@ -151,6 +151,8 @@ struct Drawn<const TRIGGERED: bool> {
     draw: Distribution,
     trigger: usize,
     edge: Edge,
+    /// Whether each sample is compared with the last of the block before, as in scsynth's `TIRand` and `TExpRand`.
+    forgetful: bool,
     value: f32,
 }
 
@@ -177,14 +179,24 @@ impl<const TRIGGERED: bool> Plain for Drawn<TRIGGERED> {
         } else {
             (TriggeredSpan::TRIG, cx.value(TriggeredSpan::TRIG))
         };
-        Ok(Self { draw, trigger, edge: Edge { last }, value })
+        Ok(Self {
+            draw,
+            trigger,
+            edge: Edge { last },
+            forgetful: matches!(cx.name(), "TIRand" | "TExpRand"),
+            value,
+        })
     }
 
     fn run(&mut self, cx: &Cx) {
         let (low, triggers) = (cx.input(Span::LO), cx.input(self.trigger));
         // As in scsynth, the upper bound has audio rate only along with the lower.
         let high = |at| cx.input(Span::HI).at(if cx.is_audio(Span::LO) { at } else { 0 });
+        let before = self.edge;
         cx.produce(|at| {
+            if self.forgetful {
+                self.edge = before;
+            }
             if TRIGGERED && self.edge.rises(triggers.at(at)) {
                 self.value = (self.draw)(cx, low.at(at), high(at));
             }

@@ -128,7 +128,7 @@ impl Vector for ScaleAndShift {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let (mul, add) = (self.0[0].signal(cx, MulAdd::MUL), self.0[1].signal(cx, MulAdd::ADD));
+        let (mul, add) = (self.0[0].lagging(cx, MulAdd::MUL), self.0[1].lagging(cx, MulAdd::ADD));
         let (signal, muted) = (cx.input(MulAdd::IN), mul.still() == Some(0.0));
         if let (Some(mul), Some(add), false) = (mul.still(), add.still(), muted) {
             return cx.produce_vectors(

@@ -52,6 +52,8 @@ fn form(shape: &Shape) -> Form {
         (Random | ExponentialRandom, _) => Form::plain::<SampleBySample>().draws(),
         (_, Rate::Demand) => Form::demand::<Pulled>(),
         (Add, _) => arithmetic::sum::<2>(shape),
+        // scsynth has no code for this pairing, and adds instead.
+        (First, Rate::Audio) if !shape.is_audio(0) && shape.is_audio(1) => arithmetic::sum::<2>(shape),
         (Multiply, _) => arithmetic::product(shape),
         (Divide, Rate::Audio) => arithmetic::quotient(),
         (

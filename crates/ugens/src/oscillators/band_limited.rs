@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use linac_dsp::fast::sine;
+use linac_dsp::fast::{quarter_sine, sine};
 use linac_dsp::tables::{PHASE_CYCLE, SINE_SIZE, one_plus_fraction};
 use linac_unit::prelude::*;
 
@@ -58,11 +58,14 @@ impl Harmonics {
     /// Their sum, by the closed form `sin((2n + 1)x) / sin(x)`, where `x` is half of the fundamental's angle.
     #[inline(always)]
     fn at<L: Lanes>(self, phase: I32<L>) -> F32<L> {
-        let below = sine(phase);
+        // Both sines change sign with half a cycle, so the phase is measured from the nearest pole.
+        let phase = phase << 4 >> 4;
+        let below = quarter_sine(phase.to_float() * (4.0 / PHASE_CYCLE) as f32);
         let (cosecant, size) = (1.0 / below, below.abs());
         // scsynth interpolates a table of cosecants, but for nine cells around each pole. This adds that error.
         let fraction = one_plus_fraction(phase);
         let sag = size.gt(9.0 * CELL).select((fraction - 1.0) * (2.0 - fraction) * (CELL * CELL), 0.0);
+        let sag = sag.mul_add(fraction.mul_add(2.0 * CELL, -3.0 * CELL) * cosecant, sag);
         let cosecant = (cosecant.mul_add(cosecant, -0.5) * sag).mul_add(cosecant, cosecant);
         let above = sine(phase * self.count.wrapping_mul(2).wrapping_add(1));
         size.lt(0.0005).select(1.0, above.mul_add(cosecant, -1.0) * self.gain)

@@ -257,9 +257,10 @@ impl Vector for Bursts {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let scale = Scale::new(cx, SINE_SIZE);
-        let steps =
-            cx.values([Formant::FUNDFREQ, Formant::FORMFREQ, Formant::BWFREQ]).map(|freq| scale.step(freq));
+        let per_hertz = Scale::new(cx, SINE_SIZE).per_hertz as f32;
+        let steps = cx
+            .values([Formant::FUNDFREQ, Formant::FORMFREQ, Formant::BWFREQ])
+            .map(|freq| to_int(freq * per_hertz));
         let mut at = 0;
         while at < cx.len() {
             at += self.fill::<L>(cx.output(0), at, steps);

@@ -22,21 +22,20 @@ inputs! {
 }
 
 ugens! {
-    /// 0 for an ordinary sample, 1 for NaN, 2 for infinity and 3 for a denormal.
+    /// 0 for an ordinary sample, 1 for NaN and 2 for infinity. Denormals count as zero, as everywhere.
     "CheckBadValues"(Check) [ar, kr] -> 1 => |_| Form::plain::<Checker>();
-    /// Replaces NaN, infinity and denormals.
+    /// Replaces NaN and infinity.
     "Sanitize"(Sanitize) [ar, kr] -> 1 => |_| Form::plain::<Replacer>().pure();
 }
 
 /// By the value that `CheckBadValues` gives.
-const KINDS: [&str; 4] = ["normal", "NaN", "infinity", "denormal"];
+const KINDS: [&str; 3] = ["normal", "NaN", "infinity"];
 
 fn kind(sample: f32) -> usize {
     match sample.classify() {
-        FpCategory::Normal | FpCategory::Zero => 0,
+        FpCategory::Normal | FpCategory::Zero | FpCategory::Subnormal => 0,
         FpCategory::Nan => 1,
         FpCategory::Infinite => 2,
-        FpCategory::Subnormal => 3,
     }
 }
 

@@ -102,8 +102,8 @@ struct Hall {
     sides: [[Line; 4]; 2],
     lengths: [i32; 4],
     taps: [i32; 4],
-    feedback: [Ramp; 4],
-    tap_gains: [Ramp; 4],
+    feedback: [f32; 4],
+    tap_gains: [f32; 4],
     /// What is left of the sound after a sample.
     decay: f64,
     largest_room: f32,
@@ -136,9 +136,8 @@ fn feedback(decay: f64, length: i32) -> f32 {
 }
 
 impl Hall {
-    /// Heeds new settings. As in scsynth, each gain jumps to its new value, and then moves as far again.
+    /// Heeds new settings. As in scsynth, the gains jump, and the taps follow the decay only at the next change.
     fn retune(&mut self, cx: &Cx, mut settings: [f32; 7]) {
-        let overshoot = |from, to| Ramp { value: to, ..Ramp::new(from, to, cx.timing()) };
         settings[0] = if settings[0] > 1.0 && settings[0] >= self.largest_room {
             self.largest_room - 1.0
         } else {
@@ -150,11 +149,9 @@ impl Hall {
                 |line| if line == 0 { self.lengths[0] } else { (NETWORK[line] * f64::from(longest)) as i32 },
             );
         self.taps = taps(longest);
-        self.tap_gains =
-            array_of(|tap| overshoot(self.tap_gains[tap].value, old_decay.powi(self.taps[tap]) as f32));
+        self.tap_gains = self.taps.map(|tap| old_decay.powi(tap) as f32);
         self.decay = 0.001_f32.powf((1.0 / (cx.timing().sample_rate * f64::from(settings[1]))) as f32).into();
-        self.feedback =
-            self.lengths.map(|length| overshoot(feedback(old_decay, length), feedback(self.decay, length)));
+        self.feedback = self.lengths.map(|length| feedback(self.decay, length));
         self.settings = settings;
     }
 }
@@ -184,8 +181,8 @@ impl Plain for Hall {
             ],
             lengths,
             taps: taps(longest),
-            feedback: lengths.map(|length| Ramp { value: feedback(decay, length), slope: 0.0 }),
-            tap_gains: taps(longest).map(|tap| Ramp { value: decay.powi(tap) as f32, slope: 0.0 }),
+            feedback: lengths.map(|length| feedback(decay, length)),
+            tap_gains: taps(longest).map(|tap| decay.powi(tap) as f32),
             decay,
             largest_room: cx.value(GVerb::MAXROOMSIZE),
             settings: [size, seconds, damping, 0.0, 0.0, 0.0, 0.0],
@@ -212,10 +209,10 @@ impl Plain for Hall {
             let [dry, early, tail] = levels.each_mut().map(Ramp::step);
             self.dulled = math::zap(sample * bandwidth + self.dulled * (1.0 - bandwidth));
             let reflections: [f32; 4] =
-                array_of(|tap| self.tap_gains[tap].step() * self.early.read(taps[tap]));
+                array_of(|tap| self.tap_gains[tap] * self.early.read(taps[tap]));
             self.early.write(self.sides[0][0].diffuse(self.dulled, 0.75));
             self.damped = array_of(|line| {
-                self.feedback[line].step() * self.network[line].read(lengths[line]) * (1.0 - damping)
+                self.feedback[line] * self.network[line].read(lengths[line]) * (1.0 - damping)
                     + self.damped[line] * damping
             });
             let ([a, b, c, d], heard) =
@@ -232,6 +229,5 @@ impl Plain for Hall {
             right.set(at, sides[1] + sample * dry);
             sides[0] + sample * dry
         });
-        self.feedback.iter_mut().chain(&mut self.tap_gains).for_each(|gain| gain.slope = 0.0);
     }
 }

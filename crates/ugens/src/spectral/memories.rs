@@ -82,7 +82,7 @@ fn remembering(form: Form, chains: usize) -> Form {
 struct PerBin<T> {
     values: Memory<T>,
     trigger: Edge,
-    is_current: bool,
+    triggered: bool,
 }
 
 impl<T: Default> PerBin<T> {
@@ -93,13 +93,15 @@ impl<T: Default> PerBin<T> {
         trigger: usize,
         make: impl FnOnce(&mut [T]),
     ) -> Option<([Frame<'a>; N], &mut [T])> {
-        self.is_current &= cx.is_starting() || !self.trigger.rises(cx.value(trigger));
+        self.triggered |= !cx.is_starting() && self.trigger.rises(cx.value(trigger));
         let frames = receive::<N>(cx)?;
-        if self.values.is_empty() && !frames[0].bins().is_empty() {
+        let is_first = self.values.is_empty();
+        if is_first && !frames[0].bins().is_empty() {
             self.values = cx.allocate(frames[0].bins().len()).map_err(|failure| cx.fail(failure)).ok()?;
         }
         (self.values.len() == frames[0].bins().len() && !self.values.is_empty()).then_some(())?;
-        if !std::mem::replace(&mut self.is_current, true) {
+        // As in scsynth, a trigger before the first frame counts for the second.
+        if is_first || std::mem::take(&mut self.triggered) {
             make(&mut self.values);
         }
         Some((frames, &mut self.values))

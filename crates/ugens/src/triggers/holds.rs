@@ -136,14 +136,17 @@ impl<const KIND: u8> Record<KIND> {
 
     /// The peak at control rate of an audio signal.
     fn of_block(&mut self, signal: Samples, triggers: Input) -> f32 {
-        let mut before_reset = None;
+        let (mut before_reset, per_sample) = (None, triggers.samples().len() > 1);
+        if !per_sample && self.edge.rises(triggers.at(0)) {
+            self.level = 0.0;
+        }
         for (at, sample) in signal.iter().enumerate() {
             let sample = self.take(sample);
             if self.edge.rises(triggers.at(at)) {
                 before_reset = Some(std::mem::replace(&mut self.level, sample));
             }
         }
-        before_reset.filter(|_| triggers.samples().len() > 1).unwrap_or(self.level)
+        before_reset.unwrap_or(self.level)
     }
 }
 
