@@ -4,6 +4,8 @@ use std::io::{self, Read};
 
 use crate::{Bundle, MAX_PACKET_BYTES, Packet, PacketError};
 
+const STEP_BYTES: usize = 1 << 16;
+
 /// Why a score cannot be read on. Bundles count from 1.
 #[derive(Debug, thiserror::Error)]
 pub enum ScoreError {
@@ -63,8 +65,12 @@ impl<R: Read> ScoreReader<R> {
         if size > MAX_PACKET_BYTES {
             return Err(ScoreError::TooLarge(self.count, size));
         }
-        self.bytes.resize(size, 0);
-        self.source.read_exact(&mut self.bytes).map_err(|error| self.failure(error))?;
+        // In steps, so that a wrong size costs no more memory than the file has bytes.
+        while self.bytes.len() < size {
+            let start = self.bytes.len();
+            self.bytes.resize(size.min(start + STEP_BYTES), 0);
+            self.source.read_exact(&mut self.bytes[start..]).map_err(|error| self.failure(error))?;
+        }
         match Packet::parse(&self.bytes) {
             Ok(Packet::Bundle(bundle)) => Ok(Some(bundle)),
             Ok(Packet::Message(_)) => Err(ScoreError::NotABundle(self.count)),

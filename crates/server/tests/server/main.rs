@@ -14,3 +14,4 @@ mod random;
 mod streams;
 mod support;
 mod timing;
+mod ugens;
