@@ -7,9 +7,9 @@ use linac_dsp::Samples;
 
 use super::{GeneratorError, Job};
 
-const NORMALIZE: i32 = 1;
-const WAVETABLE: i32 = 2;
-const CLEAR: i32 = 4;
+pub(super) const NORMALIZE: i32 = 1;
+pub(super) const WAVETABLE: i32 = 2;
+pub(super) const CLEAR: i32 = 4;
 
 /// How a buffer holds the points of a curve.
 #[derive(Clone, Copy)]

@@ -75,6 +75,7 @@ pub fn normalize_wavetable(job: Job<'_>) -> Result<(), GeneratorError> {
 mod tests {
     use linac_protocol::message;
 
+    use super::super::sum::{CLEAR, NORMALIZE, WAVETABLE};
     use super::super::tests::{assert_near, run};
     use super::*;
 
