@@ -175,6 +175,33 @@ impl<'a> Samples<'a> {
         ))
     }
 
+    /// The sample at each index and the one after it, for about the cost of one gather. An index that has no such
+    /// pair gives the last pair.
+    #[inline(always)]
+    pub fn gather_pairs<L: Lanes>(self, indices: I32<L>) -> (F32<L>, F32<L>) {
+        let Some(last) = self.len().checked_sub(2) else { return (F32::splat(0.0), F32::splat(0.0)) };
+        let indices = (indices & i32::MAX).min(last.min(i32::MAX as usize) as i32).to_array();
+        let mut pairs = [0_u64; MAX_LANES];
+        for (pair, index) in pairs.iter_mut().zip(&indices).take(L::COUNT) {
+            // SAFETY: each index has just been brought into `0..=last`. Reading it as volatile keeps the compiler
+            // from extracting lanes or using a gather instruction, both of which are slower.
+            *pair = unsafe {
+                self.0
+                    .as_ptr()
+                    .add(std::ptr::read_volatile(index) as u32 as usize)
+                    .cast::<u64>()
+                    .read_unaligned()
+            };
+        }
+        // SAFETY: the sizes agree, and any bits are a float.
+        let [low, high] = unsafe { std::mem::transmute::<[u64; MAX_LANES], [[f32; MAX_LANES]; 2]>(pairs) };
+        F32::from_array(low).deinterleave(if L::COUNT == 1 {
+            F32::splat(low[1])
+        } else {
+            F32::from_array(high)
+        })
+    }
+
     /// The sample at each index. An index outside gives the last sample.
     #[inline(always)]
     pub fn gather<L: Lanes>(self, indices: I32<L>) -> F32<L> {

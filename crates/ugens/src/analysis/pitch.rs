@@ -66,11 +66,9 @@ impl Correlation<'_> {
             coming = next(lag);
             lag
         });
-        self.known = array_of({
-            let sums = sums_at(self.signal, self.span, lags);
-            move |at| (lags[at], sums[at])
-        });
-        self.known[0].1
+        let sums = sums_at(self.signal, self.span, lags);
+        self.known = array_of(|at| (lags[at], sums[at]));
+        sums[0]
     }
 
     /// Goes uphill from `lag`. Returns the top's lag, with the fraction that a parabola adds, and its sum.
@@ -207,8 +205,10 @@ impl Plain for Pitch {
 
     fn run(&mut self, cx: &Cx) {
         let input = cx.input(In::IN).samples();
+        // scsynth reads audio one sample early, so each block begins with a zero and loses its last sample.
+        let lateness = usize::from(cx.is_audio(In::IN) && input.len() > 1);
         while self.next < input.len() {
-            self.window[self.filled] = input.get(self.next);
+            self.window[self.filled] = input.get(self.next.wrapping_sub(lateness));
             (self.filled, self.next) = (self.filled + 1, self.next + self.stride);
             if self.filled + 1 == self.window.len() {
                 self.listen();

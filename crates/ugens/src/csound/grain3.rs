@@ -79,14 +79,15 @@ impl Grain {
         out: Samples,
         from: usize,
     ) -> bool {
-        let room = out.len() - from;
+        let (room, grain) = (out.len() - from, *self);
         let outlasts = u64::from(self.window) + room as u64 * u64::from(window_step) < CYCLE.into();
         let count = if outlasts { room } else { (CYCLE - self.window).div_ceil(window_step) as usize };
         for vector in from / L::COUNT..(from + count).div_ceil(L::COUNT) {
             let at = vector * L::COUNT;
-            let age = I32::<L>::count() + (at as i32 - from as i32);
-            let level = window.read(age * window_step as i32 + self.window as i32);
-            let sample = level * wave.read(age * self.step as i32 + self.wave as i32);
+            let first = at.wrapping_sub(from);
+            let level = window.read::<L>(advanced(grain.window, window_step, first), window_step);
+            let sample = level * wave.read(advanced(grain.wave, grain.step, first), grain.step);
+            let age = I32::<L>::count() + first as i32;
             out.store(at, out.load::<L>(at) + (age.ge(0) & age.lt(count as i32)).select(sample, 0.0));
         }
         self.wave = advanced(self.wave, self.step, room);

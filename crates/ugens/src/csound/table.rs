@@ -2,6 +2,7 @@
 
 use linac_unit::prelude::*;
 
+const HALF_VECTOR: i32 = MAX_LANES as i32 / 2;
 const PHASE_BITS: u32 = 31;
 /// The phase of one whole cycle.
 pub const CYCLE: u32 = 1 << PHASE_BITS;
@@ -39,22 +40,35 @@ impl<'a> Table<'a> {
         Some(Self { points, len: table_length(points.len()) as u32, interpolates })
     }
 
-    /// The values at these phases, which wrap around.
     #[inline(always)]
-    pub fn read<L: Lanes>(self, phases: I32<L>) -> F32<L> {
-        let phases = phases & i32::MAX;
+    fn index(self, phase: u32) -> i32 {
+        ((u64::from(phase % CYCLE) * u64::from(self.len)) >> PHASE_BITS) as i32
+    }
+
+    /// The values at `first` and the phases that follow it by `step`, which wrap around.
+    #[inline(always)]
+    pub fn read<L: Lanes>(self, first: u32, step: u32) -> F32<L> {
+        let phases = (I32::<L>::count() * step as i32 + first as i32) & i32::MAX;
         let index = if self.len.is_power_of_two() {
             phases >> (PHASE_BITS - self.len.trailing_zeros())
         } else {
-            phases.map(|phase| ((u64::from(phase as u32) * u64::from(self.len)) >> PHASE_BITS) as i32)
+            phases.map(|phase| self.index(phase as u32))
         };
-        let here = self.points.gather(index);
         if !self.interpolates {
-            return here;
+            // Windows mostly move so slowly that the points of each half of a vector lie close together.
+            let starts = [self.index(first), self.index(advanced(first, step, HALF_VECTOR as usize))];
+            let offsets = index - I32::count().lt(HALF_VECTOR).select_int(starts[0], starts[1]);
+            return match self.points.try_taps_from(starts, offsets, 1) {
+                Some([values]) => values,
+                None => self.points.gather(index),
+            };
         }
+        // Without a guard point, the last point runs toward the first.
+        let ((here, next), wraps) = (self.points.gather_pairs(index), index.eq(self.points.len() as i32 - 1));
+        let last = self.points.get(self.points.len().wrapping_sub(1));
+        let (here, next) = (wraps.select(last, here), wraps.select(self.points.get(0), next));
         let fraction = ((phases * self.len as i32) & i32::MAX).to_float() * (1.0 / CYCLE as f32);
-        let next = (index + 1).eq(self.points.len() as i32).select_int(0, index + 1);
-        (self.points.gather(next) - here).mul_add(fraction, here)
+        (next - here).mul_add(fraction, here)
     }
 }
 

@@ -208,8 +208,7 @@ impl Plain for Hall {
             let sample = Some(signal.at(at)).filter(|sample| !sample.is_nan()).unwrap_or(0.0);
             let [dry, early, tail] = levels.each_mut().map(Ramp::step);
             self.dulled = math::zap(sample * bandwidth + self.dulled * (1.0 - bandwidth));
-            let reflections: [f32; 4] =
-                array_of(|tap| self.tap_gains[tap] * self.early.read(taps[tap]));
+            let reflections: [f32; 4] = array_of(|tap| self.tap_gains[tap] * self.early.read(taps[tap]));
             self.early.write(self.sides[0][0].diffuse(self.dulled, 0.75));
             self.damped = array_of(|line| {
                 self.feedback[line] * self.network[line].read(lengths[line]) * (1.0 - damping)
