@@ -6,3 +6,4 @@ mod commands;
 mod library;
 mod server;
 mod support;
+mod ugens;

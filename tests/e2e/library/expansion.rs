@@ -195,6 +195,15 @@ fn sclang_gives_the_same_answers() {
 }
 
 #[test]
+fn eight_strings_take_39_units() {
+    let voices = CombL::ar(Dust::ar([1; 8]) * 0.3).max_delay_time(0.01).delay_time(0.003).decay_time(4);
+    let names = unit_names(Out::ar(0, Pan2::ar(voices).pos([-1, 1]).mix()));
+    let counts = ["Dust", "BinaryOpUGen", "CombL", "Pan2", "Sum4", "Out"]
+        .map(|n| names.iter().filter(|&m| m == n).count());
+    assert_eq!((counts, names.len()), ([8, 10, 8, 8, 4, 1], 39));
+}
+
+#[test]
 fn empty_arrays_and_wrong_rates_are_named() {
     let def = |graph: Signal| SynthDef::new("wrong", Out::ar(0, graph));
     assert_error(def(Pulse::ar([1, 2]).width([0; 0]).into()), ErrorKind::Graph, &["Pulse", "width", "empty"]);

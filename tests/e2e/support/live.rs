@@ -16,17 +16,23 @@ pub struct LiveServer {
 impl LiveServer {
     /// Boots a server on UDP.
     pub fn udp(program: Program, flags: &[&str]) -> Self {
-        Self::boot(program, "-u", flags)
+        Self::boot(program, program.command(), "-u", flags)
     }
 
     /// Boots a server on TCP.
     pub fn tcp(program: Program, flags: &[&str]) -> Self {
-        Self::boot(program, "-t", flags)
+        Self::boot(program, program.command(), "-t", flags)
     }
 
-    fn boot(program: Program, transport: &str, flags: &[&str]) -> Self {
+    /// Boots linac on UDP, with this X11 display.
+    pub fn on_display(display: &str) -> Self {
+        let mut command = Program::Linac.command();
+        command.env("DISPLAY", display);
+        Self::boot(Program::Linac, command, "-u", &[])
+    }
+
+    fn boot(program: Program, mut command: Command, transport: &str, flags: &[&str]) -> Self {
         let port = free_port();
-        let mut command = program.command();
         command.args([transport, &port.to_string(), "-B", "127.0.0.1", "-R", "0", "-D", "0"]).args(flags);
         let jack = (program == Program::Scsynth).then(Jack::start);
         match &jack {

@@ -51,6 +51,11 @@ impl Sound {
         writer.finalize().unwrap();
     }
 
+    /// The sound with each channel changed.
+    pub fn map(&self, change: impl Fn(&[f32]) -> Vec<f32>) -> Self {
+        Self { channels: self.channels.iter().map(|samples| change(samples)).collect(), ..*self }
+    }
+
     pub fn frames(&self) -> usize {
         self.channels.first().map_or(0, Vec::len)
     }

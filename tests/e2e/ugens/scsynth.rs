@@ -1,0 +1,199 @@
+//! Every UGen sounds as scsynth's does, or names a test of its own.
+
+use linac::prelude::*;
+use linac::{Rate, Result};
+use linac_unit::Declaration;
+
+use super::patch::{INPUT, Patch, SECONDS, SEED_SECONDS, furnished_score, heard, seed};
+use super::{all, check_each, recipes};
+use crate::support::{Program, Render, SAME_DB, Sound, assert_same_as_scsynth};
+
+/// The UGens that a plain render on scsynth cannot judge, with the file and the name of their test.
+const OWN_TESTS: &[(&str, &str, &str)] = &[
+    ("UnaryOpUGen BinaryOpUGen", "tests/e2e/ugens/scsynth.rs", "every_operator_is_scsynths"),
+    (
+        "Control AudioControl TrigControl LagControl",
+        "tests/e2e/ugens/scsynth.rs",
+        "every_kind_of_control_is_scsynths",
+    ),
+    ("LocalOut", "tests/e2e/ugens/scsynth.rs", "local_buses_feed_back_as_scsynths_do"),
+    (
+        "SendTrig SendReply SendPeakRMS",
+        "tests/e2e/ugens/outside.rs",
+        "synths_tell_clients_what_they_do_on_scsynth",
+    ),
+    ("Poll", "tests/e2e/ugens/outside.rs", "polls_are_posted_as_on_scsynth"),
+    (
+        "MouseX MouseY MouseButton KeyState",
+        "tests/e2e/ugens/outside.rs",
+        "the_mouse_and_the_keys_are_followed",
+    ),
+    ("ScopeOut", "tests/e2e/ugens/outside.rs", "a_scope_fills_its_buffer"),
+    ("ScopeOut2", "tests/e2e/ugens/outside.rs", "a_scope_reaches_the_shared_memory"),
+    ("SharedIn SharedOut", "tests/e2e/ugens/outside.rs", "shared_controls_are_absent"),
+    ("DiskIn VDiskIn DiskOut", "tests/e2e/ugens/outside.rs", "a_file_is_streamed_in_and_out"),
+    (
+        "UnitCmdDemo",
+        "crates/server/tests/server/controls.rs",
+        "a_unit_takes_commands_from_its_first_block_on",
+    ),
+];
+
+/// What is rightly silent in a render.
+const SILENT: &[&str] = &["ClearBuf.ir", "MaxLocalBufs.ir", "SubsampleOffset.ir"];
+/// These compute what scsynth looks up in tables, and their integrator adds up the differences.
+const APPROXIMATE: &[&str] = &["Pulse.ar", "Pulse.kr", "Saw.ar", "Saw.kr"];
+const APPROXIMATE_DB: f64 = -70.0;
+/// The operators that are tried between 0 and 1, where they are defined.
+const FRACTIONS_ONLY: &[&str] =
+    &["acos", "ampdb", "asin", "cpsmidi", "cpsoct", "exprand", "log", "log10", "log2", "ratiomidi"];
+
+fn has_own_test(ugen: &Declaration) -> bool {
+    OWN_TESTS.iter().any(|(names, ..)| names.split(' ').any(|name| name == ugen.name))
+}
+
+/// A def to compare, with its number of channels.
+struct Case {
+    name: String,
+    def: SynthDef,
+    channels: usize,
+}
+
+impl Case {
+    fn new(name: String, sound: &Signal) -> Self {
+        let def = SynthDef::new(&name, Out::ar(0, sound)).unwrap();
+        Self { name, def, channels: sound.channels().len() }
+    }
+}
+
+/// Renders on both servers: ours, and then scsynth's.
+fn both(score: &Score, channels: usize, input: &Sound) -> [Sound; 2] {
+    let render = Render { input: Some(input), ..Render::new(score, channels) };
+    [Program::Linac, Program::Scsynth].map(|program| render.on(program))
+}
+
+/// scsynth is slow to start, so cases take turns in one score. Each is paused afterwards and not freed, as some of
+/// scsynth's UGens count on memory that nothing has used.
+fn take_turns(cases: &[Case]) -> Option<String> {
+    let (score, turn) =
+        (furnished_score(), ((SEED_SECONDS + SECONDS) * f64::from(INPUT.sample_rate)).round() as usize);
+    let server = score.server();
+    for case in cases {
+        seed(server);
+        let group = server.group(Place::Head(&server.root())).unwrap();
+        server.synth(&case.def).place(Place::Head(&group)).start().unwrap();
+        server.wait(SECONDS).and_then(|()| group.pause()).unwrap();
+    }
+    let input = INPUT.map(|samples| samples[..turn].repeat(cases.len()));
+    let sounds = both(&score, cases.iter().map(|case| case.channels).max()?, &input);
+    let faults = cases.iter().enumerate().filter_map(|(index, case)| {
+        let [ours, reference] =
+            sounds.each_ref().map(|sound| sound.map(|samples| samples[index * turn..][..turn].into()));
+        let limit = if APPROXIMATE.contains(&&*case.name) { APPROXIMATE_DB } else { SAME_DB };
+        let is_mute = reference.peak() == 0.0 && !SILENT.contains(&&*case.name);
+        let fault =
+            is_mute.then(|| "scsynth is silent".to_owned()).or_else(|| ours.difference(&reference, limit))?;
+        Some(format!("{}: {fault}", case.name))
+    });
+    faults.reduce(|all, next| all + "\n" + &next)
+}
+
+#[track_caller]
+fn assert_as_scsynth(cases: &[Case]) {
+    check_each(&cases.chunks(16).collect::<Vec<_>>(), |cases| take_turns(cases));
+}
+
+/// `def`, with each unit of this class changed in ways that the builder has no words for.
+fn altered(def: &SynthDef, class: &str, alter: impl Fn(&mut linac_synthdef::UGen)) -> SynthDef {
+    let mut defs = linac_synthdef::read(def.as_bytes()).unwrap();
+    defs[0].ugens.iter_mut().filter(|ugen| ugen.name == class).for_each(alter);
+    SynthDef::read(&linac_synthdef::write(&defs).unwrap()).unwrap().remove(0)
+}
+
+#[test]
+fn every_ugen_is_scsynths_at_every_rate() {
+    let ugens = all().map(|(_, ugen)| ugen).filter(|ugen| !has_own_test(ugen));
+    let cases =
+        ugens.flat_map(|ugen| ugen.rates.iter().map(move |&rate| (ugen, rate))).map(|(ugen, rate)| {
+            let can_move =
+                matches!(rate, Rate::Audio | Rate::Control) && ugen.inputs.iter().any(recipes::can_move);
+            let form = |moving| Patch { moving: moving == 1, ..Patch::new(ugen, rate) }.sound();
+            Case::new(
+                format!("{}.{}", ugen.name, rate.method()),
+                &Signal::fill(1 + usize::from(can_move), form).flatten(),
+            )
+        });
+    assert_as_scsynth(&cases.collect::<Vec<_>>());
+}
+
+#[test]
+fn the_tests_that_are_named_exist() {
+    let registry = linac_ugens::registry();
+    for (names, file, test) in OWN_TESTS {
+        let source = std::fs::read_to_string(format!("{}/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        assert!(source.contains(&format!("fn {test}(")), "{file} has no {test}");
+        assert!(names.split(' ').all(|name| registry.get(name).is_some()), "{names}");
+    }
+}
+
+/// An operator, at each mix of rates.
+fn operator_case(class: &str, special: i16, name: &str) -> Case {
+    let scaled = |channel, gain: f32, offset: f32| Signal::from(MulAdd::ar(heard(channel), gain, offset));
+    let left = if FRACTIONS_ONLY.contains(&name) { heard(3) } else { scaled(0, 8.0, 0.5) };
+    let (right, slow) = (scaled(3, 4.0, 1.0), |audio: &Signal| Signal::from(A2K::kr(audio)));
+    let count = if class == "UnaryOpUGen" { 1 } else { 2 };
+    let operate =
+        |rate, operands: [Signal; 2]| Signal::ugen(class, rate, operands.into_iter().take(count), 1);
+    let mut forms = vec![
+        operate(Rate::Audio, [left.clone(), right.clone()]),
+        operate(Rate::Audio, [left.clone(), 2.into()]),
+        operate(Rate::Audio, [left.clone(), left.clone()]),
+        K2A::ar(operate(Rate::Control, [slow(&left), slow(&right)])).into(),
+    ];
+    // scsynth computes one sample of the block if a control-rate divisor stands still, as it does at first.
+    if name != "div_floor" {
+        forms.push(operate(Rate::Audio, [left, slow(&right)]));
+    }
+    let case = Case::new(name.into(), &forms.into());
+    // The input buses are found by an addition at the start, which has to stay one.
+    let def =
+        altered(&case.def, class, |ugen| ugen.special = if ugen.rate == Rate::Scalar { 0 } else { special });
+    Case { def, ..case }
+}
+
+#[test]
+fn every_operator_is_scsynths() {
+    let operators = ["UnaryOpUGen", "BinaryOpUGen"]
+        .into_iter()
+        .flat_map(|class| (0..64).map(move |special| (class, special)));
+    let case =
+        |(class, special)| Some(operator_case(class, special, linac_client::operator_name(class, special)?));
+    assert_as_scsynth(&operators.filter_map(case).collect::<Vec<_>>());
+}
+
+#[test]
+fn every_kind_of_control_is_scsynths() -> Result<()> {
+    let controls = (K2A::ar(Control::kr("k", 0.1)), K2A::ar(Control::tr("t", 0.2)), Control::ar("a", 0.3));
+    let plain = SynthDef::new("controls", Out::ar(1, controls))?;
+    let lagged = altered(&plain, "Control", |ugen| {
+        (ugen.name, ugen.inputs) = ("LagControl".into(), vec![linac_synthdef::Input::Constant(0)]);
+    });
+    for def in [plain, lagged] {
+        let score = Score::new();
+        let synth = score.server().synth(&def).start()?;
+        for control in ["k", "t", "a"] {
+            score.server().wait(0.02).and_then(|()| synth.set(control, 0.9))?;
+        }
+        assert_same_as_scsynth(&Render::new(&score, 4));
+    }
+    Ok(())
+}
+
+#[test]
+fn local_buses_feed_back_as_scsynths_do() {
+    let audio = LocalIn::ar([0, 0]) * 0.7 + heard(0);
+    let control = LocalIn::kr(0) * 0.7 + A2K::kr(heard(1));
+    let sound =
+        Signal::from((audio.after(LocalOut::ar(&audio)), K2A::ar(control.after(LocalOut::kr(&control)))));
+    assert_as_scsynth(&[Case::new("loops".into(), &sound.flatten())]);
+}
