@@ -1,5 +1,6 @@
 //! The subcommands. Results go to the standard output, and all else to the standard error.
 
+mod demo;
 mod devices;
 mod inspect;
 mod install_sclang;
@@ -36,6 +37,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Demo(demo::Args),
     Render(render::Args),
     Devices(devices::Args),
     Ugens(ugens::Args),
@@ -73,8 +75,16 @@ pub fn run() -> ExitCode {
     }
 }
 
+/// The built-in UGens, and by name those of the plugins in the usual folders.
+fn registry() -> linac_unit::Registry {
+    let console = linac_server::Console::new(|lines| lines.lines().for_each(text::remark));
+    linac_server::Options { plugin_folders: crate::scsynth::plugin_folders(), console, ..Default::default() }
+        .registry()
+}
+
 fn perform(command: Command) -> Outcome {
     match command {
+        Command::Demo(args) => demo::run(&args),
         Command::Render(args) => render::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::Ugens(args) => ugens::run(&args),

@@ -9,7 +9,7 @@ use super::{Outcome, text};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  linac ugens RLPF\n  linac ugens noise")]
 pub struct Args {
-    /// A UGen's name, or a word to look for in the names and descriptions
+    /// The name of a UGen, a plugin's too; or a word to look for among the built-in ones
     name: Option<String>,
     /// Print JSON
     #[arg(long)]
@@ -17,7 +17,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let registry = linac_ugens::registry();
+    let registry = super::registry();
     let word = args.name.as_deref().unwrap_or_default();
     let mentions = |ugen: &Declaration| {
         format!("{} {}", ugen.name, ugen.doc).to_lowercase().contains(&word.to_lowercase())

@@ -5,7 +5,6 @@ use std::path::Path;
 
 use linac_graph::Plan;
 use linac_protocol::{Command, MAX_BUNDLE_DEPTH, Message, Packet};
-use linac_server::{Console, Options};
 use linac_synthdef::SynthDef;
 use linac_unit::Settings;
 
@@ -29,10 +28,7 @@ pub fn survey(defs: Vec<SynthDef>, score: Option<&ScoreFile>) -> Outcome<Finding
         score.for_each(&mut |_, message| found.follow(message, 0))?;
         found.check_started();
     }
-    let (plugin_folders, console) =
-        (crate::scsynth::plugin_folders(), Console::new(|text| eprint!("{text}")));
-    let options = Options { plugin_folders, console, ..Options::default() };
-    let (registry, settings) = (options.registry(), Settings::default());
+    let (registry, settings) = (crate::commands::registry(), Settings::default());
     for def in &found.defs {
         let absent = def.ugens.iter().filter(|ugen| registry.get(&ugen.name).is_none());
         let mut faults: Vec<_> = absent.map(|ugen| format!("UGen '{}' not installed.", ugen.name)).collect();

@@ -4,6 +4,7 @@ mod help;
 mod inspect;
 mod live;
 mod render;
+mod sclang;
 
 use std::path::PathBuf;
 use std::process::Command;

@@ -94,3 +94,12 @@ fn an_interrupted_render_leaves_no_trace() {
         (b"old".into(), 1)
     );
 }
+
+#[test]
+fn the_demo_renders_cleanly() {
+    let desk = Desk::new();
+    let summary = desk.json("demo demo.wav --seed 1 --json");
+    assert!(summary["failures"] == 0 && summary["above_full_scale"] == 0, "{summary}");
+    let sound = desk.sound("demo.wav");
+    assert!(sound.peak() > 0.3 && sound.frames() / 48_000 == 40);
+}

@@ -16,9 +16,13 @@ pub fn sclang(home: &Path) -> Command {
 
 /// Runs `code` in a routine, and returns the lines that it passed to `~say.()`.
 pub fn run_sclang(code: &str) -> Vec<String> {
+    run_sclang_in(tempfile::tempdir().unwrap().path(), code)
+}
+
+/// The same, with the extensions in `home`.
+pub fn run_sclang_in(home: &Path, code: &str) -> Vec<String> {
     const MARK: &str = "said: ";
-    let home = tempfile::tempdir().unwrap();
-    let (body, main) = (home.path().join("body.scd"), home.path().join("main.scd"));
+    let (body, main) = (home.join("body.scd"), home.join("main.scd"));
     std::fs::write(&body, code).unwrap();
     // Compiled apart, as sclang would otherwise wait for ever after a syntax error.
     let harness = format!(
@@ -31,6 +35,6 @@ pub fn run_sclang(code: &str) -> Vec<String> {
         }}"#
     );
     std::fs::write(&main, harness).unwrap();
-    let output = finish(sclang(home.path()).arg(main)).success();
+    let output = finish(sclang(home).arg(main)).success();
     output.lines().filter_map(|line| line.strip_prefix(MARK)).map(String::from).collect()
 }

@@ -1,5 +1,6 @@
 //! UGens that are held to their equations.
 
+use linac::Result;
 use linac::prelude::*;
 use realfft::RealFftPlanner;
 
@@ -40,4 +41,31 @@ fn an_allpass_has_a_flat_magnitude() {
     let mut bins = fft.make_output_vec();
     fft.process(&mut response, &mut bins).unwrap();
     assert!(bins.iter().all(|bin| (bin.norm() - 1.0).abs() < 1e-4));
+}
+
+#[test]
+fn a_stereo_convolution_is_two_convolutions_and_takes_new_kernels() -> Result<()> {
+    const FRAME: usize = 128;
+    let kernel =
+        |tap: usize, gain: f32| (0..FRAME).map(|at| if at == tap { gain } else { 0.0 }).collect::<Vec<_>>();
+    let score = Score::new();
+    let server = score.server();
+    let (left, right) = (server.buffer_from(&kernel(3, 0.5), 1)?, server.buffer_from(&kernel(100, -1.0), 1)?);
+    let trigger = Control::tr("reload", 0);
+    let stereo =
+        StereoConvolution2L::ar(heard(0), &left, &right).trigger(&trigger).framesize(FRAME).crossfade(2);
+    let singles =
+        Convolution2L::ar(heard(0), [&left, &right]).trigger(&trigger).framesize(FRAME).crossfade(2);
+    let synth = server.synth(&SynthDef::new("both", (Out::ar(0, stereo), Out::ar(2, singles)))?).start()?;
+    server.wait(0.05)?;
+    left.set(0, &kernel(20, 2.0))?;
+    synth.set("reload", 1)?;
+    server.wait(0.05)?;
+    let Sound { channels, sample_rate } =
+        Render { input: Some(&INPUT), ..Render::new(&score, 4) }.on(Program::Linac);
+    let [stereo, singles] =
+        [0, 2].map(|first| Sound { channels: channels[first..][..2].to_vec(), sample_rate });
+    assert!(singles.peak() > 0.9);
+    stereo.assert_same(&singles);
+    Ok(())
 }

@@ -44,6 +44,7 @@ const NUMBERS: &[f32] = &[
     5.0,
     6.0,
     7.0,
+    8.0,
 ];
 const RATES: [Rate; 4] = [Rate::Scalar, Rate::Control, Rate::Audio, Rate::Demand];
 

@@ -1,6 +1,7 @@
 //! Properties of every UGen. The registry drives them, so that a new one cannot go untested.
 
 mod batching;
+mod csound;
 mod equations;
 mod hostile;
 mod outside;
@@ -32,4 +33,9 @@ fn check_each<T: Sync>(cases: &[T], fault: impl Fn(&T) -> Option<String> + Sync)
         cases.len(),
         faults.join("\n")
     );
+}
+
+#[test]
+fn no_name_is_declared_twice() {
+    assert_eq!(linac_ugens::registry().declarations().len(), all().count());
 }

@@ -21,7 +21,7 @@ const TABLE_FRAMES: usize = 1024;
 const SPARE_BUS: i32 = 200;
 
 /// The buffers, by number.
-const BUFFERS: [&str; 6] = ["sound", "wave", "wave2", "rising", "scratch", "stereo"];
+const BUFFERS: [&str; 7] = ["sound", "wave", "wave2", "rising", "scratch", "stereo", "parts"];
 
 /// What the input buses play: two noisy tones, pulses that a control-rate input sees too, and a slow triangle.
 pub static INPUT: LazyLock<Sound> = LazyLock::new(|| {
@@ -55,6 +55,7 @@ pub fn furnished_score() -> Score {
     server.buffer_from(&rising, 1).unwrap();
     server.buffer(TABLE_FRAMES, 1).unwrap();
     server.buffer_from(&INPUT.channels[1][..2 * TABLE_FRAMES], 2).unwrap();
+    server.buffer(2 * TABLE_FRAMES, 1).unwrap().generate("PreparePartConv", [0, 256]).unwrap();
     score
 }
 
@@ -132,7 +133,7 @@ impl Patch {
             |word: &str| self.ugen.inputs.iter().any(|input| recipes::words(&self.ugen, input) == [word]);
         let mut sounds = Vec::new();
         // scsynth leaves the output of these as it finds it.
-        if outputs > 0 && !matches!(self.ugen.name, "BufWr" | "RecordBuf") {
+        if outputs > 0 && !matches!(self.ugen.name, "BufWr" | "RecordBuf" | "FreeSelf" | "PauseSelf") {
             sounds.push(self.audible(&unit));
         }
         if uses("scratch") || uses("filled") {
@@ -152,8 +153,8 @@ impl Patch {
         let is_chain = self.ugen.name.starts_with("PV_") || matches!(self.ugen.name, "FFT" | "PackFFT");
         match unit.rate() {
             Rate::Audio => unit.clone(),
-            Rate::Demand => Signal::ugen("Demand", Rate::Audio, [heard(2), 0.into(), unit.clone()], 1),
-            _ if is_chain => Signal::ugen("IFFT", Rate::Audio, [unit.clone(), 0.into(), 0.into()], 1),
+            Rate::Demand => Demand::ar(heard(2), [unit]).into(),
+            _ if is_chain => IFFT::ar(unit).into(),
             _ => K2A::ar(unit).into(),
         }
     }
@@ -161,10 +162,7 @@ impl Patch {
     /// What a word of a recipe stands for. Signals are at the UGen's rate, unless `a` or `k` comes first.
     pub fn source(&self, word: &str) -> Signal {
         let at_rate = |audio: Signal| if self.rate == Rate::Audio { audio } else { A2K::kr(audio).into() };
-        let spectrum = |signal| {
-            let inputs = Signal::from((LocalBuf::ir(512), signal, 0.5, 0, 1, 0));
-            Signal::ugen("FFT", Rate::Control, inputs.channels().to_vec(), 1)
-        };
+        let spectrum = |signal: &Signal, size: i32| FFT::kr(LocalBuf::ir(size), signal).into();
         match word {
             "sig" if self.rate == Rate::Demand => self.source("seq"),
             "sig" if self.rate == Rate::Scalar => 0.3.into(),
@@ -175,7 +173,6 @@ impl Patch {
             "trig" => at_rate(heard(2)),
             "slow" => at_rate(heard(3)),
             "asig" => self.signal.clone(),
-            "asig2" => heard(1),
             "ksig" => A2K::kr(&self.signal).into(),
             "atrig" => heard(2),
             "hertz" => at_rate(heard(3) * 200 + 100),
@@ -184,8 +181,14 @@ impl Patch {
             "self" => NodeID::ir().into(),
             "filled" => self.source("scratch").after(SetBuf::ir(self.source("scratch"), [1; 600])),
             "local" => LocalBuf::ir(512).into(),
-            "beat" => Signal::ugen("Dseq", Rate::Demand, [1000.0, 0.011, 0.004, 0.007].map(Signal::from), 1),
-            "tap" => Signal::ugen("DelTapWr", self.rate, ["scratch", "sig"].map(|word| self.source(word)), 1),
+            "beat" => Dseq::dr([0.011, 0.004, 0.007]).repeats(1000).into(),
+            // It begins with 0, as scsynth's first sample depends on which wires share their memory.
+            "tap" => Signal::ugen(
+                "DelTapWr",
+                self.rate,
+                [self.source("scratch"), self.source("sig") * self.source("trig")],
+                1,
+            ),
             "ktrig" => A2K::kr(heard(2)).into(),
             "kslow" => A2K::kr(heard(3)).into(),
             "index" => at_rate(heard(3) * 20),
@@ -198,9 +201,11 @@ impl Patch {
                 let write = Signal::ugen("Out", self.rate, [SPARE_BUS.into(), self.source("slow")], 0);
                 Signal::from(SPARE_BUS).after(write)
             }
-            "chain" => spectrum(self.signal.clone()),
-            "chain2" => spectrum(heard(1)),
-            "seq" => Signal::ugen("Dseq", Rate::Demand, [1000.0, 0.2, 0.9, 0.4].map(Signal::from), 1),
+            "chain" => spectrum(&self.signal, 512),
+            "chain1024" => spectrum(&self.signal, 1024),
+            "chain4096" => spectrum(&self.signal, 4096),
+            "chain2" => spectrum(&heard(1), 512),
+            "seq" => Dseq::dr([0.2, 0.9, 0.4]).repeats(1000).into(),
             _ => match BUFFERS.iter().position(|&name| name == word) {
                 Some(number) => number.into(),
                 None => word.parse::<f32>().unwrap_or_else(|_| panic!("{word:?} means nothing")).into(),

@@ -22,6 +22,13 @@ const OWN_TESTS: &[(&str, &str, &str)] = &[
         "tests/e2e/ugens/outside.rs",
         "synths_tell_clients_what_they_do_on_scsynth",
     ),
+    ("Grain3", "tests/e2e/ugens/csound.rs", "grain3_is_csounds_in_every_mode"),
+    ("ModMatrix ModMix", "tests/e2e/ugens/csound.rs", "the_matrices_are_csounds"),
+    (
+        "StereoConvolution2L",
+        "tests/e2e/ugens/equations.rs",
+        "a_stereo_convolution_is_two_convolutions_and_takes_new_kernels",
+    ),
     ("Poll", "tests/e2e/ugens/outside.rs", "polls_are_posted_as_on_scsynth"),
     (
         "MouseX MouseY MouseButton KeyState",

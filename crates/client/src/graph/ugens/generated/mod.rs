@@ -1,9 +1,12 @@
 //! Generated from the UGens' declarations by `make generate`.
 
+mod analysis;
 mod buffers;
 mod buses;
 mod chaos;
 mod controls;
+mod convolution;
+mod csound;
 mod delays;
 mod demand;
 mod devices;
@@ -25,10 +28,13 @@ mod spectral;
 mod tables;
 mod triggers;
 
+pub use analysis::*;
 pub use buffers::*;
 pub use buses::*;
 pub use chaos::*;
 pub use controls::*;
+pub use convolution::*;
+pub use csound::*;
 pub use delays::*;
 pub use demand::*;
 pub use devices::*;
