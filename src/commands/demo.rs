@@ -30,7 +30,7 @@ pub fn run(args: &Args) -> Outcome {
     }
     let engine = Engine::start(&Options::new())?;
     text::remark(
-        "Grain3 clouds, a bass that a matrix steers, and a swarm of bells: 40 seconds. Ctrl-C stops it.",
+        "Grain3 clouds, a bass that a matrix steers, and a swarm of bells: 36 seconds. Ctrl-C stops it.",
     );
     piece(engine.server())?;
     Ok(engine.server().sync()?)
@@ -51,7 +51,7 @@ const CHORDS: [[i32; 5]; 8] = [
 ];
 /// The bells in a beat, chord by chord.
 const BELLS: [u32; 8] = [1, 2, 4, 4, 8, 16, 32, 2];
-const TAIL_SECONDS: f64 = 8.0;
+const TAIL_SECONDS: f64 = 4.0;
 
 /// The flags of `/b_gen` that clear the buffer and normalize the result.
 const FRESH: i32 = 5;
@@ -132,5 +132,5 @@ fn bell() -> Result<SynthDef> {
 fn hall() -> Result<SynthDef> {
     let dry = In::ar(0).num_channels(2);
     let wet = FreeVerb2::ar(dry.channel(0), dry.channel(1)).mix(0.35).room(0.9).damp(0.4);
-    SynthDef::new("hall", ReplaceOut::ar(0, Limiter::ar(wet).level(0.9)))
+    SynthDef::new("hall", ReplaceOut::ar(0, Limiter::ar(wet * 1.6).level(0.9)))
 }

@@ -22,7 +22,9 @@ pub fn run(args: &Args) -> Outcome {
     let mentions = |ugen: &Declaration| {
         format!("{} {}", ugen.name, ugen.doc).to_lowercase().contains(&word.to_lowercase())
     };
-    let found = match registry.get(word) {
+    // Looking up an unknown name loads the plugins, which is slow and noisy.
+    let is_class_name = word.starts_with(char::is_uppercase);
+    let found = match is_class_name.then(|| registry.get(word)).flatten() {
         Some(ugen) => vec![ugen],
         None => registry.declarations().into_iter().filter(mentions).collect(),
     };

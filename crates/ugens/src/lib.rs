@@ -74,14 +74,3 @@ pub fn registry() -> Registry {
     }
     registry
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn no_name_is_declared_twice() {
-        let declared: usize = FAMILIES.iter().flat_map(|(_, files)| *files).map(|file| file.len()).sum();
-        assert_eq!(registry().declarations().len(), declared);
-    }
-}

@@ -101,5 +101,5 @@ fn the_demo_renders_cleanly() {
     let summary = desk.json("demo demo.wav --seed 1 --json");
     assert!(summary["failures"] == 0 && summary["above_full_scale"] == 0, "{summary}");
     let sound = desk.sound("demo.wav");
-    assert!(sound.peak() > 0.3 && sound.frames() / 48_000 == 40);
+    assert!(sound.peak() > 0.3 && sound.frames() / 48_000 == 36);
 }

@@ -25,7 +25,7 @@ fn the_help_pages_parse_and_their_examples_sound() {
         s.options.zeroConf_(false).loadDefs_(false);
         s.bootSync;
         level = Bus.control(s);
-        #[Grain3, ModMatrix, ModMix].do {{ |name|
+        ["Grain3", "ModMatrix", "ModMix"].do {{ |name|
             var path = Platform.userExtensionDir +/+ "linac/HelpSource/Classes" +/+ name ++ ".schelp";
             var text = File.readAllString(path), peak = 0;
             var example = text[text.findBackwards("code::") + 6 .. text.findBackwards("::") - 1];

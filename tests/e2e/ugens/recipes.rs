@@ -101,7 +101,7 @@ const RECIPES: &[(&str, &str)] = &[
     ("Warp1", "pointer=slow windowSize=0.01 outputs=1"),
     ("GrainTap", "grainDur=0.005 pchRatio=1.2"),
     ("FFT FFTTrigger", "buffer=local"),
-    ("FFT", "in=asig"),
+    ("FFT Pitch", "in=asig"),
     ("PV_MagAbove PV_MagBelow PV_MagClip PV_LocalMax", "threshold=0.7"),
     ("PV_MagSmear", "bins=3"),
     ("PV_MagShift PV_BinShift", "stretch=1.3 shift=2"),
