@@ -14,7 +14,8 @@ test: test-packages
 	$(CARGO) test --release --locked --workspace
 
 lint: test-packages
-	shellcheck .ci/run scripts/*
+	shellcheck .ci/run scripts/* crates/plugins/tests/build-plugin
+	cppcheck --quiet --error-exitcode=1 --enable=warning,portability '-DPluginLoad(name)=void load(InterfaceTable* inTable)' crates/plugins
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
 

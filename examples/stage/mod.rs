@@ -3,8 +3,13 @@
 use linac::prelude::*;
 
 /// Plays `piece`, or renders it if the command line names a file.
+#[allow(dead_code, reason = "an example may have options of its own")]
 pub fn perform(piece: fn(&Server) -> linac::Result<()>) -> linac::Result<()> {
-    let options = Options::new();
+    perform_with(Options::new(), piece)
+}
+
+/// As [`perform`], on an engine with these options.
+pub fn perform_with(options: Options, piece: fn(&Server) -> linac::Result<()>) -> linac::Result<()> {
     match std::env::args_os().nth(1) {
         Some(file) => {
             let score = Score::new();

@@ -4,6 +4,8 @@
 
 mod commands;
 mod library;
+#[cfg(target_os = "linux")]
+mod plugins;
 mod server;
 mod support;
 mod ugens;

@@ -10,6 +10,8 @@ mod faults;
 mod network;
 mod nodes;
 mod offline;
+#[cfg(target_os = "linux")]
+mod plugins;
 mod random;
 mod streams;
 mod support;
