@@ -1,6 +1,7 @@
 //! A view of samples that others may view too.
 
 use std::cell::Cell;
+use std::mem::transmute;
 use std::ops::Range;
 
 use crate::{F32, I32, Lanes, MAX_LANES, array_of};
@@ -181,25 +182,25 @@ impl<'a> Samples<'a> {
     pub fn gather_pairs<L: Lanes>(self, indices: I32<L>) -> (F32<L>, F32<L>) {
         let Some(last) = self.len().checked_sub(2) else { return (F32::splat(0.0), F32::splat(0.0)) };
         let indices = (indices & i32::MAX).min(last.min(i32::MAX as usize) as i32).to_array();
-        let mut pairs = [0_u64; MAX_LANES];
-        for (pair, index) in pairs.iter_mut().zip(&indices).take(L::COUNT) {
-            // SAFETY: each index has just been brought into `0..=last`. Reading it as volatile keeps the compiler
-            // from extracting lanes or using a gather instruction, both of which are slower.
-            *pair = unsafe {
-                self.0
-                    .as_ptr()
-                    .add(std::ptr::read_volatile(index) as u32 as usize)
-                    .cast::<u64>()
-                    .read_unaligned()
-            };
+        if L::COUNT == 1 {
+            return (
+                F32::splat(self.get(indices[0] as usize)),
+                F32::splat(self.get(indices[0] as usize + 1)),
+            );
         }
-        // SAFETY: the sizes agree, and any bits are a float.
-        let [low, high] = unsafe { std::mem::transmute::<[u64; MAX_LANES], [[f32; MAX_LANES]; 2]>(pairs) };
-        F32::from_array(low).deinterleave(if L::COUNT == 1 {
-            F32::splat(low[1])
-        } else {
-            F32::from_array(high)
-        })
+        let mut pairs = [0_u64; MAX_LANES];
+        // SAFETY: each index has just been brought into `0..=last`, and the casts are between plain numbers of one
+        // size. The volatile read keeps the compiler from using a gather instruction, which is slower.
+        let [low, high] = unsafe {
+            let couples = transmute::<[i32; MAX_LANES], [u64; MAX_LANES / 2]>(indices);
+            for (two, couple) in pairs.as_chunks_mut::<2>().0.iter_mut().zip(&couples) {
+                let [first, second] = transmute::<u64, [u32; 2]>(std::ptr::read_volatile(couple));
+                two[0] = self.0.as_ptr().add(first as usize).cast::<u64>().read_unaligned();
+                two[1] = self.0.as_ptr().add(second as usize).cast::<u64>().read_unaligned();
+            }
+            transmute::<[u64; MAX_LANES], [[f32; MAX_LANES]; 2]>(pairs)
+        };
+        F32::from_array(low).deinterleave(F32::from_array(high))
     }
 
     /// The sample at each index. An index outside gives the last sample.

@@ -69,30 +69,51 @@ struct Grain {
     stray: f64,
 }
 
+/// What the grains of one block are played with.
+struct Stage<'a> {
+    wave: Table<'a>,
+    window: Table<'a>,
+    window_step: u32,
+    /// Room for a block of one grain's window.
+    levels: Samples<'a>,
+    out: Samples<'a>,
+}
+
 impl Grain {
-    /// Adds the grain to `out` from sample `from` on, and returns whether it outlasts the block.
+    /// Whether it still sounds after so many samples.
     #[inline(always)]
-    fn play<L: Lanes>(
-        &mut self,
-        [wave, window]: [Table; 2],
-        window_step: u32,
-        out: Samples,
-        from: usize,
-    ) -> bool {
-        let (room, grain) = (out.len() - from, *self);
-        let outlasts = u64::from(self.window) + room as u64 * u64::from(window_step) < CYCLE.into();
-        let count = if outlasts { room } else { (CYCLE - self.window).div_ceil(window_step) as usize };
-        for vector in from / L::COUNT..(from + count).div_ceil(L::COUNT) {
-            let at = vector * L::COUNT;
-            let first = at.wrapping_sub(from);
-            let level = window.read::<L>(advanced(grain.window, window_step, first), window_step);
-            let sample = level * wave.read(advanced(grain.wave, grain.step, first), grain.step);
-            let age = I32::<L>::count() + first as i32;
-            out.store(at, out.load::<L>(at) + (age.ge(0) & age.lt(count as i32)).select(sample, 0.0));
+    fn outlasts(&self, samples: usize, window_step: u32) -> bool {
+        u64::from(self.window) + samples as u64 * u64::from(window_step) < CYCLE.into()
+    }
+
+    /// Adds `count` samples of the grain to the output, from sample `from` on.
+    #[inline(always)]
+    fn play<L: Lanes>(&mut self, stage: &Stage, from: usize, count: usize) {
+        let Stage { wave, window, window_step, levels, out } = *stage;
+        // Whole vectors are read, and the window is then shut before and after the grain.
+        let early = from % L::COUNT;
+        let (vectors, out) = ((early + count).div_ceil(L::COUNT), out.part(from - early..out.len()));
+        let rewound = |phase, step| advanced(phase, step, early.wrapping_neg());
+        window.sweep::<L>(
+            rewound(self.window, window_step),
+            window_step,
+            vectors,
+            #[inline(always)]
+            |at, level| levels.store(at, level),
+        );
+        if count < stage.out.len() {
+            levels.part(0..early).fill(0.0);
+            levels.part(early + count..vectors * L::COUNT).fill(0.0);
         }
-        self.wave = advanced(self.wave, self.step, room);
-        self.window = advanced(self.window, window_step, room);
-        outlasts
+        wave.sweep::<L>(
+            rewound(self.wave, self.step),
+            self.step,
+            vectors,
+            #[inline(always)]
+            |at, sample| out.store(at, sample.mul_add(levels.load::<L>(at), out.load::<L>(at))),
+        );
+        self.wave = advanced(self.wave, self.step, count);
+        self.window = advanced(self.window, window_step, count);
     }
 }
 
@@ -116,6 +137,7 @@ impl Motion {
 struct Grain3 {
     grains: Memory<Grain>,
     sounding: usize,
+    levels: Memory<f32>,
     random: Rnd31,
     mode: i32,
     /// A grain is due when it reaches a whole cycle.
@@ -227,6 +249,7 @@ impl Vector for Grain3 {
         Ok(Self {
             grains: cx.allocate((cx.value(In::MAX_OVERLAPS).round_ties_even() as usize).max(1))?,
             sounding: 0,
+            levels: cx.allocate(cx.timing().block_len as usize)?,
             random: Rnd31::seeded(cx.value(In::SEED).into()).unwrap_or_else(drawn),
             mode: to_int(cx.value(In::MODE).round_ties_even()),
             clock: CYCLE,
@@ -246,20 +269,46 @@ impl Vector for Grain3 {
             return self.no_table.post(cx, format_args!("waveBuf or windowBuf is missing or not mono"));
         };
         let motion = self.begin_block(cx);
-        // Old grains come first, so that a new one finds the room of those that end in this block.
-        let (mut played, mut from, mut clock_at) = (0, 0, 0);
+        let mut levels = std::mem::take(&mut self.levels);
+        let stage = Stage {
+            wave,
+            window,
+            window_step: motion.window_step,
+            levels: (&mut *levels).into(),
+            out: cx.output(0),
+        };
+        // Most grains fill the block, and a loop of their own spares them the work at the edges.
+        let (grains, mut played) = (&mut self.grains[..self.sounding], 0);
+        let mut ending = grains.len();
+        while played < ending {
+            if grains[played].outlasts(cx.len(), motion.window_step) {
+                grains[played].play::<L>(&stage, 0, cx.len());
+                played += 1;
+            } else {
+                ending -= 1;
+                grains.swap(played, ending);
+            }
+        }
+        // Those that end come before the new ones, which may take their room.
+        let (mut from, mut clock_at) = (0, 0);
         loop {
             if played == self.sounding {
                 let Some(start) = self.add_next(cx, &motion, &mut clock_at) else { break };
                 from = start;
             }
-            if self.grains[played].play::<L>([wave, window], motion.window_step, cx.output(0), from) {
+            let (grain, room) = (&mut self.grains[played], cx.len() - from);
+            let outlasts = grain.outlasts(room, motion.window_step);
+            let count =
+                if outlasts { room } else { (CYCLE - grain.window).div_ceil(motion.window_step) as usize };
+            grain.play::<L>(&stage, from, count);
+            if outlasts {
                 played += 1;
             } else {
                 self.sounding -= 1;
                 self.grains[played] = self.grains[self.sounding];
             }
         }
+        self.levels = levels;
         self.base = advanced(self.base, motion.base_step, cx.len());
     }
 }

@@ -2,7 +2,6 @@
 
 use linac_unit::prelude::*;
 
-const HALF_VECTOR: i32 = MAX_LANES as i32 / 2;
 const PHASE_BITS: u32 = 31;
 /// The phase of one whole cycle.
 pub const CYCLE: u32 = 1 << PHASE_BITS;
@@ -40,35 +39,59 @@ impl<'a> Table<'a> {
         Some(Self { points, len: table_length(points.len()) as u32, interpolates })
     }
 
-    #[inline(always)]
-    fn index(self, phase: u32) -> i32 {
-        ((u64::from(phase % CYCLE) * u64::from(self.len)) >> PHASE_BITS) as i32
+    /// The value at a phase, for a table of any length.
+    #[inline]
+    fn at(self, phase: u32) -> f32 {
+        let place = u64::from(phase) * u64::from(self.len);
+        let (index, fraction) =
+            ((place >> PHASE_BITS) as usize, (place as u32 % CYCLE) as f32 / CYCLE as f32);
+        let (here, next) =
+            (self.points.get(index), if index + 1 == self.points.len() { 0 } else { index + 1 });
+        if self.interpolates { math::lerp(fraction, here, self.points.get(next)) } else { here }
     }
 
-    /// The values at `first` and the phases that follow it by `step`, which wrap around.
+    /// Reads `count` vectors from the phase `first` on, and visits each with the sample at which it starts.
     #[inline(always)]
-    pub fn read<L: Lanes>(self, first: u32, step: u32) -> F32<L> {
-        let phases = (I32::<L>::count() * step as i32 + first as i32) & i32::MAX;
-        let index = if self.len.is_power_of_two() {
-            phases >> (PHASE_BITS - self.len.trailing_zeros())
+    pub fn sweep<L: Lanes>(self, first: u32, step: u32, count: usize, mut visit: impl FnMut(usize, F32<L>)) {
+        let mut phases = I32::<L>::count() * step as i32 + first as i32;
+        let (stride, shift) = (advanced(0, step, L::COUNT) as i32, PHASE_BITS - self.len.trailing_zeros());
+        let starts = (0..count).map(|vector| vector * L::COUNT);
+        if L::COUNT == 1 || !self.len.is_power_of_two() {
+            for at in starts {
+                visit(at, F32::from_fn(|lane| self.at(advanced(first, step, at + lane))));
+            }
+        } else if self.interpolates {
+            let last = self.points.len() - 1;
+            let (head, tail) = (self.points.get(0), self.points.get(last));
+            let (within_point, scale) = (((1_u32 << shift) - 1) as i32, self.len as f32 / CYCLE as f32);
+            for at in starts {
+                let index = (phases & i32::MAX) >> shift;
+                // Without a guard point, the last point runs toward the first.
+                let ((here, next), wraps) = (self.points.gather_pairs(index), index.eq(last as i32));
+                let (here, next) = (wraps.select(tail, here), wraps.select(head, next));
+                visit(at, (next - here).mul_add((phases & within_point).to_float() * scale, here));
+                phases += stride;
+            }
         } else {
-            phases.map(|phase| self.index(phase as u32))
-        };
-        if !self.interpolates {
-            // Windows mostly move so slowly that the points of each half of a vector lie close together.
-            let starts = [self.index(first), self.index(advanced(first, step, HALF_VECTOR as usize))];
-            let offsets = index - I32::count().lt(HALF_VECTOR).select_int(starts[0], starts[1]);
-            return match self.points.try_taps_from(starts, offsets, 1) {
-                Some([values]) => values,
-                None => self.points.gather(index),
-            };
+            for at in starts {
+                let index = (phases & i32::MAX) >> shift;
+                let halves =
+                    array_of(|half| (advanced(first, step, at + half * L::COUNT / 2) >> shift) as i32);
+                visit(at, self.rising_points(index, halves));
+                phases += stride;
+            }
         }
-        // Without a guard point, the last point runs toward the first.
-        let ((here, next), wraps) = (self.points.gather_pairs(index), index.eq(self.points.len() as i32 - 1));
-        let last = self.points.get(self.points.len().wrapping_sub(1));
-        let (here, next) = (wraps.select(last, here), wraps.select(self.points.get(0), next));
-        let fraction = ((phases * self.len as i32) & i32::MAX).to_float() * (1.0 / CYCLE as f32);
-        (next - here).mul_add(fraction, here)
+    }
+
+    /// The points at `index`, whose halves begin with `halves`. Windows mostly move so slowly that no gather is needed.
+    #[inline(always)]
+    fn rising_points<L: Lanes>(self, index: I32<L>, halves: [i32; 2]) -> F32<L> {
+        let offsets = index - I32::count().lt(L::COUNT as i32 / 2).select_int(halves[0], halves[1]);
+        if let Some([points]) = self.points.try_taps_from(halves, offsets, 1) {
+            return points;
+        }
+        std::hint::cold_path();
+        self.points.gather(index)
     }
 }
 
