@@ -27,7 +27,7 @@ ugen! {
 }
 
 ugen! {
-    /// 0 for an ordinary sample, 1 for NaN, 2 for infinity and 3 for a denormal.
+    /// 0 for an ordinary sample, 1 for NaN and 2 for infinity. Denormals count as zero, as everywhere.
     CheckBadValues: ar|kr, (input) -> Fixed(1);
     /// The signal.
     input: One = 0.0,
@@ -114,7 +114,7 @@ ugen! {
 }
 
 ugen! {
-    /// Replaces NaN, infinity and denormals.
+    /// Replaces NaN and infinity.
     Sanitize: ar|kr, (input) -> Fixed(1);
     /// The signal.
     input: One = 0.0,
