@@ -117,6 +117,7 @@ const RECIPES: &[(&str, &str)] = &[
     ("PV_HainsworthFoote", "proph=1 propf=0.5"),
     ("Loudness MFCC BeatTrack", "chain=chain1024"),
     ("BeatTrack2", "busindex=written numfeatures=1"),
+    ("MFCC", "outputs=13"),
     ("KeyTrack", "chain=chain4096"),
     ("Onsets", "threshold=0.1 mingap=2"),
     ("Convolution", "kernel=sig2"),

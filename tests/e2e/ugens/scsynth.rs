@@ -48,9 +48,12 @@ const OWN_TESTS: &[(&str, &str, &str)] = &[
 
 /// What is rightly silent in a render.
 const SILENT: &[&str] = &["ClearBuf.ir", "MaxLocalBufs.ir", "SubsampleOffset.ir"];
-/// These compute what scsynth looks up in tables, and their integrator adds up the differences.
-const APPROXIMATE: &[&str] = &["Pulse.ar", "Pulse.kr", "Saw.ar", "Saw.kr"];
-const APPROXIMATE_DB: f64 = -70.0;
+/// Loudness has other contours than scsynth's, on purpose.
+const LOUDNESS_DB: f64 = -30.0;
+/// In their first block, scsynth's read memory that they never set.
+const UNSET_AT_FIRST: &[&str] = &["DecodeB2.ar", "DecodeB2.kr", "Delay2.ar", "Delay2.kr"];
+/// The frames of a turn by which its synth's first blocks are over.
+const SETTLED: usize = 448;
 /// The operators that are tried between 0 and 1, where they are defined.
 const FRACTIONS_ONLY: &[&str] =
     &["acos", "ampdb", "asin", "cpsmidi", "cpsoct", "exprand", "log", "log10", "log2", "ratiomidi"];
@@ -94,9 +97,10 @@ fn take_turns(cases: &[Case]) -> Option<String> {
     let input = INPUT.map(|samples| samples[..turn].repeat(cases.len()));
     let sounds = both(&score, cases.iter().map(|case| case.channels).max()?, &input);
     let faults = cases.iter().enumerate().filter_map(|(index, case)| {
+        let first = if UNSET_AT_FIRST.contains(&&*case.name) { SETTLED } else { 0 };
         let [ours, reference] =
-            sounds.each_ref().map(|sound| sound.map(|samples| samples[index * turn..][..turn].into()));
-        let limit = if APPROXIMATE.contains(&&*case.name) { APPROXIMATE_DB } else { SAME_DB };
+            sounds.each_ref().map(|sound| sound.map(|samples| samples[index * turn..][first..turn].into()));
+        let limit = if case.name == "Loudness.kr" { LOUDNESS_DB } else { SAME_DB };
         let is_mute = reference.peak() == 0.0 && !SILENT.contains(&&*case.name);
         let fault =
             is_mute.then(|| "scsynth is silent".to_owned()).or_else(|| ours.difference(&reference, limit))?;

@@ -72,7 +72,9 @@ fn builder(family: &str, ugen: &Declaration) -> String {
     let outputs = match ugen.outputs {
         Outputs::Fixed(count) => format!("Fixed({count})"),
         Outputs::Many if ugen.name == "LocalIn" => "PerElement".into(),
-        Outputs::Many => format!("Chosen({})", if matches!(family, "panning") { 4 } else { 1 }),
+        Outputs::Many if ugen.name == "MFCC" => "Chosen(13)".into(),
+        Outputs::Many if family == "panning" => "Chosen(4)".into(),
+        Outputs::Many => "Chosen(1)".into(),
     };
     let mut text = format!("\nugen! {{\n    /// {}\n", ugen.doc);
     writeln!(text, "    {}: {}, ({}) -> {outputs};", ugen.name, rates.join("|"), arguments.join(", "))

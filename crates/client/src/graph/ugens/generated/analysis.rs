@@ -52,7 +52,7 @@ ugen! {
 
 ugen! {
     /// Describes a timbre by its mel-frequency cepstral coefficients, from the first on, each about 0 to 1.
-    MFCC: kr, (chain) -> Chosen(1);
+    MFCC: kr, (chain) -> Chosen(13);
     /// An FFT chain of size 1024, or 2048 at twice the usual sample rates.
     chain: One,
     /// How many coefficients, from 1 to 42. It is read once.
