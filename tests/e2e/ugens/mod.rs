@@ -1,6 +1,7 @@
 //! Properties of every UGen. The registry drives them, so that a new one cannot go untested.
 
 mod batching;
+mod convolution;
 mod csound;
 mod equations;
 mod hostile;
