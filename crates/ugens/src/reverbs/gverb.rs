@@ -34,6 +34,7 @@ ugens! {
 
 const SPEED_OF_SOUND: f64 = 340.0;
 /// The lengths of the network's delays, and the places of the early taps, as shares of the longest.
+#[expect(clippy::approx_constant, reason = "the exact root would give other lengths than scsynth's")]
 const NETWORK: [f64; 4] = [1.0, 0.81649, 0.7071, 0.63245];
 const TAPS: [f64; 4] = [0.41, 0.3, 0.155, 0.0];
 const TAP_ROOM: i32 = 44_000;
@@ -123,6 +124,7 @@ const SETTINGS: [usize; 7] = [
     GVerb::TAILLEVEL,
 ];
 
+#[expect(clippy::manual_clamp, reason = "clamp would pass NaN on")]
 fn longest_delay(cx: &Cx, size: f32) -> f32 {
     ((cx.timing().sample_rate * f64::from(size) / SPEED_OF_SOUND) as f32).min(LONGEST).max(1.0)
 }
