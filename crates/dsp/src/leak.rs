@@ -1,12 +1,12 @@
 //! A leaky integrator along the lanes of a vector.
 
-use crate::{F32, I32, Lanes};
+use crate::{F32, Lanes, MAX_LANES, array_of};
 
 /// Runs `y = x + pole · y` a vector at a time. It rounds differently from a loop.
 #[derive(Clone, Copy)]
 pub struct Leak<L: Lanes> {
-    /// The pole to the powers 1, 2, 4 and 8.
-    squares: [f32; 4],
+    /// The pole to the powers 1, 2, 4 and 8, but zero in so many of the first lanes.
+    squares: [F32<L>; 4],
     /// The pole to the powers from 1 on.
     powers: F32<L>,
 }
@@ -15,23 +15,29 @@ impl<L: Lanes> Leak<L> {
     /// The integrator that keeps `pole` of its last sample.
     #[inline(always)]
     pub fn new(pole: f32) -> Self {
-        let (mut square, mut squares) = (f64::from(pole), [0.0; 4]);
-        let mut powers = F32::<L>::splat(pole).widen();
-        for (bit, slot) in squares.iter_mut().enumerate() {
-            powers *= (I32::<L>::count() >> bit as u32 & 1).to_float().widen().gt(0.0).select(square, 1.0);
-            (*slot, square) = (square as f32, square * square);
-        }
-        Self { squares, powers: powers.narrow() }
+        let mut power = 1.0;
+        let powers = array_of::<_, MAX_LANES>(
+            #[inline(always)]
+            |_| {
+                power *= f64::from(pole);
+                power as f32
+            },
+        );
+        let squares = array_of(
+            #[inline(always)]
+            |bit| F32::from_fn(|lane| if lane < 1 << bit { 0.0 } else { powers[(1 << bit) - 1] }),
+        );
+        Self { squares, powers: F32::from_array(powers) }
     }
 
-    /// The outputs for a vector of inputs, where the last output was `before`.
+    /// The outputs for a vector of inputs, where each lane of `before` holds the last output.
     #[inline(always)]
-    pub fn sums(&self, mut sums: F32<L>, before: f32) -> F32<L> {
+    pub fn sums(&self, mut sums: F32<L>, before: impl Into<F32<L>>) -> F32<L> {
         if L::COUNT > 1 {
-            sums = sums.later::<1>().mul_add(self.squares[0], sums);
-            sums = sums.later::<2>().mul_add(self.squares[1], sums);
-            sums = sums.later::<4>().mul_add(self.squares[2], sums);
-            sums = sums.later::<8>().mul_add(self.squares[3], sums);
+            sums = sums.turned::<1>().mul_add(self.squares[0], sums);
+            sums = sums.turned::<2>().mul_add(self.squares[1], sums);
+            sums = sums.turned::<4>().mul_add(self.squares[2], sums);
+            sums = sums.turned::<8>().mul_add(self.squares[3], sums);
         }
         self.powers.mul_add(before, sums)
     }

@@ -152,10 +152,11 @@ impl<'a> Samples<'a> {
             ));
         }
         let starts = [lanes[0].min(lanes[7]), lanes[8].min(lanes[15])];
-        self.try_taps_from(starts, indices - I32::count().lt(8).select_int(starts[0], starts[1]), apart)
+        let offsets = indices - I32::count().lt(8).select_int(starts[0], starts[1]);
+        if (offsets & !15).eq(0).all() { self.try_taps_from(starts, offsets, apart) } else { None }
     }
 
-    /// As [`try_taps`](Self::try_taps), with the indices given as a start for each half and offsets from those.
+    /// As [`try_taps`](Self::try_taps), with the indices given as a start for each half and offsets from 0 to 15.
     #[inline(always)]
     pub fn try_taps_from<L: Lanes, const N: usize>(
         self,
@@ -165,7 +166,7 @@ impl<'a> Samples<'a> {
     ) -> Option<[F32<L>; N]> {
         let room = self.len().checked_sub((N - 1).checked_mul(apart)?.checked_add(MAX_LANES)?)?;
         let starts = [starts[0] as usize, starts[1] as usize];
-        if starts[0].max(starts[1]) > room || !(offsets & !15).eq(0).all() {
+        if starts[0].max(starts[1]) > room {
             return None;
         }
         // SAFETY: the last tap of each half has just been found to have sixteen samples, and nothing writes meanwhile.
@@ -201,6 +202,17 @@ impl<'a> Samples<'a> {
             transmute::<[u64; MAX_LANES], [[f32; MAX_LANES]; 2]>(pairs)
         };
         F32::from_array(low).deinterleave(F32::from_array(high))
+    }
+
+    /// Asks for the sample at `at` and its neighbours to be brought into the cache, for a later block.
+    #[inline(always)]
+    pub fn prefetch(self, at: usize) {
+        let _place = self.0.as_ptr().wrapping_add(at);
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 processor has SSE, and a prefetch of any address is harmless.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_place.cast());
+        }
     }
 
     /// The sample at each index. An index outside gives the last sample.

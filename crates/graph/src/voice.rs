@@ -7,22 +7,115 @@ use std::sync::Arc;
 use linac_unit::frame::{Header, Seat};
 use linac_unit::{Mapping, Region, World};
 
-use crate::Plan;
-use crate::plan::footprint::{Follows, Foreseen};
+use linac_dsp::math::to_int;
 
-/// The start of a voice's allocation.
+use crate::Plan;
+use crate::plan::footprint::{Claim, Follows, Foreseen, Space, is_harmless};
+
+/// The start of a voice's allocation. The first number of each of its claims follows.
 #[repr(C)]
 pub(crate) struct Body {
     pub header: Header,
+    plan: NonNull<Plan>,
     /// The units before this index have started. It is `None` until the voice's first turn.
     pub started: Cell<Option<u32>>,
     /// Whether a control has changed since the steady units ran.
     pub changed: Cell<bool>,
+    /// Whether it has been queued since it started, with the mappings that it has now.
+    pub settled: Cell<bool>,
+    /// Whether it may change later nodes.
+    pub is_barrier: Cell<bool>,
+}
+
+/// The first number of a claim that could be any.
+pub(crate) const ANY: u32 = u32::MAX;
+
+/// A voice that is alive for as long as this is used.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Handle(NonNull<Body>);
+
+impl Handle {
+    #[inline(always)]
+    pub fn body<'a>(self) -> &'a Body {
+        // SAFETY: the voice is alive.
+        unsafe { self.0.as_ref() }
+    }
+
+    #[inline(always)]
+    pub fn plan<'a>(self) -> &'a Plan {
+        // SAFETY: the voice keeps its plan alive.
+        unsafe { self.body().plan.as_ref() }
+    }
+
+    #[inline(always)]
+    pub fn synth(self) -> NonNull<Header> {
+        self.0.cast()
+    }
+
+    #[inline(always)]
+    pub fn is_started(self) -> bool {
+        self.body().started.get().is_some()
+    }
+
+    #[inline(always)]
+    pub fn controls<'a>(self) -> (&'a [Cell<f32>], &'a [Cell<Mapping>]) {
+        // SAFETY: the voice is alive.
+        unsafe { Seat { synth: self.synth(), wires: std::ptr::null_mut() }.controls() }
+    }
+
+    /// The first number of each of its plan's claims, or [`ANY`], as [`review`](Self::review) last found them.
+    #[inline(always)]
+    pub fn firsts<'a>(self) -> &'a [Cell<u32>] {
+        // SAFETY: the layout leaves room for them after the body.
+        unsafe {
+            std::slice::from_raw_parts(self.0.add(1).cast().as_ptr(), self.plan().footprint.claims.len())
+        }
+    }
+
+    /// Finds what it will use in this block, and returns whether that is what it used before.
+    pub fn review(self, world: &World) -> bool {
+        let footprint = &self.plan().footprint;
+        let harmless = |&action| self.foresee(action).is_some_and(is_harmless);
+        self.body().is_barrier.set(footprint.controls_nodes || !footprint.done_actions.iter().all(harmless));
+        footprint.claims.iter().zip(self.firsts()).fold(true, |same, (claim, first)| {
+            let number = self.first_of(claim, world).unwrap_or(ANY);
+            same & (first.replace(number) == number)
+        })
+    }
+
+    /// Units that are given a number out of range use others, so that counts as any.
+    #[inline(always)]
+    fn first_of(self, claim: &Claim, world: &World) -> Option<u32> {
+        let (first, settings) = (to_int(self.foresee(claim.first)?), world.settings());
+        let (first, count) = match claim.space {
+            Space::AudioBuses => (first, settings.audio_buses),
+            Space::ControlBuses => (first, settings.control_buses),
+            Space::Buffers => (if first == i32::MIN { first } else { first.max(0) }, settings.buffers),
+            Space::Server => return None,
+        };
+        u32::try_from(first).ok().filter(|&first| first as usize + claim.count as usize <= count)
+    }
+
+    /// The value that one of its plan's numbers will have in this block, if that is certain.
+    #[inline(always)]
+    fn foresee(self, number: Option<Foreseen>) -> Option<f32> {
+        let number = number.filter(|number| number.early || self.is_started())?;
+        let follows_a_bus = self.body().header.mapped.get() > 0
+            && match number.follows {
+                Follows::Nothing => false,
+                Follows::Control(index) => {
+                    self.controls().1.get(index as usize).is_none_or(|to| to.get() != Mapping::None)
+                }
+                Follows::Several => true,
+            };
+        // SAFETY: the plan's slots lie within the allocation, and came from the template.
+        (!follows_a_bus).then(|| unsafe { self.0.byte_add(number.slot as usize).cast::<f32>().read() })
+    }
 }
 
 /// A running instance of a [`Plan`]. Give it to [`Runner::retire`](crate::Runner::retire) to get its memory back.
 pub struct Voice {
-    body: NonNull<Body>,
+    pub(crate) handle: Handle,
     pub(crate) plan: Arc<Plan>,
     _memory: Arc<Region>,
 }
@@ -35,40 +128,40 @@ impl Voice {
     pub fn new(plan: &Arc<Plan>, world: &World, node: i32) -> Option<Self> {
         (plan.block_size == world.settings().block_size).then_some(())?;
         let body = world.pool.allocate(plan.size)?.cast::<Body>();
-        let header = Header::new(node, world.next_seed(), size_of::<Body>() as u32, plan.controls as u32);
+        let header = Header::new(node, world.next_seed(), plan.controls_at as u32, plan.controls as u32);
         // SAFETY: the allocation has room for the body, and then for the template.
         unsafe {
-            body.write(Body { header, started: Cell::new(None), changed: Cell::new(false) });
+            body.write(Body {
+                header,
+                plan: NonNull::from(&**plan),
+                started: Cell::new(None),
+                changed: Cell::new(false),
+                settled: Cell::new(false),
+                is_barrier: Cell::new(false),
+            });
             std::ptr::copy_nonoverlapping(
                 plan.template.as_ptr(),
                 body.add(1).cast().as_ptr(),
                 plan.template.len(),
             );
         }
-        Some(Self { body, plan: plan.clone(), _memory: world.pool.region().clone() })
+        Some(Self { handle: Handle(body), plan: plan.clone(), _memory: world.pool.region().clone() })
     }
 
     #[inline(always)]
     pub(crate) fn body(&self) -> &Body {
-        // SAFETY: the allocation lasts as long as the voice.
-        unsafe { self.body.as_ref() }
+        self.handle.body()
     }
 
     #[inline(always)]
     pub(crate) fn synth(&self) -> NonNull<Header> {
-        self.body.cast()
-    }
-
-    #[inline(always)]
-    pub(crate) fn controls(&self) -> (&[Cell<f32>], &[Cell<Mapping>]) {
-        // SAFETY: the allocation lasts as long as the voice.
-        unsafe { Seat { synth: self.synth(), wires: std::ptr::null_mut() }.controls() }
+        self.handle.synth()
     }
 
     /// Whether it has had its first turn.
     #[inline]
     pub fn is_started(&self) -> bool {
-        self.body().started.get().is_some()
+        self.handle.is_started()
     }
 
     /// Changes the id that its units report.
@@ -83,14 +176,14 @@ impl Voice {
 
     /// A control's own value, and what it is mapped to.
     pub fn control(&self, index: usize) -> Option<(f32, Mapping)> {
-        let (values, mappings) = self.controls();
+        let (values, mappings) = self.handle.controls();
         Some((values.get(index)?.get(), mappings.get(index)?.get()))
     }
 
     /// Sets and unmaps a control, if there is one.
     #[inline]
     pub fn set_control(&mut self, index: usize, value: f32) {
-        if let Some(control) = self.controls().0.get(index) {
+        if let Some(control) = self.handle.controls().0.get(index) {
             control.set(value);
             self.map_control(index, Mapping::None);
         }
@@ -99,26 +192,11 @@ impl Voice {
     /// Maps or unmaps a control, if there is one.
     #[inline]
     pub fn map_control(&mut self, index: usize, mapping: Mapping) {
-        if let Some(control) = self.controls().1.get(index) {
+        if let Some(control) = self.handle.controls().1.get(index) {
             let (was, mapped) = (control.replace(mapping), &self.body().header.mapped);
             mapped.set(mapped.get() + u32::from(mapping != Mapping::None) - u32::from(was != Mapping::None));
             self.body().changed.set(true);
+            self.body().settled.update(|settled| settled && was == mapping);
         }
-    }
-
-    /// The value that one of its plan's numbers will have in this block, if that is certain.
-    #[inline(always)]
-    pub(crate) fn foresee(&self, number: Option<Foreseen>) -> Option<f32> {
-        let number = number.filter(|number| number.early || self.is_started())?;
-        let follows_a_bus = self.body().header.mapped.get() > 0
-            && match number.follows {
-                Follows::Nothing => false,
-                Follows::Control(index) => {
-                    self.control(index as usize).is_none_or(|(_, to)| to != Mapping::None)
-                }
-                Follows::Several => true,
-            };
-        // SAFETY: the plan's slots lie within the allocation, and came from the template.
-        (!follows_a_bus).then(|| unsafe { self.body.byte_add(number.slot as usize).cast::<f32>().read() })
     }
 }

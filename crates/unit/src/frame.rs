@@ -3,15 +3,14 @@
 //! A synth is one allocation: a [`Header`], then slots of one `f32`, flags and the states of its units. Audio wires
 //! are scratch, apart from it. A [`Site`] holds the offsets of one unit, and is shared by all synths of its def.
 
-use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::ptr::NonNull;
-use std::sync::Arc;
 
 use linac_dsp::Generator;
 
 use crate::cx::{FUEL, LocalBus, Locals};
-use crate::{Cx, Kernel, Mapping, Outbox, Pool, Rate, World};
+pub use crate::site::{Particulars, Port, Site};
+use crate::{Cx, Mapping, Outbox, Pool, World};
 
 /// What every synth has, whatever its def.
 #[repr(C, align(16))]
@@ -148,88 +147,6 @@ impl Seat {
     }
 }
 
-/// Where an input or an output lies.
-#[derive(Clone, Copy)]
-pub struct Port {
-    /// Bytes from the start of the wires or of the synth.
-    pub offset: u32,
-    /// The site of the unit that writes it, or [`Port::NO_SOURCE`].
-    pub source: u32,
-    /// Whether it is a block among the wires, and not a slot in the synth.
-    pub is_wire: bool,
-    /// The rate of what it carries.
-    pub rate: Rate,
-}
-
-impl Port {
-    /// The source of a constant.
-    pub const NO_SOURCE: u32 = u32::MAX;
-    /// An input that does not exist.
-    pub const ZERO: Self = Self { offset: 0, source: Self::NO_SOURCE, is_wire: false, rate: Rate::Scalar };
-    /// An output that does not exist.
-    pub const SINK: Self = Self { is_wire: true, ..Self::ZERO };
-}
-
-/// A list of ports that goes on for ever with a harmless one. The first few lie inline, to be read without a check.
-pub struct Ports<const NEAR: usize> {
-    near: [Port; NEAR],
-    len: u32,
-    /// The rest, and then the harmless one.
-    far: Box<[Port]>,
-}
-
-impl<const NEAR: usize> Ports<NEAR> {
-    /// `ports`, followed by `filler`.
-    pub fn new(ports: &[Port], filler: Port) -> Self {
-        let near = std::array::from_fn(|at| ports.get(at).copied().unwrap_or(filler));
-        Self {
-            near,
-            len: ports.len() as u32,
-            far: ports.iter().skip(NEAR).copied().chain([filler]).collect(),
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn get(&self, at: usize) -> Port {
-        if at < NEAR {
-            self.near[at]
-        } else {
-            // SAFETY: `far` ends with the filler, so it is not empty.
-            unsafe { *self.far.get_unchecked((at - NEAR).min(self.far.len() - 1)) }
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn len(&self) -> usize {
-        self.len as usize
-    }
-}
-
-/// One unit of a def.
-#[repr(C)]
-pub struct Site {
-    /// The offset of its state in the synth.
-    pub state: u32,
-    /// Its rate.
-    pub rate: Rate,
-    /// Its special index.
-    pub special: i16,
-    /// Its outputs: all wires or all slots.
-    pub outputs: Ports<2>,
-    /// Its inputs.
-    pub inputs: Ports<5>,
-    /// The offset of its byte of flags in the synth.
-    pub flags: u32,
-    /// Its index in the def file.
-    pub index: u32,
-    /// Its class name.
-    pub name: &'static str,
-    /// Its code.
-    pub kernel: Kernel,
-    /// What its form prepared.
-    pub prepared: Option<Arc<dyn Any + Send + Sync>>,
-}
-
 /// What a thread needs to run units.
 #[derive(Clone, Copy)]
 pub struct Desk<'a> {
@@ -250,7 +167,7 @@ pub struct Desk<'a> {
 pub struct Running {
     /// Its synth, or `None` while a crowd runs.
     pub synth: Cell<Option<NonNull<Header>>>,
-    /// Its place among the sites of its part.
+    /// Its place among the sites of its batch.
     pub site: Cell<usize>,
 }
 
@@ -266,7 +183,7 @@ pub struct Part<'a> {
 /// Units of one form and rate that may run side by side.
 pub struct Batch<'a> {
     pub(crate) desk: &'a Desk<'a>,
-    pub(crate) parts: &'a [Part<'a>],
+    pub(crate) part: Part<'a>,
     pub(crate) len: usize,
 }
 
@@ -274,26 +191,38 @@ impl<'a> Batch<'a> {
     /// A batch in which each unit computes `len` samples.
     ///
     /// # Safety
-    /// As for [`Cx::new`], for each site of a part in each of its seats. The units have started, none appears twice,
+    /// As for [`Cx::new`], for each site in each of its seats. The units have started, none appears twice,
     /// and the batch is given only to the kernel that all of its sites have.
     #[inline(always)]
-    pub unsafe fn new(desk: &'a Desk<'a>, parts: &'a [Part<'a>], len: usize) -> Self {
-        Self { desk, parts, len }
+    pub unsafe fn new(desk: &'a Desk<'a>, part: Part<'a>, len: usize) -> Self {
+        Self { desk, part, len }
     }
 
-    /// Visits each unit. `whole_block` promises that they have audio rate, which spares the loops some checks.
+    /// Visits each site, with its seats. `whole_block` promises audio rate, which spares the loops some checks.
     #[inline(always)]
-    pub(crate) fn each(&self, whole_block: bool, mut visit: impl FnMut(&Cx<'a>)) {
+    pub(crate) fn each_site(&self, whole_block: bool, mut visit: impl FnMut(Cx<'a>, &'a [Seat])) {
         let (desk, len) = (self.desk, self.len);
         let block = if whole_block { len } else { desk.world.settings().block_size };
-        for part in self.parts {
-            for (at, site) in part.sites.iter().enumerate() {
-                desk.running.site.set(at);
-                for &seat in part.seats {
-                    desk.running.synth.set(Some(seat.synth));
-                    visit(&Cx { desk, seat, site, len, block });
-                }
-            }
+        let Part { seats, sites } = self.part;
+        let Some(&seat) = seats.first() else { return };
+        for (at, site) in sites.iter().enumerate() {
+            desk.running.site.set(at);
+            visit(Cx { desk, seat, site, len, block }, seats);
         }
+    }
+
+    /// Visits each unit.
+    #[inline(always)]
+    pub(crate) fn each(&self, whole_block: bool, mut visit: impl FnMut(&Cx<'a>)) {
+        self.each_site(
+            whole_block,
+            #[inline(always)]
+            |first, seats| {
+                for &seat in seats {
+                    first.desk.running.synth.set(Some(seat.synth));
+                    visit(&Cx { seat, ..first });
+                }
+            },
+        );
     }
 }

@@ -13,6 +13,7 @@ pub mod frame;
 mod kernel;
 mod registry;
 mod signal;
+mod site;
 mod world;
 
 pub use cx::{Cx, Input, LocalBus, Mapping, Memory, SCRATCH_SAMPLES};
@@ -20,7 +21,8 @@ pub use declaration::{Declaration, InputDeclaration, Outputs};
 pub use effects::{Access, Effects, Mode, Resource};
 pub use form::{Form, Shape};
 pub use kernel::{
-    Crowd, Demand, Failure, First, Kernel, Lanewise, Plain, Recursive, Started, UnitCommand, Vector,
+    Crowd, Demand, Failure, First, Kernel, Lanewise, Plain, Recursive, Started, USUAL_BLOCK, UnitCommand,
+    Units, Vector,
 };
 pub use linac_synthdef::Rate;
 pub use registry::Registry;

@@ -39,6 +39,12 @@ impl Ramp {
         even.then_some(Self { value: first, slope })
     }
 
+    /// The vector from sample `at` on. This is quicker than a [`glide`](Self::glide), but rounds in its own way.
+    #[inline(always)]
+    pub fn at<L: Lanes>(self, at: usize) -> F32<L> {
+        (F32::<L>::count() + at as i32 as f32).mul_add(self.slope, self.value)
+    }
+
     /// The line in vectors.
     #[inline(always)]
     pub fn glide<L: Lanes>(self) -> Glide<L> {

@@ -282,6 +282,12 @@ impl<L: Lanes> F32<L> {
         Self(L::from_bits(L::to_bits(self.0).later::<BY>()))
     }
 
+    /// Moves each lane `BY` lanes up, with the last ones coming in.
+    #[inline(always)]
+    pub(crate) fn turned<const BY: usize>(self) -> Self {
+        Self(L::from_bits(L::to_bits(self.0).turned::<BY>()))
+    }
+
     /// The lanes of `self` and `other` in turns: the first half of them, then the second.
     #[inline(always)]
     pub fn interleave(self, other: Self) -> (Self, Self) {

@@ -49,6 +49,8 @@ pub trait Int: Number<i32> + BitAnd<Output = Self> + BitOr<Output = Self> + BitX
     fn right_unsigned(self, bits: u32) -> Self;
     /// Moves each lane `BY` lanes up, with zeros coming in.
     fn later<const BY: usize>(self) -> Self;
+    /// Moves each lane `BY` lanes up, with the last ones coming in.
+    fn turned<const BY: usize>(self) -> Self;
 }
 
 pub trait Backend {

@@ -105,5 +105,6 @@ impl Int for i32 {
         fn right(self, bits: u32) -> Self { self.wrapping_shr(bits) }
         fn right_unsigned(self, bits: u32) -> Self { (self as u32).wrapping_shr(bits) as i32 }
         fn later<const BY: usize>(self) -> Self { 0 }
+        fn turned<const BY: usize>(self) -> Self { self }
     }
 }

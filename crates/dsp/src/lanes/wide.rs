@@ -159,6 +159,7 @@ impl<S: Set> Int for i32x16<S> {
         fn right(self, bits: u32) -> Self { self >> bits }
         fn right_unsigned(self, bits: u32) -> Self { (self.bitcast::<u32x16<S>>() >> bits).bitcast() }
         fn later<const BY: usize>(self) -> Self { self.shift_elements_right::<BY>(0) }
+        fn turned<const BY: usize>(self) -> Self { self.rotate_elements_right::<BY>() }
     }
 }
 

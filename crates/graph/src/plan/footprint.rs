@@ -54,8 +54,8 @@ pub struct Claim {
 /// All that the voices of a def do beyond themselves.
 pub struct Footprint {
     pub claims: Box<[Claim]>,
-    /// The audio buses that it leaves silent, whatever they held.
-    pub clears: Option<Claim>,
+    /// The claim of the audio buses that it leaves silent, whatever they held.
+    pub clears: Option<usize>,
     /// Its done actions, but for constants that are harmless.
     pub done_actions: Box<[Option<Foreseen>]>,
     pub controls_nodes: bool,
@@ -108,8 +108,8 @@ impl Footprint {
             actions.filter(|source| !matches!(source, Source::Constant(action) if is_harmless(*action)));
         let any = |test: fn(&Unit) -> bool| units.iter().any(test);
         Self {
+            clears: claims.iter().position(|&claim| Some(claim) == clears),
             claims: claims.into_iter().collect(),
-            clears,
             done_actions: actions.map(&foresee).collect::<BTreeSet<_>>().into_iter().collect(),
             controls_nodes: any(|unit| unit.effects.controls_nodes),
             unknown: any(|unit| unit.effects.unknown),

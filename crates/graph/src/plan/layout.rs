@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use linac_synthdef::SynthDef;
-use linac_unit::frame::{Port, Ports, Site};
+use linac_unit::frame::{Particulars, Port, Site};
 use linac_unit::{Mapping, Rate};
 
 use super::units::{Source, Unit};
@@ -13,10 +13,11 @@ use crate::voice::Body;
 const WORD: usize = size_of::<f32>();
 const MAX_BYTES: usize = 1 << 30;
 
-/// Offsets in bytes. After the header come controls, mappings, constants, slots, flags and states.
+/// Offsets in bytes. After the header come the numbers of claims, controls, mappings, constants, slots, flags and states.
 pub struct Layout {
     pub template: Vec<u32>,
     pub size: usize,
+    pub controls_at: usize,
     /// By the bits of the value.
     constants: HashMap<u32, usize>,
     /// The slot of each unit's first output.
@@ -28,9 +29,11 @@ pub struct Layout {
 impl Layout {
     pub fn new(def: &SynthDef, units: &[Unit]) -> Result<Self, Error> {
         let end = |template: &[u32]| size_of::<Body>() + size_of_val(template);
-        let mut template: Vec<u32> = def.controls.iter().map(|value| value.to_bits()).collect();
+        let mut template = vec![0; units.iter().map(|unit| unit.effects.accesses.len()).sum()];
+        let controls_at = end(&template);
+        template.extend(def.controls.iter().map(|value| value.to_bits()));
         // A mapping of zeros is `Mapping::None`.
-        template.resize(template.len() * (1 + size_of::<Mapping>() / WORD), 0);
+        template.resize(template.len() + def.controls.len() * size_of::<Mapping>() / WORD, 0);
 
         let mut constants = HashMap::new();
         for source in units.iter().flat_map(|unit| &unit.inputs) {
@@ -65,7 +68,7 @@ impl Layout {
         if size > MAX_BYTES {
             return Err(Error::TooLarge { limit: MAX_BYTES, what: "bytes for each synth" });
         }
-        Ok(Self { template, size, constants, slots, flags, states })
+        Ok(Self { template, size, controls_at, constants, slots, flags, states })
     }
 
     /// The offset of the slot that holds a source's value, or at audio rate its first sample.
@@ -97,20 +100,18 @@ impl Layout {
     /// A unit whose inputs and outputs lie where `port` says.
     pub fn site(&self, units: &[Unit], index: usize, port: impl Fn(Source) -> Port) -> Site {
         let unit = &units[index];
-        let inputs: Vec<_> = unit.inputs.iter().map(|&source| port(source)).collect();
-        let outputs: Vec<_> =
-            (0..unit.outputs).map(|output| port(Source::Output { unit: index, output })).collect();
-        Site {
+        Site::new(Particulars {
             state: self.states[index] as u32,
             rate: unit.rate,
             special: unit.special,
-            outputs: Ports::new(&outputs, Port::SINK),
-            inputs: Ports::new(&inputs, Port::ZERO),
+            needs_exactness: unit.needs_exactness,
+            inputs: unit.inputs.iter().map(|&source| port(source)).collect(),
+            outputs: (0..unit.outputs).map(|output| port(Source::Output { unit: index, output })).collect(),
             flags: (self.flags + index) as u32,
             index: index as u32,
             name: unit.name,
             kernel: unit.kernel,
             prepared: unit.prepared.clone(),
-        }
+        })
     }
 }

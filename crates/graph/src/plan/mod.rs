@@ -30,7 +30,8 @@ pub struct Plan {
     /// The bytes of a voice.
     pub(crate) size: usize,
     pub(crate) controls: usize,
-    /// What follows the header in a new voice: controls, mappings, constants, slots and flags.
+    pub(crate) controls_at: usize,
+    /// What follows the header in a new voice, up to the states.
     pub(crate) template: Box<[u32]>,
     /// The units in file order, with a slot for every output.
     pub(crate) starts: Box<[Site]>,
@@ -68,6 +69,7 @@ impl Plan {
             block_size: settings.block_size,
             size: layout.size,
             controls: def.controls.len(),
+            controls_at: layout.controls_at,
             starts: (0..units.len()).map(|index| layout.start_site(&units, index)).collect(),
             early: those(|unit| unit.early),
             late: those(|unit| !unit.early),

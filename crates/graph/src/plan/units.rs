@@ -35,6 +35,7 @@ pub struct Unit {
     pub special: i16,
     pub inputs: Vec<Source>,
     pub outputs: usize,
+    pub needs_exactness: bool,
     pub kernel: Kernel,
     pub effects: Effects,
     pub prepared: Option<Arc<dyn Any + Send + Sync>>,
@@ -192,6 +193,7 @@ fn choose_form(
         special,
         inputs,
         outputs,
+        needs_exactness,
         kernel,
         demand_depth,
     })

@@ -231,9 +231,8 @@ unsafe fn run_steps(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Seat])
 
 #[inline(always)]
 unsafe fn drive(desk: &Desk, step: &Step, sites: &[Site], seats: &[Seat]) {
-    let parts = [Part { seats, sites }];
     // SAFETY: by the caller's promise, the sites are some of the step's.
-    (step.drive)(&unsafe { frame::Batch::new(desk, &parts, step.len) });
+    (step.drive)(&unsafe { frame::Batch::new(desk, Part { seats, sites }, step.len) });
 }
 
 /// After a panic in the first of `steps`, runs what is left one unit at a time, and fails the voices that panic.

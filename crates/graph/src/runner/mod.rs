@@ -13,7 +13,6 @@ mod spares;
 use linac_unit::{UnitCommand, World};
 
 use crate::Voice;
-use crate::plan::footprint::is_harmless;
 use bench::Bench;
 use crew::Crew;
 use queue::Queue;
@@ -52,25 +51,37 @@ impl Runner {
     /// changed nor given another turn.
     #[inline]
     pub unsafe fn enqueue(&mut self, voice: &mut Voice, world: &World) -> bool {
-        let footprint = &voice.plan.footprint;
-        if footprint.unknown || !world.settings().batching {
-            // SAFETY: by the caller's promise.
-            unsafe { self.run_alone(voice, world, bench::Manner::Run) };
-            return true;
-        }
+        let body = voice.handle.body();
         if self.queue.is_full() {
             self.flush(world);
         }
-        self.begin_turn(voice, world);
-        if !voice.is_started() || voice.body().changed.get() {
+        // SAFETY: by the caller's promise.
+        if (!body.settled.get() || body.changed.get()) && !unsafe { self.settle(voice, world) } {
+            return true;
+        }
+        self.take_turn(voice);
+        self.queue.add(voice.handle, world);
+        body.is_barrier.get()
+    }
+
+    /// Gets a new or changed voice ready to be queued. If it cannot be, this runs it and returns false.
+    #[inline(never)]
+    unsafe fn settle(&mut self, voice: &Voice, world: &World) -> bool {
+        if voice.plan.footprint.unknown || !world.settings().batching {
+            // SAFETY: by the caller's promise.
+            unsafe { self.run_alone(voice, world, bench::Manner::Run) };
+            return false;
+        }
+        self.heed_seeding(voice, world);
+        let body = voice.body();
+        if !voice.is_started() || body.changed.get() {
             // SAFETY: by the caller's promise.
             unsafe { self.bench.look_ahead(voice, world) };
         }
-        let footprint = &voice.plan.footprint;
-        let harmless = |&action| voice.foresee(action).is_some_and(is_harmless);
-        let may_change_later_nodes = footprint.controls_nodes || !footprint.done_actions.iter().all(harmless);
-        self.queue.add(voice, world);
-        may_change_later_nodes
+        if !(voice.handle.review(world) & body.settled.replace(voice.is_started())) {
+            self.queue.stop_repeating(world);
+        }
+        true
     }
 
     /// Starts the units of a paused voice, after all that is queued. Apply the world's effects afterwards.
@@ -119,7 +130,8 @@ impl Runner {
         if !voice.plan.finishers.is_empty() && voice.is_started() {
             let foreseeable = !body.changed.get() && !voice.plan.footprint.unknown;
             if foreseeable && !self.queue.is_empty() && !self.queue.is_full() {
-                self.queue.add_leaving(&voice, world);
+                voice.handle.review(world);
+                self.queue.add_leaving(voice.handle, world);
                 return self.leaving.push(voice);
             }
             self.flush(world);
@@ -149,19 +161,25 @@ impl Runner {
         self.leaving.drain(..).for_each(|voice| unsafe { release(voice, world) });
     }
 
-    #[inline(always)]
-    fn begin_turn(&mut self, voice: &Voice, world: &World) {
+    fn heed_seeding(&mut self, voice: &Voice, world: &World) {
         if voice.plan.footprint.seeds && !world.seeded.get() {
             self.flush(world);
+            self.queue.stop_repeating(world);
             world.seeded.set(true);
         }
+    }
+
+    #[inline(always)]
+    fn take_turn(&mut self, voice: &Voice) {
         self.turn = self.turn.wrapping_add(1);
         voice.body().header.turn.set(self.turn);
     }
 
     unsafe fn run_alone(&mut self, voice: &Voice, world: &World, manner: bench::Manner) {
         self.flush(world);
-        self.begin_turn(voice, world);
+        self.heed_seeding(voice, world);
+        self.take_turn(voice);
+        voice.body().settled.set(false);
         voice.body().header.renamed.take();
         // SAFETY: by the caller's promise.
         unsafe { self.bench.run_alone(voice, world, manner) }

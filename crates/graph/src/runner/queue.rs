@@ -1,16 +1,19 @@
 //! Putting voices in batches, and batches on levels.
+//!
+//! Most blocks have the voices of the last, with the same buses and buffers. So the batches are kept, and are formed
+//! anew only when a voice turns out to be another or to have changed.
 
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
 
-use linac_dsp::math::to_int;
 use linac_unit::{Mapping, Settings, World};
 
 use super::batch::Batch;
 use super::marks::Marks;
 use super::spares::{self, Spares};
-use crate::Voice;
-use crate::plan::footprint::{Claim, Space, Use};
+use crate::MAX_SEATS;
+use crate::plan::footprint::{Space, Use};
+use crate::voice::{ANY, Handle};
 
 /// The most batches that wait. With more, those are run first.
 pub const CAPACITY: usize = 2048;
@@ -27,6 +30,22 @@ pub struct Queue {
     spares: Spares,
     /// The serial number of the last batch that draws from the seeded generators.
     last_drawer: u64,
+    /// The voices of the batches, as they came.
+    order: Vec<Handle>,
+    /// While the batches are still those that ran last: how many of their voices have come again.
+    repeated: Option<usize>,
+    /// Whether any batch is of voices that are leaving.
+    has_leavers: bool,
+    /// The voice that was placed last.
+    last: Option<Placed>,
+}
+
+#[derive(Clone, Copy)]
+struct Placed {
+    voice: Handle,
+    batch: usize,
+    /// Whether voices of its plan with its numbers are known to share a level.
+    commutes: bool,
 }
 
 impl Queue {
@@ -37,30 +56,80 @@ impl Queue {
             first_serial: 1,
             floor: 0,
             marks: counts.map(Marks::new),
-            spares: Spares::default(),
+            spares: Spares::new(),
             last_drawer: 0,
+            order: Vec::with_capacity(CAPACITY * MAX_SEATS),
+            repeated: None,
+            has_leavers: false,
+            last: None,
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.batches.is_empty()
+        self.batches.is_empty() || self.repeated == Some(0)
     }
 
+    /// Batches that fill the queue are never kept, so there is room to form kept ones anew and to open another.
+    #[inline(always)]
     pub fn is_full(&self) -> bool {
         self.batches.len() == CAPACITY
     }
 
-    /// Queues a voice to be run.
-    #[inline]
-    pub fn add(&mut self, voice: &Voice, world: &World) {
-        let (plan, header, starting) = (&*voice.plan, &voice.body().header, !voice.is_started());
-        let (footprint, schedule) = (&plan.footprint, plan.schedule(world.seeded.get()));
+    /// Queues a voice to be run. Unless it uses what it did in its last turn, [stop repeating](Self::stop_repeating) first.
+    #[inline(always)]
+    pub fn add(&mut self, voice: Handle, world: &World) {
+        match self.repeated {
+            Some(count) if self.order.get(count) == Some(&voice) => self.repeated = Some(count + 1),
+            _ => {
+                self.stop_repeating(world);
+                self.order.push(voice);
+                self.place(voice, world);
+            }
+        }
+    }
+
+    /// Drops the batches that ran last, and forms new ones for the voices that have come since.
+    #[inline(always)]
+    pub fn stop_repeating(&mut self, world: &World) {
+        if let Some(count) = self.repeated.take() {
+            self.start_afresh(count, world);
+        }
+    }
+
+    #[inline(never)]
+    fn start_afresh(&mut self, kept: usize, world: &World) {
+        self.first_serial += self.batches.len() as u64;
+        self.batches.clear();
+        self.order.truncate(kept);
+        self.spares.clear();
+        (self.has_leavers, self.last) = (false, None);
+        (0..kept).for_each(|at| self.place(self.order[at], world));
+    }
+
+    /// Puts a voice in a batch. One that is just like the last needs no look at the marks.
+    #[inline(always)]
+    fn place(&mut self, voice: Handle, world: &World) {
+        let (header, schedule) = (&voice.body().header, voice.plan().schedule(world.seeded.get()));
         header.sites.set(&*schedule.sites);
         header.renamed.set(self.spares.version);
+        let twin = self.last.filter(|last| are_twins(last.voice, voice));
+        if let Some(Placed { batch, commutes: true, .. }) = twin
+            && self.batches[batch].synths().len() < schedule.seats
+        {
+            return self.batches[batch].push(voice.synth());
+        }
+        let batch = self.place_by_marks(voice, world);
+        let commutes = twin.is_some_and(|twin| self.batches[twin.batch].level == self.batches[batch].level);
+        self.last = Some(Placed { voice, batch, commutes });
+    }
 
+    #[inline(never)]
+    fn place_by_marks(&mut self, voice: Handle, world: &World) -> usize {
+        let (plan, header, starting) = (voice.plan(), &voice.body().header, !voice.is_started());
+        let (footprint, schedule) = (&plan.footprint, plan.schedule(world.seeded.get()));
         let open =
             self.index_of(plan.last_batch.load(Relaxed)).filter(|&at| self.batches[at].plan == plan.into());
-        let mut level = self.lowest_level_for(voice, world);
+        let mut level = self.lowest_level_for(voice);
         let has_room = |batch: &Batch| batch.synths().len() < schedule.seats;
         let draws = world.seeded.get() && (footprint.draws || starting && footprint.draws_at_start);
         if let Some(last) = self.index_of(self.last_drawer).filter(|_| draws) {
@@ -88,16 +157,20 @@ impl Queue {
         self.note_uses(voice, at, world);
         // A voice that has yet to start may fail to, and then clears nothing.
         if let Some(claim) = footprint.clears.filter(|_| !starting && !header.failed.get())
-            && let Some(first) = first_of(&claim, voice, world)
+            && let first = voice.firsts()[claim].get()
+            && first != ANY
         {
-            self.spares.renew(first, claim.count as usize, world);
+            self.spares.renew(first as usize, footprint.claims[claim].count as usize, world);
         }
+        at
     }
 
     /// Queues a voice to be finished.
-    pub fn add_leaving(&mut self, voice: &Voice, world: &World) {
+    pub fn add_leaving(&mut self, voice: Handle, world: &World) {
+        self.stop_repeating(world);
+        (self.has_leavers, self.last) = (true, None);
         voice.body().header.renamed.set(self.spares.version);
-        let at = self.open(voice, self.lowest_level_for(voice, world));
+        let at = self.open(voice, self.lowest_level_for(voice));
         let batch = &mut self.batches[at];
         batch.push(voice.synth());
         (batch.leaving, batch.exclusive) = (true, true);
@@ -106,16 +179,22 @@ impl Queue {
 
     /// Has `run` run the batches, level by level.
     pub fn drain(&mut self, world: &World, mut run: impl FnMut(&[Batch])) {
-        // Exclusive batches come first, so that threads change nothing about the order of additions.
-        self.batches.sort_unstable_by_key(|batch| (batch.level, !batch.exclusive, batch.serial));
+        if self.repeated != Some(self.order.len()) {
+            self.stop_repeating(world);
+            // Exclusive batches come first, so that threads change nothing about the order of additions.
+            self.batches.sort_unstable_by_key(|batch| (batch.level, !batch.exclusive, batch.serial));
+        }
+        self.spares.prepare(world);
         for level in self.batches.chunk_by(|one, other| one.level == other.level) {
             run(level);
             level.iter().for_each(|batch| spares::merge(batch.sums(), world));
             self.floor = level[0].level + 1;
         }
         self.spares.settle(world);
-        self.first_serial += self.batches.len() as u64;
-        self.batches.clear();
+        self.repeated = Some(0);
+        if self.has_leavers || self.is_full() {
+            self.stop_repeating(world);
+        }
     }
 
     #[inline(always)]
@@ -124,18 +203,17 @@ impl Queue {
         (index < self.batches.len() as u64).then_some(index as usize)
     }
 
-    fn open(&mut self, voice: &Voice, level: u64) -> usize {
+    fn open(&mut self, voice: Handle, level: u64) -> usize {
         let at = self.batches.len();
-        self.batches.push(Batch::new(NonNull::from(&*voice.plan), level, self.first_serial + at as u64));
+        self.batches.push(Batch::new(NonNull::from(voice.plan()), level, self.first_serial + at as u64));
         at
     }
 
     #[inline(always)]
-    fn lowest_level_for(&self, voice: &Voice, world: &World) -> u64 {
+    fn lowest_level_for(&self, voice: Handle) -> u64 {
         let mut level = self.floor;
         each_use(
             voice,
-            world,
             #[inline(always)]
             |space, number, how| {
                 level = level.max(self.marks[space as usize].lowest_level_for(number, how));
@@ -145,11 +223,10 @@ impl Queue {
     }
 
     #[inline(always)]
-    fn note_uses(&mut self, voice: &Voice, batch: usize, world: &World) {
+    fn note_uses(&mut self, voice: Handle, batch: usize, world: &World) {
         let batch = &mut self.batches[batch];
         each_use(
             voice,
-            world,
             #[inline(always)]
             |space, number, how| {
                 let marks = &mut self.marks[space as usize];
@@ -167,14 +244,14 @@ impl Queue {
 
 /// Visits each bus and buffer that a voice uses in this block, with `None` for a number that could be any.
 #[inline(always)]
-fn each_use(voice: &Voice, world: &World, mut visit: impl FnMut(Space, Option<usize>, Use)) {
+fn each_use(voice: Handle, mut visit: impl FnMut(Space, Option<usize>, Use)) {
     let header = &voice.body().header;
     let version = |space, number| match space {
         Space::AudioBuses => header.renamed.get().find(number).unwrap_or(number),
         _ => number,
     };
-    for claim in &voice.plan.footprint.claims {
-        let first = first_of(claim, voice, world);
+    for (claim, first) in voice.plan().footprint.claims.iter().zip(voice.firsts()) {
+        let first = Some(first.get()).filter(|&first| first != ANY).map(|first| first as usize);
         for within in 0..first.map_or(1, |_| claim.count as usize) {
             visit(claim.space, first.map(|first| version(claim.space, first + within)), claim.how);
         }
@@ -191,15 +268,13 @@ fn each_use(voice: &Voice, world: &World, mut visit: impl FnMut(Space, Option<us
     }
 }
 
-/// The first number of a claim. Units that are given one out of range use others, so that counts as any.
+/// Whether two voices that have started use the same things in the same way.
 #[inline(always)]
-fn first_of(claim: &Claim, voice: &Voice, world: &World) -> Option<usize> {
-    let (first, settings) = (to_int(voice.foresee(claim.first)?), world.settings());
-    let (first, count) = match claim.space {
-        Space::AudioBuses => (first, settings.audio_buses),
-        Space::ControlBuses => (first, settings.control_buses),
-        Space::Buffers => (if first == i32::MIN { first } else { first.max(0) }, settings.buffers),
-        Space::Server => return None,
-    };
-    usize::try_from(first).ok().filter(|first| first + claim.count as usize <= count)
+fn are_twins(one: Handle, other: Handle) -> bool {
+    let is_simple = |voice: Handle| voice.is_started() && voice.body().header.mapped.get() == 0;
+    std::ptr::eq(one.plan(), other.plan())
+        && is_simple(one)
+        && is_simple(other)
+        && one.plan().footprint.clears.is_none()
+        && one.firsts().iter().zip(other.firsts()).all(|(first, second)| first == second)
 }

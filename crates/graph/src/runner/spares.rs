@@ -3,46 +3,66 @@
 use linac_unit::frame::Renamed;
 use linac_unit::{AudioBus, World};
 
-/// Which spare buses are in use until the next flush.
-#[derive(Default)]
+/// Which spare buses the queued batches use.
 pub struct Spares {
     used: usize,
     /// The present version of the buses that have been cleared.
     pub version: Renamed,
+    /// All versions, each of which begins as silence.
+    versions: Vec<Renamed>,
 }
 
+/// The other half of the spares is kept for partial sums.
+const FOR_VERSIONS: usize = World::SPARE_BUSES / 2;
+
 impl Spares {
-    /// The first of `count` spare buses, which have not been written in this block.
+    pub fn new() -> Self {
+        Self { used: 0, version: Renamed::default(), versions: Vec::with_capacity(FOR_VERSIONS) }
+    }
+
+    /// The first of `count` spare buses.
     #[inline]
     pub fn take(&mut self, count: usize, world: &World) -> Option<usize> {
         let first = world.settings().audio_buses + self.used;
         self.used = Some(self.used + count).filter(|&used| used <= World::SPARE_BUSES)?;
-        (first..first + count).filter_map(|bus| world.any_audio_bus(bus)).for_each(AudioBus::forget);
         Some(first)
     }
 
     /// Starts a new version of buses that have been cleared, so that later voices need not wait for earlier ones.
     pub fn renew(&mut self, first: usize, count: usize, world: &World) {
         let (old, renamed) = (self.version, Renamed { first: first as u32, count: count as u32, to: 0 });
-        // Half of the spares are kept for partial sums.
         if (old.count == 0 || renamed == Renamed { to: 0, ..old })
-            && self.used + count <= World::SPARE_BUSES / 2
+            && count > 0
+            && self.used + count <= FOR_VERSIONS
             && let Some(to) = self.take(count, world)
         {
             self.version = Renamed { to: to as u32, ..renamed };
-            for (_, spare) in pairs(self.version, world) {
-                spare.samples.fill(0.0);
-                spare.touch();
-            }
+            self.versions.push(self.version);
         }
     }
 
-    /// Puts the last version in the real buses, and makes all spares free again.
-    pub fn settle(&mut self, world: &World) {
-        for (bus, spare) in pairs(std::mem::take(self).version, world) {
+    /// Gets them ready for the batches to run: sums are unwritten, and versions silent.
+    pub fn prepare(&self, world: &World) {
+        let first = world.settings().audio_buses;
+        (first..first + self.used).filter_map(|bus| world.any_audio_bus(bus)).for_each(AudioBus::forget);
+        for (_, spare) in self.versions.iter().flat_map(|&version| pairs(version, world)) {
+            spare.samples.fill(0.0);
+            spare.touch();
+        }
+    }
+
+    /// Puts the last version in the real buses.
+    pub fn settle(&self, world: &World) {
+        for (bus, spare) in pairs(self.version, world) {
             bus.samples.copy_from(spare.samples);
             bus.touch();
         }
+    }
+
+    /// Makes them all free again.
+    pub fn clear(&mut self) {
+        (self.used, self.version) = (0, Renamed::default());
+        self.versions.clear();
     }
 }
 

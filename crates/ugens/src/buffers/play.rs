@@ -43,13 +43,13 @@ ugens! {
 fn open<'a>(cx: &Cx<'a>, looping: usize) -> Option<(&'a Buffer, bool, Sound<'a>)> {
     let (buffer, loops) = (cx.buffer(cx.value(Play::BUFNUM)), to_int(cx.value(looping)) != 0);
     if buffer.channels() != cx.outputs() || buffer.is_empty() {
-        complain(cx, buffer);
+        complain(*cx, buffer);
     }
     Some((buffer, loops, Sound::new(buffer, 0, loops)?))
 }
 
 #[cold]
-fn complain(cx: &Cx, buffer: &Buffer) {
+fn complain(cx: Cx, buffer: &Buffer) {
     cx.silence();
     match buffer.channels() {
         _ if buffer.is_empty() => cx.warn(format_args!("no buffer data")),
@@ -104,6 +104,34 @@ impl Player {
         }
         positions
     }
+
+    #[inline(never)]
+    fn play_freely<L: Lanes>(&mut self, cx: Cx, buffer: &Buffer, sound: Sound, loops: bool) {
+        L::enter(
+            #[inline(always)]
+            || {
+                for at in cx.vectors::<L>() {
+                    let positions = F64::<L>::from_array(self.step(&cx, sound, at, L::COUNT));
+                    for (output, sound) in channels(&cx, buffer, loops) {
+                        output.store(at, sound.at_each::<L, 4>(positions));
+                    }
+                }
+            },
+        );
+    }
+}
+
+#[inline(never)]
+fn play_evenly<L: Lanes>(sound: Sound, first: f64, rate: f64, output: Samples) {
+    L::enter(
+        #[inline(always)]
+        || {
+            output.fill_vectors(
+                #[inline(always)]
+                |at| sound.at_each::<L, 4>((F64::count() + at as i32 as f64) * rate + first),
+            );
+        },
+    );
 }
 
 impl Vector for Player {
@@ -120,25 +148,23 @@ impl Vector for Player {
         let (first, rate) = (self.position, f64::from(cx.value(Play::RATE)));
         let after = first + rate * cx.len() as i32 as f64;
         let is_inside = |position| position >= 0.0 && position < sound.end();
-        if !cx.is_audio(Play::RATE) && !cx.is_audio(Play::TRIGGER) && is_inside(first) && is_inside(after) {
+        let is_steady =
+            !cx.is_audio(Play::RATE) && !cx.is_audio(Play::TRIGGER) && is_inside(first) && is_inside(after);
+        if is_steady {
             for (output, sound) in channels(cx, buffer, loops) {
+                let Some(mut sweep) = sound.sweep::<L, 4>(first, rate, cx.len()) else {
+                    play_evenly::<L>(sound, first, rate, output);
+                    continue;
+                };
                 output.fill_vectors(
                     #[inline(always)]
-                    |at| {
-                        sound
-                            .try_sweep::<L, 4>(first + rate * at as i32 as f64, rate)
-                            .unwrap_or(F32::splat(0.0))
-                    },
+                    |_| sweep.step(),
                 );
+                sweep.prefetch(cx.len());
             }
             self.position = after;
         } else {
-            for at in cx.vectors::<L>() {
-                let positions = F64::<L>::from_array(self.step(cx, sound, at, L::COUNT));
-                for (output, sound) in channels(cx, buffer, loops) {
-                    output.store(at, sound.at_each::<L, 4>(positions));
-                }
-            }
+            self.play_freely::<L>(*cx, buffer, sound, loops);
         }
         if cx.is_done() {
             cx.done_action(cx.value(Play::DONE_ACTION));

@@ -66,6 +66,14 @@ impl<'a> Sound<'a> {
         let first = frames - (N / 4) as i32;
         let taps = match self.samples.try_taps::<L, N>(first * self.channels as i32, self.channels) {
             Some(taps) => taps,
+            None if N > 1 && self.channels == 1 && (first.ge(0) & first.le(self.frames - N as i32)).all() => {
+                let early = self.samples.gather_pairs(first);
+                let late = if N == 4 { self.samples.gather_pairs(first + 2) } else { early };
+                array_of(
+                    #[inline(always)]
+                    |tap| [early.0, early.1, late.0, late.1][tap],
+                )
+            }
             None => array_of(
                 #[inline(always)]
                 |tap| self.samples.gather(self.neighbour(first + tap as i32) * self.channels as i32),
@@ -91,29 +99,88 @@ impl<'a> Sound<'a> {
         self.near::<L, N>(positions.to_int(), (positions - positions.floor()).narrow())
     }
 
-    /// The values at evenly spaced positions, if none of them needs confining.
+    /// A way through `count` evenly spaced positions, if they lie close together and well within the sound.
     #[inline(always)]
-    pub fn try_sweep<L: Lanes, const N: usize>(self, first: f64, step: f64) -> Option<F32<L>> {
-        let last = first + step * (L::COUNT - 1) as f64;
-        let (low, high) = if step < 0.0 { (last, first) } else { (first, last) };
-        if !(low >= 0.0 && high < self.end()) {
+    pub fn sweep<L: Lanes, const N: usize>(
+        self,
+        first: f64,
+        step: f64,
+        count: usize,
+    ) -> Option<Sweep<'a, L, N>> {
+        let last = first + step * count as i32 as f64;
+        let is_inside = |position| position >= MARGIN && position < self.end() - MARGIN;
+        // Without interpolation, single precision could pick the wrong frame.
+        if L::COUNT == 1 || N == 1 || !is_inside(first) || !is_inside(last) || step.abs() > 3.0 {
             return None;
         }
-        // Where values are interpolated, positions a little way from one frame need no more than single precision.
-        if L::COUNT == 1 || N == 1 || high - low > 64.0 {
-            return Some(self.at_each::<L, N>(F64::count() * step + first));
+        // Each half of the lanes reads from its earliest frame on.
+        let (reach, middle) = (step as f32 * 7.0, step as f32 * 8.0);
+        let earliest = [reach.min(0.0), middle + reach.min(0.0)].map(|offset| to_int(offset + 64.0) - 64);
+        let halves = I32::<L>::count().lt(8).select_int(earliest[0], earliest[1]);
+        let offsets = F32::count().mul_add(step as f32, -halves.to_float()).max(0.0);
+        let fits = ((offsets + LAST_FRACTION).to_int() * self.channels as i32).lt(MAX_LANES as i32).all();
+        fits.then(
+            #[inline(always)]
+            || Sweep {
+                sound: self,
+                position: fixed(first),
+                stride: fixed(step * L::COUNT as f64),
+                earliest: [earliest[0] - (N / 4) as i32, earliest[1] - (N / 4) as i32],
+                offsets,
+            },
+        )
+    }
+}
+
+/// How many frames a sweep keeps from the ends, for it reads whole vectors.
+const MARGIN: f64 = 24.0;
+/// A sweep has fractions of so many bits, which offsets below 16 can take without rounding up.
+const FRACTION_BITS: u32 = 20;
+const LAST_FRACTION: f32 = 1.0 - 1.0 / (1 << FRACTION_BITS) as f32;
+
+/// A number of frames, with 32 bits of fraction.
+#[inline(always)]
+fn fixed(frames: f64) -> i64 {
+    // SAFETY: it is given only numbers that have been found to be smaller than a buffer's length.
+    unsafe { (frames * 4_294_967_296.0).to_int_unchecked() }
+}
+
+/// Evenly spaced values of a sound, from `N` frames each.
+pub(crate) struct Sweep<'a, L: Lanes, const N: usize> {
+    sound: Sound<'a>,
+    position: i64,
+    stride: i64,
+    /// The first frame that each half of the lanes reads, from that of the position.
+    earliest: [i32; 2],
+    /// The lanes' positions from there.
+    offsets: F32<L>,
+}
+
+impl<L: Lanes, const N: usize> Sweep<'_, L, N> {
+    /// The next vector.
+    #[inline(always)]
+    pub fn step(&mut self) -> F32<L> {
+        let (frame, channels) = ((self.position >> 32) as i32, self.sound.channels);
+        let fraction = I32::<L>::splat(self.position as i32).shr_unsigned(32 - FRACTION_BITS).to_float();
+        self.position += self.stride;
+        let places = fraction.mul_add(1.0 - LAST_FRACTION, self.offsets);
+        let starts = array_of(
+            #[inline(always)]
+            |half| (frame + self.earliest[half]) * channels as i32,
+        );
+        match self.sound.samples.try_taps_from::<L, N>(starts, places.to_int() * channels as i32, channels) {
+            Some(taps) => interpolate(places - places.trunc(), taps),
+            None => F32::splat(0.0),
         }
-        let frame = to_int(low);
-        let offsets = F32::<L>::count().mul_add(step as f32, (first - f64::from(frame)) as f32).max(0.0);
-        let (whole, fractions) = (offsets.to_int(), offsets - offsets.trunc());
-        if self.channels == 1 && step >= 0.0 {
-            let (start, half) = (frame - (N / 4) as i32, to_int(8.0 * step - 0.001));
-            let offsets = I32::count().lt(8).select_int(whole, whole - half);
-            if let Some(taps) = self.samples.try_taps_from::<L, N>([start, start + half], offsets, 1) {
-                return Some(interpolate(fractions, taps));
-            }
+    }
+
+    /// Asks for the next `count` values to be brought into the cache.
+    #[inline(always)]
+    pub fn prefetch(&self, count: usize) {
+        for vector in 1..=(count / L::COUNT) as i64 {
+            let frame = (self.position + vector * self.stride) >> 32;
+            self.sound.samples.prefetch((frame as usize).wrapping_mul(self.sound.channels));
         }
-        Some(self.near::<L, N>(whole + frame, fractions))
     }
 }
 

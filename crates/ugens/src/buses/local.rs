@@ -2,7 +2,7 @@
 
 use linac_unit::prelude::*;
 
-use super::write::add;
+use super::mixer::add;
 
 inputs! {
     LocalIn {
@@ -79,7 +79,12 @@ impl Vector for Writer {
         let Some(bus) = cx.local_bus().filter(|bus| bus.channels() == cx.inputs()) else { return };
         for channel in 0..cx.inputs() {
             if let Some(bus) = bus.channel(channel, cx.world().block()) {
-                add::<L>(bus, cx.input(LocalOut::CHANNELS + channel), cx.len());
+                add::<L>(
+                    bus,
+                    cx.len(),
+                    #[inline(always)]
+                    |at| cx.input(LocalOut::CHANNELS + channel).load(at),
+                );
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Reading and writing buses.
 
 mod local;
+mod mixer;
 mod range;
 pub(crate) mod read;
 mod write;

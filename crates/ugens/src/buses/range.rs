@@ -15,22 +15,29 @@ pub fn buses(shape: &Shape, count: usize) -> Resource {
 pub struct FirstBus(pub u32);
 
 impl FirstBus {
-    /// Follows the input, and gives each channel that is to be used with its bus.
+    /// Follows the input, and returns the first bus and how many of the channels are to be used.
     #[inline(always)]
-    pub fn follow(
-        &mut self,
-        cx: &Cx,
-        channels: usize,
-    ) -> impl Iterator<Item = (usize, Option<usize>)> + use<> {
+    pub fn span(&mut self, cx: &Cx, channels: usize) -> (usize, usize) {
         let settings = cx.world().settings();
         let count =
             if cx.rate() == Rate::Audio { settings.audio_buses } else { settings.control_buses } as i64;
         let wanted = i64::from(to_int(cx.value(BUS)));
         if wanted >= 0 && wanted + channels as i64 <= count {
             self.0 = wanted as u32;
+            return (wanted as usize, channels);
         }
-        let first = self.0 as usize;
-        (0..channels)
-            .map(move |channel| (channel, (wanted + (channel as i64) < count).then_some(first + channel)))
+        std::hint::cold_path();
+        (self.0 as usize, (count - wanted.max(self.0.into())).clamp(0, channels as i64) as usize)
+    }
+
+    /// Follows the input, and gives each channel with its bus, if it is to be used.
+    #[inline(always)]
+    pub fn follow(
+        &mut self,
+        cx: &Cx,
+        channels: usize,
+    ) -> impl Iterator<Item = (usize, Option<usize>)> + use<> {
+        let (first, used) = self.span(cx, channels);
+        (0..channels).map(move |channel| (channel, (channel < used).then_some(first + channel)))
     }
 }

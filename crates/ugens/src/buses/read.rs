@@ -45,6 +45,8 @@ fn reading(shape: &Shape, form: Form) -> Form {
 struct AudioIn(FirstBus);
 
 impl Vector for AudioIn {
+    const SHORT: bool = true;
+
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self::default())
     }

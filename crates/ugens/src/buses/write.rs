@@ -1,8 +1,9 @@
 //! Writing buses.
 
-use linac_unit::AudioBus;
+use linac_unit::Units;
 use linac_unit::prelude::*;
 
+use super::mixer::{self, Feeder, add};
 use super::range::{FirstBus, buses};
 
 inputs! {
@@ -44,28 +45,35 @@ fn writing(shape: &Shape, mode: Mode, audio: Form) -> Form {
     form.uses(buses(shape, shape.inputs.len() - first), mode)
 }
 
-/// Adds a block to what has been written to a bus in this one.
-#[inline(always)]
-pub fn add<L: Lanes>(bus: AudioBus, input: Input, len: usize) {
-    let sum = bus.samples.part(0..len);
-    if bus.touch() {
-        sum.fill_vectors(
-            #[inline(always)]
-            |at| sum.load::<L>(at) + input.load(at),
-        );
-    } else {
-        sum.fill_vectors(
-            #[inline(always)]
-            |at| input.load::<L>(at),
-        );
-    }
-}
-
 #[derive(Default)]
 struct AudioOut<const REPLACES: bool>(FirstBus);
 
+impl<const REPLACES: bool> Feeder for AudioOut<REPLACES> {
+    #[inline(always)]
+    fn first(&mut self) -> &mut FirstBus {
+        &mut self.0
+    }
+
+    #[inline(always)]
+    fn block<'a>(&'a mut self, cx: &Cx<'a>, channel: usize) -> Samples<'a> {
+        cx.input(Out::CHANNELS + channel).samples()
+    }
+}
+
 impl<const REPLACES: bool> Vector for AudioOut<REPLACES> {
     const FIRST: First = First::Written;
+    const SHORT: bool = true;
+
+    #[inline(always)]
+    fn run_each<L: Lanes>(mut units: Units<Self>) {
+        if !REPLACES && mixer::suits::<L>(&units.first()) {
+            return mixer::mix::<L, Self>(&mut units);
+        }
+        units.each(
+            #[inline(always)]
+            |unit, cx| unit.run::<L>(cx),
+        );
+    }
 
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self::default())
@@ -81,7 +89,13 @@ impl<const REPLACES: bool> Vector for AudioOut<REPLACES> {
                 if REPLACES {
                     bus.forget();
                 }
-                add::<L>(bus, cx.input(Out::CHANNELS + channel), cx.len());
+                let input = cx.input(Out::CHANNELS + channel);
+                add::<L>(
+                    bus,
+                    cx.len(),
+                    #[inline(always)]
+                    |at| input.load(at),
+                );
             }
         }
     }
@@ -150,15 +164,16 @@ struct OffsetOut {
 }
 
 impl OffsetOut {
-    /// Adds the block that begins `offset` samples before the end of the last.
     #[inline(always)]
-    fn emit<L: Lanes>(bus: AudioBus, history: Samples, offset: usize) {
-        let delayed = history.part(bus.samples.len().saturating_sub(offset)..history.len());
-        let old = if bus.touch() { bus.samples } else { Samples::default() };
-        bus.samples.fill_vectors(
-            #[inline(always)]
-            |at| old.load::<L>(at) + delayed.load(at),
-        );
+    fn remember<L: Lanes>(&mut self, cx: &Cx) {
+        for (channel, history) in self.history.chunks_exact_mut(2 * cx.len()).enumerate() {
+            let (input, history) = (cx.input(Out::CHANNELS + channel), Samples::from(history));
+            for at in cx.vectors::<L>() {
+                history.store(at, history.load::<L>(cx.len() + at));
+                history.store(cx.len() + at, input.load::<L>(at));
+            }
+        }
+        self.has_run = true;
     }
 
     fn add_tail(&mut self, cx: &Cx) {
@@ -174,9 +189,26 @@ impl OffsetOut {
     }
 }
 
+impl Feeder for OffsetOut {
+    #[inline(always)]
+    fn first(&mut self) -> &mut FirstBus {
+        &mut self.first
+    }
+
+    /// The block that begins a little before the end of the last.
+    #[inline(always)]
+    fn block<'a>(&'a mut self, cx: &Cx<'a>, channel: usize) -> Samples<'a> {
+        if self.history.is_empty() {
+            return cx.input(Out::CHANNELS + channel).samples();
+        }
+        let start = ((2 * channel + 1) * cx.len()).wrapping_sub(cx.start_offset().0);
+        Samples::from(&mut *self.history).part(start..start.wrapping_add(cx.len()))
+    }
+}
+
 impl Vector for OffsetOut {
     const FIRST: First = First::Written;
-
+    const SHORT: bool = true;
     const FINISH: Option<fn(&mut Self, &Cx)> = Some(Self::add_tail);
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -186,30 +218,47 @@ impl Vector for OffsetOut {
     }
 
     #[inline(always)]
-    fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let (len, channels) = (cx.len(), self.first.follow(cx, cx.inputs() - Out::CHANNELS));
-        let histories = Samples::from(&mut *self.history);
-        // All are stored before any is read, for a load that straddles two fresh stores has to wait.
-        for channel in 0..(cx.inputs() - Out::CHANNELS).min(histories.len()) {
-            let (input, history) =
-                (cx.input(Out::CHANNELS + channel), histories.part(2 * len * channel..usize::MAX));
-            for at in cx.vectors::<L>() {
-                history.store(at, history.load::<L>(len + at));
-                history.store(len + at, input.load::<L>(at));
-            }
+    fn run_each<L: Lanes>(mut units: Units<Self>) {
+        if !mixer::suits::<L>(&units.first()) {
+            return units.each(
+                #[inline(always)]
+                |unit, cx| unit.run::<L>(cx),
+            );
         }
-        for (channel, bus) in channels {
-            match bus.and_then(
+        // All are stored before any is read, for a load that straddles two fresh stores has to wait.
+        units.each(
+            #[inline(always)]
+            |unit, cx| unit.remember::<L>(cx),
+        );
+        mixer::mix::<L, Self>(&mut units);
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        self.remember::<L>(cx);
+        for (channel, bus) in self.first.follow(cx, cx.inputs() - Out::CHANNELS) {
+            let Some(bus) = bus.and_then(
                 #[inline(always)]
                 |bus| cx.audio_sum(bus),
-            ) {
-                Some(bus) if histories.is_empty() => add::<L>(bus, cx.input(Out::CHANNELS + channel), len),
-                Some(bus) => {
-                    Self::emit::<L>(bus, histories.part(2 * len * channel..usize::MAX), cx.start_offset().0)
-                }
-                None => {}
+            ) else {
+                continue;
+            };
+            if self.history.is_empty() {
+                add::<L>(
+                    bus,
+                    cx.len(),
+                    #[inline(always)]
+                    |at| cx.input(Out::CHANNELS + channel).load(at),
+                );
+            } else {
+                let block = self.block(cx, channel);
+                add::<L>(
+                    bus,
+                    cx.len(),
+                    #[inline(always)]
+                    |at| block.load(at),
+                );
             }
         }
-        self.has_run = true;
     }
 }

@@ -147,7 +147,8 @@ struct Line<const N: usize> {
     kind: Kind,
 }
 
-/// A line during one block.
+/// A line during one block. The slow ways take a copy, so that the quick ones can keep it in registers.
+#[derive(Clone, Copy)]
 struct Pass<'a, const N: usize> {
     ring: Ring<'a>,
     kind: Kind,
@@ -248,12 +249,16 @@ impl<'a, const N: usize> Pass<'a, N> {
     }
 
     #[inline(never)]
-    fn run_singly(&mut self, tuning: &mut Tuning, ramps: Option<[Ramp; 2]>) {
-        let Some([delay, gain]) = ramps else { return self.run_still::<Scalar>(*tuning) };
+    fn run_singly(mut self, tuning: &mut Tuning, ramps: Option<[Ramp; 2]>) -> Head {
+        let Some([delay, gain]) = ramps else {
+            self.run_still::<Scalar>(*tuning);
+            return self.ring.head;
+        };
         for at in 0..self.output.len() {
             (tuning.samples, tuning.gain) = (tuning.samples + delay.slope, tuning.gain + gain.slope);
             self.tick_moving::<Scalar>(at, tuning.samples.into(), tuning.gain.into());
         }
+        self.ring.head
     }
 
     #[inline(always)]
@@ -261,13 +266,19 @@ impl<'a, const N: usize> Pass<'a, N> {
         let len = self.output.len();
         let Some([delay, gain]) = ramps else {
             let suits = L::COUNT > 1 && self.suits_vectors(tuning.samples, tuning.samples);
-            return if suits { self.run_still::<L>(*tuning) } else { self.run_singly(tuning, ramps) };
+            return if suits {
+                self.run_still::<L>(*tuning)
+            } else {
+                self.ring.head = self.run_singly(tuning, ramps)
+            };
         };
         let end = |ramp: Ramp| ramp.value + ramp.slope * (len as i32 - 1) as f32;
         let suits = |&even: &Ramp| {
             L::COUNT > 1 && self.suits_vectors(even.value.min(end(even)), even.value.max(end(even)))
         };
-        let Some(delay) = delay.even_steps(len).filter(suits) else { return self.run_singly(tuning, ramps) };
+        let Some(delay) = delay.even_steps(len).filter(suits) else {
+            return self.ring.head = self.run_singly(tuning, ramps);
+        };
         let gain = gain.even_steps(len).unwrap_or(Ramp { value: gain.value + gain.slope, ..gain });
         for at in (0..len / L::COUNT).map(|vector| vector * L::COUNT) {
             let steps = F32::<L>::count() + at as i32 as f32;
@@ -294,27 +305,28 @@ impl<'a, const N: usize> Pass<'a, N> {
             {
                 self.tick_moving(at, delays, gains);
             } else {
-                self.tick_each(at, &delays.to_array()[..L::COUNT], &gains.to_array());
+                self.ring.head = self.tick_each(at, &delays.to_array()[..L::COUNT], &gains.to_array());
             }
         }
     }
 
     #[inline(never)]
-    fn tick_each(&mut self, first: usize, delays: &[f32], gains: &[f32]) {
+    fn tick_each(mut self, first: usize, delays: &[f32], gains: &[f32]) -> Head {
         for ((&delay, &gain), at) in delays.iter().zip(gains).zip(first..) {
             self.tick_moving::<Scalar>(at, delay.into(), gain.into());
         }
+        self.ring.head
     }
 }
 
 impl<const N: usize> Line<N> {
     /// Once it has filled its buffer, scsynth's `BufDelayC` follows a time of audio rate as `BufDelayL` does.
     #[inline(never)]
-    fn turns_linear(&mut self, cx: &Cx) -> bool {
+    fn turns_linear(&mut self, cx: Cx) -> bool {
         let len = cx.buffer(cx.value(BufDelay::BUF)).samples().len();
         let turns = cx.is_audio(BufDelay::DELAYTIME) && len > 0 && self.head.has_passed(len);
         if turns {
-            let mut pass = Pass::<2>::new(cx, &mut [], self.head, self.kind);
+            let mut pass = Pass::<2>::new(&cx, &mut [], self.head, self.kind);
             pass.run_modulated::<Scalar>(cx.input(BufDelay::DELAYTIME), 0.0);
             self.head = pass.ring.rest();
         }
@@ -354,7 +366,7 @@ impl<const N: usize> Vector for Line<N> {
                 |[signal]| signal,
             );
         }
-        if N == 4 && self.memory.is_empty() && self.kind == Kind::Delay && self.turns_linear(cx) {
+        if N == 4 && self.memory.is_empty() && self.kind == Kind::Delay && self.turns_linear(*cx) {
             return;
         }
         let (mut pass, times) = (
@@ -380,7 +392,9 @@ impl<const N: usize> Vector for Line<N> {
             }
             pass.run_ramped::<L>(&mut self.tuning, ramps);
             self.tuning.gain += lag;
+            pass.ring.prefetch(to_int(self.tuning.samples), cx.len());
         }
+        pass.ring.prefetch(0, cx.len());
         self.head = pass.ring.rest();
     }
 }

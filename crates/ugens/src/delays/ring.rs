@@ -22,6 +22,20 @@ pub(crate) struct Head {
 impl Head {
     /// The head of a ring that holds no rubbish.
     pub const CLEAN: Self = Self { count: 0, is_warm: true };
+    /// As [`CLEAN`](Self::CLEAN), for a unit that writes one sample as it starts and whole vectors afterwards.
+    pub const CLEAN_BUT_ONE: Self = Self { count: -1, is_warm: true };
+
+    /// The head so many samples later.
+    #[inline(always)]
+    pub fn after(self, count: usize) -> Self {
+        Self { count: self.count.wrapping_add(count as i32), ..self }
+    }
+
+    /// The same place in a ring that holds no rubbish.
+    #[inline(always)]
+    pub fn clean(self) -> Self {
+        Self { is_warm: true, ..self }
+    }
 
     /// Whether so many samples have been written.
     pub fn has_passed(self, samples: usize) -> bool {
@@ -53,19 +67,18 @@ impl<'a> Ring<'a> {
         self.samples.store((self.head.count & self.mask) as usize, samples);
     }
 
-    /// Writes a vector that may straddle the end.
-    #[inline(always)]
-    pub fn write_anywhere<L: Lanes>(&self, samples: F32<L>) {
-        let at = (self.head.count & self.mask) as usize;
-        self.samples.store_some(at, samples);
-        if at + L::COUNT > self.len() {
-            self.samples.write(samples.to_array()[..L::COUNT].iter().copied().skip(self.len() - at));
-        }
-    }
-
     #[inline(always)]
     pub fn advance(&mut self, count: usize) {
-        self.head.count = self.head.count.wrapping_add(count as i32);
+        self.head = self.head.after(count);
+    }
+
+    /// Asks for what lies `delay` back in the next `count` samples to be brought into the cache.
+    #[inline(always)]
+    pub fn prefetch(&self, delay: i32, count: usize) {
+        let first = self.head.count.wrapping_sub(delay) as usize;
+        for line in 0..count / MAX_LANES {
+            self.samples.prefetch(first.wrapping_add(line * MAX_LANES + MAX_LANES - 1) & self.mask as usize);
+        }
     }
 
     /// The head to keep for the next block.
@@ -86,7 +99,7 @@ impl<'a> Ring<'a> {
         let count = self.head.count.wrapping_sub(delay);
         let samples = match self.samples.try_load((count & self.mask) as usize) {
             Some(samples) => samples,
-            None => self.samples.gather((I32::count() + count) & self.mask),
+            None => F32::from_array(read_round(self.samples, count)),
         };
         if self.head.is_warm { samples } else { self.is_blank(delay.into()).select(0.0, samples) }
     }
@@ -124,6 +137,13 @@ impl<'a> Ring<'a> {
         );
         interpolate::<L, N>(delays - delays.trunc(), newest_first)
     }
+}
+
+/// The samples from the one numbered `first` on, where they straddle the end of a ring.
+#[cold]
+#[inline(never)]
+fn read_round(samples: Samples, first: i32) -> [f32; MAX_LANES] {
+    array_of(|lane| samples.get((first as usize).wrapping_add(lane) & samples.len().wrapping_sub(1)))
 }
 
 /// Memory for a ring of at least so many samples and a block, which is not cleared.

@@ -102,7 +102,7 @@ impl Recursive for Meter {
 
     #[inline(always)]
     fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
-        let (poles, mut level) = (crowd.get(|unit| unit.0.poles), crowd.get(|unit| unit.0.level));
+        let (poles, mut level) = (crowd.get(|unit| &unit.0.poles), crowd.get(|unit| &unit.0.level));
         crowd.process(
             [Amplitude::IN],
             #[inline(always)]
@@ -173,7 +173,7 @@ impl Recursive for Compander {
     #[inline(always)]
     fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
         let (poles, mut level) =
-            (crowd.get(|unit| unit.envelope.poles), crowd.get(|unit| unit.envelope.level));
+            (crowd.get(|unit| &unit.envelope.poles), crowd.get(|unit| &unit.envelope.level));
         crowd.process(
             [Compand::CONTROL],
             #[inline(always)]

@@ -181,7 +181,7 @@ impl Vector for AudioEnvelope {
             envelope.follow_gate(cx, cx.value(Env::GATE));
             if envelope.left > cx.len() as i32 {
                 envelope.left -= cx.len() as i32;
-                return envelope.segment.fill_block::<L>(output, powers);
+                return envelope.segment.fill_block::<L>(cx, powers);
             }
         }
         let mut at = 0;

@@ -112,7 +112,7 @@ impl Vector for AudioLine {
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         let (Self(line, powers), output) = (self, cx.output(0));
         if line.left == 0 || line.left > cx.len() as i32 {
-            line.segment.fill_block::<L>(output, powers);
+            line.segment.fill_block::<L>(cx, powers);
             return line.count(cx, cx.len() as i32);
         }
         output.fill(line.end);
@@ -151,6 +151,7 @@ impl Plain for Trapezoid {
         Ok(Self { level: 0.0, slope: 0.0, left: 0, gate: Edge::default(), stage })
     }
 
+    #[inline(always)]
     fn run(&mut self, cx: &Cx) {
         let gate = cx.value(Linen::GATE);
         if self.gate.rises(gate) {

@@ -142,8 +142,18 @@ impl Segment {
 
     /// Fills a block that the segment outlasts. Here scsynth has single precision for lines and exponentials.
     #[inline(always)]
-    pub fn fill_block<L: Lanes>(&mut self, output: Samples, powers: &mut Powers) {
+    pub fn fill_block<L: Lanes>(&mut self, cx: &Cx, powers: &mut Powers) {
+        let (output, is_rough) = (cx.output(0), L::COUNT > 1 && !cx.needs_exactness());
         match self.course {
+            Course::Flat | Course::Linear if is_rough => {
+                let line = Ramp { value: self.level as f32, slope: self.step as f32 };
+                output.fill_vectors(
+                    #[inline(always)]
+                    |at| line.at::<L>(at),
+                );
+                self.term += self.step * output.len() as i32 as f64;
+            }
+            Course::Curve | Course::Swing if is_rough => return self.fill_roughly::<L>(output, powers),
             Course::Flat | Course::Linear if L::COUNT > 1 => {
                 let mut glide = Ramp { value: self.level as f32, slope: self.step as f32 }.glide::<L>();
                 output.fill_vectors(
@@ -174,6 +184,28 @@ impl Segment {
             _ => return self.fill::<L>(output, output.len(), powers),
         }
         self.level = self.term;
+    }
+
+    /// Fills a block with a curve or a swing, going from the first level of each vector in single precision.
+    #[inline(always)]
+    fn fill_roughly<L: Lanes>(&mut self, output: Samples, powers: &mut Powers) {
+        let [.., before, last, next] = *powers.of(self);
+        let (growth, lean) = (F32::<L>::from_array(powers.growth), F32::<L>::from_array(powers.lean));
+        let (Self { base, mut term, mut step, .. }, swings) = (*self, self.course == Course::Swing);
+        output.fill_vectors(
+            #[inline(always)]
+            |_| {
+                let levels = growth.mul_add(term as f32, (base + term) as f32);
+                if !swings {
+                    term *= next;
+                    return levels;
+                }
+                let levels = lean.mul_add((term - step) as f32, levels);
+                (term, step) = (term * next - step * last, term * last - step * before);
+                levels
+            },
+        );
+        (self.level, self.term, self.step) = (base + term, term, step);
     }
 
     /// Sets the first `count` samples of `output`, and may spoil those after them.
@@ -214,6 +246,9 @@ impl Segment {
 pub(crate) struct Powers {
     of: (f64, bool),
     table: [f64; MAX_LANES + 2],
+    /// What each lane adds to the first for a term of 1, and for a swing's slope of 1.
+    growth: [f32; MAX_LANES],
+    lean: [f32; MAX_LANES],
 }
 
 impl Powers {
@@ -232,5 +267,8 @@ impl Powers {
         for at in 2..self.table.len() {
             self.table[at] = self.table[at - 1] * factor - if swings { self.table[at - 2] } else { 0.0 };
         }
+        let lean = |lane: usize| if swings { self.table[lane] } else { 0.0 };
+        self.growth = array_of(|lane| (self.table[lane + 1] - 1.0 - lean(lane)) as f32);
+        self.lean = array_of(|lane| lean(lane) as f32);
     }
 }

@@ -118,8 +118,8 @@ impl Recursive for Ladder {
 
     #[inline(always)]
     fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
-        let ([gain, pole], mut stages) = (crowd.get(|unit| unit.tuning), crowd.get(|unit| unit.stages));
-        let [mut resonance, slope] = crowd.get(|unit| [unit.ramp.value, unit.ramp.slope]);
+        let ([gain, pole], mut stages) = (crowd.get(|unit| &unit.tuning), crowd.get(|unit| &unit.stages));
+        let (mut resonance, slope) = (crowd.get(|unit| &unit.ramp.value), crowd.get(|unit| &unit.ramp.slope));
         let (square, moves) = (gain * gain, crowd.any(|unit| unit.ramp.slope != 0.0));
         let (cube, fourth, carry) = (square * gain, square * square, gain * (pole + 1.0));
         let mut scale = 1.0 / fourth.mul_add(resonance.widen(), 1.0);

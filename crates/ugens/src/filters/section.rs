@@ -102,9 +102,9 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
 
     #[inline(always)]
     fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
-        let (mut coefficients, mut state) = (crowd.get(|unit| unit.from), crowd.get(|unit| unit.state));
+        let (mut coefficients, mut state) = (crowd.get(|unit| &unit.from), crowd.get(|unit| &unit.state));
         if crowd.any(|unit| unit.moving) {
-            let (to, timing, mut count) = (crowd.get(|unit| unit.to), crowd.timing(), 0);
+            let (to, timing, mut count) = (crowd.get(|unit| &unit.to), crowd.timing(), 0);
             let share = if D::MOVES == Moves::AfterEachTriple { timing.per_triple } else { timing.per_block };
             let slopes: [F64<L>; C] = array_of(
                 #[inline(always)]

@@ -116,6 +116,12 @@ pub struct Playing<'a> {
 }
 
 impl Playing<'_> {
+    /// The age at the start of the first vector in which it sounds.
+    #[inline(always)]
+    pub fn first_age<L: Lanes>(&self) -> i32 {
+        self.age + (-self.age).max(0) / L::COUNT as i32 * L::COUNT as i32
+    }
+
     /// Adds the grain to the outputs. `sound` is given a sample of the block and the age there, which in the
     /// first vector can be negative.
     #[inline(always)]

@@ -248,12 +248,27 @@ impl<const CENTRED: bool> Excerpt<CENTRED> {
     #[inline(always)]
     fn read<L: Lanes, const N: usize>(&mut self, sound: Sound, age: i32) -> F32<L> {
         let first = self.origin + self.speed * f64::from(age);
-        if let Some(samples) = sound.try_sweep::<L, N>(first, self.speed) {
-            return samples;
-        }
         self.origin += sound.confine(first).0 - first;
-        let positions = F64::<L>::count() * self.speed + first;
-        sound.at_each::<L, N>(positions - (positions / sound.end()).floor() * sound.end())
+        let mut positions = F64::<L>::count() * self.speed + first;
+        if !(positions.ge(0.0) & positions.lt(sound.end())).all() {
+            positions -= (positions / sound.end()).floor() * sound.end();
+        }
+        sound.at_each::<L, N>(positions)
+    }
+
+    #[inline(always)]
+    fn play<L: Lanes, const N: usize>(&mut self, cx: &Cx, sound: Sound, playing: Playing) {
+        let first = self.origin + self.speed * f64::from(playing.first_age::<L>());
+        match sound.sweep::<L, N>(first, self.speed, cx.len()) {
+            Some(mut sweep) => playing.add(
+                #[inline(always)]
+                |_, _| sweep.step(),
+            ),
+            None => playing.add(
+                #[inline(always)]
+                |_, age| self.read::<L, N>(sound, age),
+            ),
+        }
     }
 }
 
@@ -298,7 +313,7 @@ impl<const CENTRED: bool> Source for Excerpt<CENTRED> {
     #[inline(always)]
     fn sound<L: Lanes>(&mut self, cx: &Cx, playing: Playing) {
         if let Some(sound) = Sound::cycle(cx.buffer(self.buffer).samples()) {
-            with_taps!(self.taps, N => playing.add(#[inline(always)] |_, age| self.read::<L, N>(sound, age)));
+            with_taps!(self.taps, N => self.play::<L, N>(cx, sound, playing));
         }
     }
 }

@@ -95,6 +95,8 @@ const SIGNED_DUST: u8 = 3;
 struct Memoryless<const KIND: u8>;
 
 impl<const KIND: u8> Vector for Memoryless<KIND> {
+    const SHORT: bool = true;
+
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self)
     }

@@ -71,6 +71,8 @@ pub fn quotient() -> Form {
 struct Sum;
 
 impl<const N: usize> Formula<N> for Sum {
+    const SHORT: bool = true;
+
     #[inline(always)]
     fn apply<L: Lanes>(_: i16, terms: [F32<L>; N]) -> F32<L> {
         match terms[..] {
@@ -84,6 +86,8 @@ impl<const N: usize> Formula<N> for Sum {
 struct Product;
 
 impl Formula<2> for Product {
+    const SHORT: bool = true;
+
     #[inline(always)]
     fn apply<L: Lanes>(_: i16, [a, b]: [F32<L>; 2]) -> F32<L> {
         a * b
@@ -94,6 +98,8 @@ impl Formula<2> for Product {
 struct Scale<const SIGNAL: usize, const GAIN: usize>(Slewed);
 
 impl<const SIGNAL: usize, const GAIN: usize> Vector for Scale<SIGNAL, GAIN> {
+    const SHORT: bool = true;
+
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self(Slewed::new(cx, GAIN)))
     }
@@ -102,7 +108,16 @@ impl<const SIGNAL: usize, const GAIN: usize> Vector for Scale<SIGNAL, GAIN> {
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         let (signal, gain) = (cx.input(SIGNAL), self.0.ramp(cx, GAIN));
         if gain.value == 0.0 && gain.slope == 0.0 {
-            return cx.silence();
+            return cx.produce_vectors(
+                #[inline(always)]
+                |_| F32::<L>::splat(0.0),
+            );
+        }
+        if !cx.needs_exactness() {
+            return cx.produce_vectors(
+                #[inline(always)]
+                |at| signal.load::<L>(at) * gain.at(at),
+            );
         }
         let mut gain = gain.glide::<L>();
         cx.produce_vectors(
@@ -122,6 +137,8 @@ impl Formula<3> for ScaleAndShift {
 }
 
 impl Vector for ScaleAndShift {
+    const SHORT: bool = true;
+
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self([MulAdd::MUL, MulAdd::ADD].map(|input| Slewed::new(cx, input))))
     }

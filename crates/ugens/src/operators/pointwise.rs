@@ -6,6 +6,9 @@ use linac_unit::prelude::*;
 
 /// A function of the first `N` inputs.
 pub(crate) trait Formula<const N: usize>: 'static {
+    /// See [`Vector::SHORT`].
+    const SHORT: bool = false;
+
     /// `special` is the unit's special index.
     fn apply<L: Lanes>(special: i16, inputs: [F32<L>; N]) -> F32<L>;
 }
@@ -47,6 +50,8 @@ impl<F: Formula<N>, const N: usize> Plain for Once<F, N> {
 struct Stepped<F, const N: usize>(PhantomData<F>);
 
 impl<F: Formula<N>, const N: usize> Vector for Stepped<F, N> {
+    const SHORT: bool = F::SHORT;
+
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self(PhantomData))
     }
@@ -65,6 +70,8 @@ impl<F: Formula<N>, const N: usize> Vector for Stepped<F, N> {
 struct Ramped<F, const N: usize>([Slewed; N], PhantomData<F>);
 
 impl<F: Formula<N>, const N: usize> Vector for Ramped<F, N> {
+    const SHORT: bool = F::SHORT;
+
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self(array_of(|input| Slewed::new(cx, input)), PhantomData))
     }

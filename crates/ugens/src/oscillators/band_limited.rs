@@ -63,10 +63,10 @@ impl Harmonics {
         let below = quarter_sine(phase.to_float() * (4.0 / PHASE_CYCLE) as f32);
         let (cosecant, size) = (1.0 / below, below.abs());
         // scsynth interpolates a table of cosecants, but for nine cells around each pole. This adds that error.
-        let fraction = one_plus_fraction(phase);
-        let sag = size.gt(9.0 * CELL).select((fraction - 1.0) * (2.0 - fraction) * (CELL * CELL), 0.0);
-        let sag = sag.mul_add(fraction.mul_add(2.0 * CELL, -3.0 * CELL) * cosecant, sag);
-        let cosecant = (cosecant.mul_add(cosecant, -0.5) * sag).mul_add(cosecant, cosecant);
+        let (place, steepness) = (one_plus_fraction(phase) - 1.5, cosecant * CELL);
+        let sag = place.mul_add(-place, 0.25) * (steepness * steepness);
+        let sag = sag.mul_add((place + place) * steepness, sag);
+        let cosecant = size.gt(9.0 * CELL).select(sag.mul_add(cosecant, cosecant), cosecant);
         let above = sine(phase * self.count.wrapping_mul(2).wrapping_add(1));
         size.lt(0.0005).select(1.0, above.mul_add(cosecant, -1.0) * self.gain)
     }
@@ -91,6 +91,7 @@ impl Train {
     }
 
     /// Goes to another frequency. For this block it keeps to the higher of the two if `cautious`.
+    #[inline(always)]
     fn retune(&mut self, cx: &Cx, freq: f32, count: i32, cautious: bool) -> Block {
         let step = Self::step(cx, if cautious { math::max(self.freq, freq) } else { freq });
         let fading = (count != self.harmonics.count)
@@ -198,16 +199,21 @@ impl<const PULSE: bool> Vector for Integrated<PULSE> {
             let drift = to_int(f64::from(self.offset.wrapping_sub(offset)) * cx.timing().per_block);
             (later.phase, later.step) = (block.phase.wrapping_add(offset), block.step.wrapping_add(drift));
         }
-        let (mut level, leak) = (self.level, linac_dsp::Leak::new(LEAK));
-        cx.produce_vectors(
+        // In one loop, the two would make a chain too long for the processor to overlap with the next.
+        let output = cx.output(0);
+        output.fill_vectors(
+            #[inline(always)]
+            |at| if PULSE { block.at::<L>(at) - later.at(at) } else { block.at(at) },
+        );
+        let (mut level, leak) = (F32::<L>::splat(self.level), linac_dsp::Leak::new(LEAK));
+        output.fill_vectors(
             #[inline(always)]
             |at| {
-                let impulses = if PULSE { block.at::<L>(at) - later.at(at) } else { block.at(at) };
-                let levels = leak.sums(impulses, level);
-                level = levels.last();
+                let levels = leak.sums(output.load(at), level);
+                level = F32::splat(levels.last());
                 levels
             },
         );
-        self.level = level;
+        self.level = level.lane(0);
     }
 }

@@ -65,6 +65,15 @@ trait Wave: 'static {
         0.0
     }
 
+    /// Whether it has no jumps, so that [`smooth`](Self::smooth) can stand in for it.
+    const IS_SMOOTH: bool = false;
+
+    /// The wave in single precision, where `place` runs from -1 to 1 in a cycle.
+    #[inline(always)]
+    fn smooth<L: Lanes>(place: F32<L>, _width: f32) -> F32<L> {
+        place
+    }
+
     /// `begins` is not zero for the first sample after a wrap.
     fn at<L: Lanes>(phase: F64<L>, width: f32, begins: F64<L>) -> F32<L>;
 }
@@ -89,6 +98,12 @@ impl Wave for Triangle {
     const PERIOD: f64 = 4.0;
     const TOP: f64 = 3.0;
     const WRAPS_LATE: bool = false;
+    const IS_SMOOTH: bool = true;
+
+    #[inline(always)]
+    fn smooth<L: Lanes>(place: F32<L>, _: f32) -> F32<L> {
+        place.abs().mul_add(-2.0, 1.0)
+    }
 
     #[inline(always)]
     fn at<L: Lanes>(phase: F64<L>, _: f32, _: F64<L>) -> F32<L> {
@@ -101,6 +116,12 @@ struct Parabolas;
 impl Wave for Parabolas {
     const PERIOD: f64 = 4.0;
     const TOP: f64 = 3.0;
+    const IS_SMOOTH: bool = true;
+
+    #[inline(always)]
+    fn smooth<L: Lanes>(place: F32<L>, _: f32) -> F32<L> {
+        (place.abs() - 1.0) * place * 4.0
+    }
 
     #[inline(always)]
     fn at<L: Lanes>(phase: F64<L>, _: f32, begins: F64<L>) -> F32<L> {
@@ -116,6 +137,13 @@ impl Wave for Cubics {
     const PERIOD: f64 = 2.0;
     const TOP: f64 = 2.0;
     const FIRST_PHASE: f64 = 0.5;
+    const IS_SMOOTH: bool = true;
+
+    #[inline(always)]
+    fn smooth<L: Lanes>(place: F32<L>, _: f32) -> F32<L> {
+        let x = 1.0 - place.abs();
+        (x * x).mul_add(x.mul_add(-4.0, 6.0), -1.0)
+    }
 
     #[inline(always)]
     fn at<L: Lanes>(phase: F64<L>, _: f32, begins: F64<L>) -> F32<L> {
@@ -148,6 +176,12 @@ impl Wave for Leaning {
     const PERIOD: f64 = 1.0;
     const TOP: f64 = 1.0;
     const FIRST: First = First::Written;
+    const IS_SMOOTH: bool = true;
+
+    #[inline(always)]
+    fn smooth<L: Lanes>(place: F32<L>, width: f32) -> F32<L> {
+        ((place + 1.0) * (1.0 / width)).min((1.0 - place) * (1.0 / (1.0 - width))) - 1.0
+    }
 
     #[inline(always)]
     fn width(input: f32) -> f32 {
@@ -223,17 +257,34 @@ impl<W: Wave> Vector for Oscillator<W> {
         if !is_regular {
             return self.run_singly(cx);
         }
-        // Doubles add singles without rounding, so these are the phases that stepping gives.
-        cx.produce_vectors(
-            #[inline(always)]
-            |at| {
-                let index = F64::<L>::count() + at as i32 as f64;
-                let phase = index * step + first;
-                let cycles = ((phase - bottom) * (1.0 / W::PERIOD)).floor();
-                let before = index.gt(0.0).select(((phase - step - bottom) * (1.0 / W::PERIOD)).floor(), 0.0);
-                W::at(phase - cycles * W::PERIOD, self.width, cycles - before)
-            },
-        );
+        if W::IS_SMOOTH && !cx.needs_exactness() {
+            let fixed = |phase: f64| to_int(phase * (2_f64.powi(30) / W::PERIOD)) << 2;
+            let stride = to_int(step * (2_f64.powi(32) / W::PERIOD) + 0.5);
+            let (mut counts, width) =
+                (I32::<L>::count() * stride + (fixed(first - bottom) ^ i32::MIN), self.width);
+            cx.produce_vectors(
+                #[inline(always)]
+                |_| {
+                    let place = counts.to_float() * 2_f32.powi(-31);
+                    counts += stride.wrapping_mul(L::COUNT as i32);
+                    W::smooth(place, width)
+                },
+            );
+        } else {
+            // Doubles add singles without rounding, so these are the phases that stepping gives.
+            let width = self.width;
+            cx.produce_vectors(
+                #[inline(always)]
+                |at| {
+                    let index = F64::<L>::count() + at as i32 as f64;
+                    let phase = index * step + first;
+                    let cycles = ((phase - bottom) * (1.0 / W::PERIOD)).floor();
+                    let before =
+                        index.gt(0.0).select(((phase - step - bottom) * (1.0 / W::PERIOD)).floor(), 0.0);
+                    W::at(phase - cycles * W::PERIOD, width, cycles - before)
+                },
+            );
+        }
         let wrapped = if W::WRAPS_LATE { last } else { last + step };
         self.phase = last + step - ((wrapped - bottom) * (1.0 / W::PERIOD)).floor() * W::PERIOD;
     }

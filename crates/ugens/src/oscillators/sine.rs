@@ -68,6 +68,7 @@ struct SinOsc<const MODULATED: bool, const EXACT: bool> {
 
 impl<const MODULATED: bool, const EXACT: bool> Vector for SinOsc<MODULATED, EXACT> {
     const FIRST: First = First::Peek;
+    const SHORT: bool = !EXACT;
 
     fn start(cx: &Cx) -> Started<Self> {
         let scale = Scale::new(cx, SINE_SIZE);

@@ -80,6 +80,8 @@ impl<P: Panner<S, C, G, O>, const S: usize, const C: usize, const G: usize, cons
 impl<P: Panner<S, C, G, O>, const S: usize, const C: usize, const G: usize, const O: usize> Vector
     for Panned<P, S, C, G, O>
 {
+    const SHORT: bool = O <= 2;
+
     fn start(cx: &Cx) -> Started<Self> {
         let controls = array_of(|control| cx.value(S + control));
         Ok(Self { controls, gains: P::gains(controls), panner: PhantomData })

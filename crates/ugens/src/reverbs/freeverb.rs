@@ -58,7 +58,7 @@ impl Vector for Room {
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self {
             memory: cx.allocate(cx.outputs() * CHANNEL_ROOM)?,
-            head: Head::CLEAN,
+            head: Head::CLEAN_BUT_ONE,
             damped: Default::default(),
         })
     }
@@ -72,50 +72,40 @@ impl Vector for Room {
         let signals = [cx.input(Stereo::IN), cx.input(if channels == 2 { Stereo::IN2 } else { usize::MAX })];
         let mut head = self.head;
         for (channel, (memory, damped)) in
-            self.memory.chunks_exact_mut(CHANNEL_ROOM).zip(&mut self.damped).enumerate()
+            self.memory.as_chunks_mut::<CHANNEL_ROOM>().0.iter_mut().zip(&mut self.damped).enumerate()
         {
-            let (memory, longer, output) =
-                (Samples::from(memory), channel as i32 * SPREAD, cx.output(channel));
-            let line = |first: usize, room: usize| Ring::new(memory.part(first..first + room), self.head);
-            output.fill(0.0);
-            for (comb, last) in damped.iter_mut().enumerate() {
-                let (mut ring, delay) =
-                    (line(comb * (COMB_ROOM + MAX_LANES), COMB_ROOM), COMBS[comb] + longer);
-                output.fill_vectors(
-                    #[inline(always)]
-                    |at| {
-                        let dull = leak.sums(ring.read::<L>(delay + 1) * (1.0 - 0.4 * damp), *last);
-                        ring.write_anywhere(
-                            (signals[0].load(at) + signals[1].load(at)) * 0.015 + dull * feedback,
-                        );
-                        let echo = ring.read::<L>(delay);
-                        ring.advance(L::COUNT);
-                        *last = dull.last();
-                        output.load(at) + echo
-                    },
-                );
-                head = ring.rest();
-            }
-            for (stage, delay) in ALL_PASSES.into_iter().enumerate() {
-                let mut ring = line(
-                    COMBS.len() * (COMB_ROOM + MAX_LANES) + stage * (ALL_PASS_ROOM + MAX_LANES),
-                    ALL_PASS_ROOM,
-                );
-                output.fill_vectors(
-                    #[inline(always)]
-                    |at| {
-                        let (input, echo) = (output.load::<L>(at), ring.read::<L>(delay + longer));
-                        ring.write_anywhere(ring.read::<L>(delay + longer + 1) * 0.5 + input);
-                        ring.advance(L::COUNT);
-                        echo - input
-                    },
-                );
-            }
-            output.fill_vectors(
+            let (memory, longer) = (Samples::from(&mut memory[..]), channel as i32 * SPREAD);
+            head = self.head;
+            cx.output(channel).fill_vectors(
                 #[inline(always)]
-                |at| signals[channel].load::<L>(at) * (1.0 - mix) + output.load(at) * mix,
+                |at| {
+                    let (fed, mut sound) =
+                        ((signals[0].load(at) + signals[1].load(at)) * 0.015, F32::splat(0.0));
+                    for (comb, last) in damped.iter_mut().enumerate() {
+                        let ring = line::<COMB_ROOM>(memory, comb * (COMB_ROOM + MAX_LANES), head);
+                        let dull =
+                            leak.sums(ring.read::<L>(COMBS[comb] + longer + 1) * (1.0 - 0.4 * damp), *last);
+                        sound += ring.read::<L>(COMBS[comb] + longer);
+                        ring.write(dull.mul_add(feedback, fed));
+                        *last = dull.last();
+                    }
+                    for (stage, delay) in ALL_PASSES.into_iter().enumerate() {
+                        let first =
+                            COMBS.len() * (COMB_ROOM + MAX_LANES) + stage * (ALL_PASS_ROOM + MAX_LANES);
+                        let ring = line::<ALL_PASS_ROOM>(memory, first, head);
+                        ring.write(ring.read::<L>(delay + longer + 1) * 0.5 + sound);
+                        sound = ring.read::<L>(delay + longer) - sound;
+                    }
+                    head = head.after(L::COUNT);
+                    signals[channel].load::<L>(at) * (1.0 - mix) + sound * mix
+                },
             );
         }
         self.head = head;
     }
+}
+
+#[inline(always)]
+fn line<const ROOM: usize>(memory: Samples, first: usize, head: Head) -> Ring {
+    Ring::new(memory.part(first..first + ROOM), head.clean())
 }

@@ -64,14 +64,14 @@ impl<'a> Cx<'a> {
     #[inline(always)]
     fn source(&self, input: usize) -> Option<&'a Site> {
         // SAFETY: the header's sites outlive the view.
-        unsafe { &*self.header().sites.get() }.get(self.site.inputs.get(input).source as usize)
+        unsafe { &*self.header().sites.get() }.get(self.site.inputs.get(input)?.source as usize)
     }
 
     /// Runs this unit alone with `drive`, which must be its own kernel's.
     #[inline(always)]
     pub(crate) unsafe fn run_with(&self, drive: fn(&Batch)) {
         let part = Part { seats: &[self.seat], sites: std::slice::from_ref(self.site) };
-        drive(&Batch { desk: self.desk, parts: &[part], len: self.len });
+        drive(&Batch { desk: self.desk, part, len: self.len });
     }
 
     /// How many samples to compute: a block at audio rate, and otherwise, or at the start, one.
@@ -102,6 +102,12 @@ impl<'a> Cx<'a> {
     #[inline(always)]
     pub fn special(&self) -> i16 {
         self.site.special
+    }
+
+    /// See [`Shape::needs_exactness`](crate::Shape::needs_exactness).
+    #[inline(always)]
+    pub fn needs_exactness(&self) -> bool {
+        self.site.needs_exactness
     }
 
     /// The figures of the unit's rate.

@@ -63,7 +63,18 @@ impl<'a> Cx<'a> {
     #[inline(always)]
     pub fn audio_sum(&self, number: usize) -> Option<AudioBus<'a>> {
         self.world().audio_bus(number)?;
-        let version = self.header().renamed.get().find(number).unwrap_or(number);
+        self.sum_of_version(self.audio_version(number))
+    }
+
+    /// What an audio bus is called among the synths that run side by side.
+    #[inline(always)]
+    pub fn audio_version(&self, number: usize) -> usize {
+        self.header().renamed.get().find(number).unwrap_or(number)
+    }
+
+    /// Where all of those synths add to a version of a bus.
+    #[inline(always)]
+    pub fn sum_of_version(&self, version: usize) -> Option<AudioBus<'a>> {
         self.world().any_audio_bus(self.desk.sums.iter().find_map(|sum| sum.find(version)).unwrap_or(version))
     }
 

@@ -58,19 +58,19 @@ impl<'a> Cx<'a> {
     /// How many inputs there are.
     #[inline(always)]
     pub fn inputs(&self) -> usize {
-        self.site.inputs.len()
+        self.site.input_count as usize
     }
 
     /// How many outputs there are.
     #[inline(always)]
     pub fn outputs(&self) -> usize {
-        self.site.outputs.len()
+        self.site.output_count as usize
     }
 
     /// An input.
     #[inline(always)]
     pub fn input(&self, input: usize) -> Input<'a> {
-        let port = self.site.inputs.get(input);
+        let port = self.site.input(input);
         Input { first: self.place(port), len: if port.is_wire { self.block } else { 1 }, life: PhantomData }
     }
 
@@ -78,7 +78,7 @@ impl<'a> Cx<'a> {
     #[inline(always)]
     pub fn value(&self, input: usize) -> f32 {
         // SAFETY: every port has at least one sample.
-        unsafe { self.place(self.site.inputs.get(input)).read() }
+        unsafe { self.place(self.site.input(input)).read() }
     }
 
     /// The first samples of several inputs.
@@ -128,7 +128,7 @@ impl<'a> Cx<'a> {
     /// The rate of an input. Constants have scalar rate.
     #[inline(always)]
     pub fn rate_of(&self, input: usize) -> Rate {
-        self.site.inputs.get(input).rate
+        self.site.input(input).rate
     }
 
     /// Whether an input has audio rate.
@@ -140,7 +140,7 @@ impl<'a> Cx<'a> {
     /// An output, [`len`](Self::len) samples long. It never overlaps an input.
     #[inline(always)]
     pub fn output(&self, output: usize) -> Samples<'a> {
-        let first = self.place(self.site.outputs.get(output));
+        let first = self.place(self.site.output(output));
         // SAFETY: outputs hold `len` samples, and so does the sink. They are only ever reached as cells.
         unsafe { std::slice::from_raw_parts(first.cast::<Cell<f32>>(), self.len) }.into()
     }

@@ -10,12 +10,12 @@ use crate::frame::{Batch, Desk, Seat, Site};
 use crate::{Cx, Input, Recursive, Timing};
 
 /// A number, or an array of them, that can be spread over lanes.
-pub trait Lanewise: Copy {
+pub trait Lanewise: Copy + 'static {
     /// One of these in each lane.
     type In<L: Lanes>: Copy;
 
     /// Takes `value(lane)` for each lane.
-    fn gather<L: Lanes>(value: impl Fn(usize) -> Self) -> Self::In<L>;
+    fn gather<'a, L: Lanes>(value: impl Fn(usize) -> &'a Self) -> Self::In<L>;
 
     /// The value in one lane.
     fn lane<L: Lanes>(values: &Self::In<L>, lane: usize) -> Self;
@@ -27,8 +27,8 @@ macro_rules! lanewise {
             type In<L: Lanes> = $lanes<L>;
 
             #[inline(always)]
-            fn gather<L: Lanes>(value: impl Fn(usize) -> Self) -> $lanes<L> {
-                $lanes::from_fn(value)
+            fn gather<'a, L: Lanes>(value: impl Fn(usize) -> &'a Self) -> $lanes<L> {
+                $lanes::from_fn(#[inline(always)] |lane| *value(lane))
             }
 
             #[inline(always)]
@@ -46,10 +46,15 @@ impl<T: Lanewise, const N: usize> Lanewise for [T; N] {
     type In<L: Lanes> = [T::In<L>; N];
 
     #[inline(always)]
-    fn gather<L: Lanes>(value: impl Fn(usize) -> Self) -> Self::In<L> {
+    fn gather<'a, L: Lanes>(value: impl Fn(usize) -> &'a Self) -> Self::In<L> {
         array_of(
             #[inline(always)]
-            |at| T::gather::<L>(|lane| value(lane)[at]),
+            |at| {
+                T::gather::<L>(
+                    #[inline(always)]
+                    |lane| &value(lane)[at],
+                )
+            },
         )
     }
 
@@ -90,7 +95,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     /// Runs a batch: in crowds, and alone where too few are left over.
     #[inline(always)]
     pub(super) fn run_all(batch: &Batch) {
-        let mut left: usize = batch.parts.iter().map(|part| part.seats.len() * part.sites.len()).sum();
+        let mut left = batch.part.seats.len() * batch.part.sites.len();
         let mut members = [MaybeUninit::<Member>::uninit(); MAX_LANES];
         let mut count = 0;
         batch.each(
@@ -171,12 +176,12 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     /// Whether `test` holds for any unit.
     #[inline(always)]
     pub fn any(&self, test: impl Fn(&U) -> bool) -> bool {
-        (0..L::COUNT).any(|lane| test(self.unit(lane)))
+        (0..L::COUNT).fold(false, |any, lane| any | test(self.unit(lane)))
     }
 
     /// A field of every unit.
     #[inline(always)]
-    pub fn get<T: Lanewise>(&self, field: impl Fn(&U) -> T) -> T::In<L> {
+    pub fn get<T: Lanewise>(&self, field: impl Fn(&U) -> &T) -> T::In<L> {
         T::gather::<L>(|lane| field(self.unit(lane)))
     }
 

@@ -1,15 +1,20 @@
 //! The four kinds of unit, and the code that drives each.
 
 mod crowd;
+mod units;
 
 use std::any::TypeId;
 use std::marker::PhantomData;
 
 pub use crowd::{Crowd, Lanewise};
 use linac_dsp::{Lanes, Level, Pick, Scalar};
+pub use units::Units;
 
 use crate::Cx;
 use crate::frame::Batch;
+
+/// The block size that nearly everybody uses.
+pub const USUAL_BLOCK: usize = 64;
 
 /// Why a unit cannot start. Its whole synth then fails, with this reason.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,20 +84,31 @@ pub trait Plain: Sized + 'static {
 pub trait Vector: Sized + 'static {
     life_cycle!(Advance);
 
+    /// Whether it is so short that it pays to compile it a second time, for blocks of [`USUAL_BLOCK`].
+    const SHORT: bool = false;
+
     /// As [`Plain::run`], with `cx.len()` a multiple of `L::COUNT`. Mark it `#[inline(always)]`.
     fn run<L: Lanes>(&mut self, cx: &Cx);
+
+    /// Runs the same unit of several synths. Override it to share work among them.
+    #[inline(always)]
+    fn run_each<L: Lanes>(mut units: Units<Self>) {
+        units.each(
+            #[inline(always)]
+            |unit, cx| unit.run::<L>(cx),
+        );
+    }
 
     #[doc(hidden)]
     fn drive<L: Lanes>(batch: &Batch) {
         L::enter(
             #[inline(always)]
             || {
-                batch.each(
-                    L::COUNT > 1,
-                    #[inline(always)]
-                    // SAFETY: a batch is given only to the kernel of its sites.
-                    |cx| unsafe { cx.state::<Self>().as_mut() }.run::<L>(cx),
-                );
+                if const { Self::SHORT && L::COUNT > 1 } && batch.len == USUAL_BLOCK {
+                    Units::<Self>::run_all::<L>(&Batch { len: USUAL_BLOCK, ..*batch });
+                } else {
+                    Units::<Self>::run_all::<L>(batch);
+                }
             },
         );
     }

@@ -12,6 +12,7 @@ pub(crate) const ALIGN: usize = 64;
 /// Zeroed address space that never moves. The system finds pages for it as they are first written.
 pub struct Region {
     allocation: NonNull<u8>,
+    start: *mut u8,
     layout: Layout,
     reached: AtomicUsize,
 }
@@ -28,13 +29,14 @@ impl Region {
         let layout = Layout::from_size_align(size.checked_add(ALIGN)?, 8).ok()?;
         // SAFETY: the size is not zero.
         let allocation = NonNull::new(unsafe { alloc::alloc_zeroed(layout) })?;
-        Some(Self { allocation, layout, reached: AtomicUsize::new(0) })
+        let start = allocation.as_ptr().map_addr(|address| address.next_multiple_of(ALIGN));
+        Some(Self { allocation, start, layout, reached: AtomicUsize::new(0) })
     }
 
     /// The first byte, aligned to 64.
     #[inline(always)]
     pub fn start(&self) -> *mut u8 {
-        self.allocation.as_ptr().map_addr(|address| address.next_multiple_of(ALIGN))
+        self.start
     }
 
     /// The size in bytes.
