@@ -19,8 +19,6 @@ pub struct Shape<'a> {
     pub outputs: usize,
     /// Whether its output may reach an input where errors add up, such as a frequency.
     pub needs_exactness: bool,
-    /// The input whose wire scsynth reuses for the first output. A few UGens there read it after writing that.
-    pub overwritten: Option<usize>,
     /// The server that it will run on.
     pub settings: &'a Settings,
 }

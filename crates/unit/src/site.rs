@@ -40,6 +40,8 @@ pub struct Particulars {
     pub special: i16,
     /// See [`Shape::needs_exactness`](crate::Shape::needs_exactness).
     pub needs_exactness: bool,
+    /// The input whose wire scsynth reuses for the first output.
+    pub overwritten: Option<usize>,
     /// Its inputs.
     pub inputs: Box<[Port]>,
     /// Its outputs: all wires or all slots.

@@ -48,8 +48,6 @@ const OWN_TESTS: &[(&str, &str, &str)] = &[
 
 /// What is rightly silent in a render.
 const SILENT: &[&str] = &["ClearBuf.ir", "MaxLocalBufs.ir", "SubsampleOffset.ir"];
-/// Loudness has other contours than scsynth's, on purpose.
-const LOUDNESS_DB: f64 = -30.0;
 /// In their first block, scsynth's read memory that they never set.
 const UNSET_AT_FIRST: &[&str] = &["DecodeB2.ar", "DecodeB2.kr", "Delay2.ar", "Delay2.kr"];
 /// The frames of a turn by which its synth's first blocks are over.
@@ -100,10 +98,9 @@ fn take_turns(cases: &[Case]) -> Option<String> {
         let first = if UNSET_AT_FIRST.contains(&&*case.name) { SETTLED } else { 0 };
         let [ours, reference] =
             sounds.each_ref().map(|sound| sound.map(|samples| samples[index * turn..][first..turn].into()));
-        let limit = if case.name == "Loudness.kr" { LOUDNESS_DB } else { SAME_DB };
         let is_mute = reference.peak() == 0.0 && !SILENT.contains(&&*case.name);
         let fault =
-            is_mute.then(|| "scsynth is silent".to_owned()).or_else(|| ours.difference(&reference, limit))?;
+            is_mute.then(|| "scsynth is silent".to_owned()).or_else(|| ours.difference(&reference, SAME_DB))?;
         Some(format!("{}: {fault}", case.name))
     });
     faults.reduce(|all, next| all + "\n" + &next)

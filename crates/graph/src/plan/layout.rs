@@ -105,6 +105,7 @@ impl Layout {
             rate: unit.rate,
             special: unit.special,
             needs_exactness: unit.needs_exactness,
+            overwritten: unit.overwritten,
             inputs: unit.inputs.iter().map(|&source| port(source)).collect(),
             outputs: (0..unit.outputs).map(|output| port(Source::Output { unit: index, output })).collect(),
             flags: (self.flags + index) as u32,

@@ -36,6 +36,7 @@ pub struct Unit {
     pub inputs: Vec<Source>,
     pub outputs: usize,
     pub needs_exactness: bool,
+    pub overwritten: Option<usize>,
     pub kernel: Kernel,
     pub effects: Effects,
     pub prepared: Option<Arc<dyn Any + Send + Sync>>,
@@ -145,7 +146,7 @@ fn choose_form(
     earlier: &[Unit],
     settings: &Settings,
 ) -> Result<Unit, String> {
-    let (rate, special, listed) = (ugen.rate, ugen.special, ugen.outputs.len());
+    let (mut rate, special, listed) = (ugen.rate, ugen.special, ugen.outputs.len());
     let outputs = match declaration.outputs {
         Outputs::Fixed(needed) if listed < needed => {
             return Err(format!("has {listed} outputs, but needs {needed}"));
@@ -158,21 +159,26 @@ fn choose_form(
         Source::Output { unit, .. } => (earlier[unit].rate, None),
     });
     let known: Vec<_> = known.collect();
-    let form = (declaration.form)(&Shape {
-        name: &ugen.name,
-        rate,
-        special,
-        inputs: &known,
-        outputs,
-        needs_exactness,
-        overwritten,
-        settings,
-    });
+    let form_at = |rate| {
+        (declaration.form)(&Shape {
+            name: &ugen.name,
+            rate,
+            special,
+            inputs: &known,
+            outputs,
+            needs_exactness,
+            settings,
+        })
+    };
+    let mut form = form_at(rate);
+    // sclang's `poll` of a pattern makes ordinary UGens of demand rate. They only start.
+    if rate == Rate::Demand && form.kernel.as_ref().is_ok_and(|kernel| kernel.pull.is_none()) {
+        rate = Rate::Scalar;
+        form = form_at(rate);
+    }
     let kernel = form.kernel?;
-    match (rate == Rate::Demand, kernel.pull.is_some()) {
-        (true, false) => return Err("cannot run at demand rate".into()),
-        (false, true) => return Err("can run only at demand rate".into()),
-        _ => {}
+    if rate != Rate::Demand && kernel.pull.is_some() {
+        return Err("can run only at demand rate".into());
     }
     let feeders = || inputs.iter().filter_map(|source| Some(&earlier[source.unit()?]));
     let demand_depth =
@@ -194,6 +200,7 @@ fn choose_form(
         inputs,
         outputs,
         needs_exactness,
+        overwritten,
         kernel,
         demand_depth,
     })

@@ -25,10 +25,7 @@ ugens! {
     /// The highest trigger of each block.
     "T2K"(Convert) [kr] -> 1 => |_| Form::plain::<Reduced<true>>();
     /// Turns control-rate triggers into single samples.
-    "T2A"(Place) [ar] -> 1 => |shape| match shape.overwritten {
-        Some(Place::OFFSET) => Form::plain::<Spike<false>>(),
-        _ => Form::plain::<Spike<true>>(),
-    };
+    "T2A"(Place) [ar] -> 1 => |_| Form::plain::<Spike>();
     /// The value that the unit command `setValue` last gave it.
     "UnitCmdDemo"() [kr] -> 1 => |_| Form::plain::<Told>();
 }
@@ -100,11 +97,10 @@ impl<const HIGHEST: bool> Plain for Reduced<HIGHEST> {
     }
 }
 
-/// Where scsynth's output takes the offset's wire, it clears that before it reads it.
 #[derive(Default)]
-struct Spike<const HAS_OFFSET: bool>(Edge);
+struct Spike(Edge);
 
-impl<const HAS_OFFSET: bool> Plain for Spike<HAS_OFFSET> {
+impl Plain for Spike {
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self::default())
     }
@@ -112,7 +108,7 @@ impl<const HAS_OFFSET: bool> Plain for Spike<HAS_OFFSET> {
     fn run(&mut self, cx: &Cx) {
         cx.silence();
         if self.0.rises(cx.value(Place::IN)) {
-            let offset = if HAS_OFFSET { to_int(cx.value(Place::OFFSET)) as usize } else { 0 };
+            let offset = to_int(cx.value_after_writing(Place::OFFSET)) as usize;
             cx.output(0).set(offset, cx.value(Place::IN));
         }
     }

@@ -25,10 +25,7 @@ inputs! {
 
 ugens! {
     /// Writes a signal round a buffer. The bits of its output are the place, for `DelTapRd`.
-    "DelTapWr"(Write) [ar, kr] -> 1 => |shape| match shape.overwritten {
-        Some(Write::IN) => Form::plain::<Writer<true>>(),
-        _ => Form::plain::<Writer<false>>(),
-    }.writes(Resource::Buffer(Write::BUFFER));
+    "DelTapWr"(Write) [ar, kr] -> 1 => |_| Form::plain::<Writer>().writes(Resource::Buffer(Write::BUFFER));
     /// Reads what a `DelTapWr` wrote some time ago.
     "DelTapRd"(Read) [ar, kr] -> 1 => |_| Form::plain::<Tap>().reads(Resource::Buffer(Read::BUFFER));
 }
@@ -43,10 +40,9 @@ fn line<'a>(cx: &Cx<'a>) -> Option<Samples<'a>> {
     Some(buffer.samples())
 }
 
-/// Where scsynth's output takes the signal's wire, the sample that it writes as it starts is zero.
-struct Writer<const LOSES_FIRST: bool>(usize);
+struct Writer(usize);
 
-impl<const LOSES_FIRST: bool> Plain for Writer<LOSES_FIRST> {
+impl Plain for Writer {
     fn start(cx: &Cx) -> Started<Self> {
         line(cx).unwrap_or_default().fill(0.0);
         Ok(Self(0))
@@ -56,7 +52,7 @@ impl<const LOSES_FIRST: bool> Plain for Writer<LOSES_FIRST> {
         let Some(samples) = line(cx) else { return };
         cx.map([Write::IN], |[signal]| {
             let place = if self.0 < samples.len() { self.0 } else { 0 };
-            samples.set(place, if LOSES_FIRST && cx.is_starting() { 0.0 } else { signal });
+            samples.set(place, if cx.is_starting() { cx.value_after_writing(Write::IN) } else { signal });
             self.0 = place + 1;
             f32::from_bits(place as u32)
         });

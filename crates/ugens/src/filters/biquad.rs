@@ -226,8 +226,8 @@ impl<const P: usize> Design<P, 6, 2> for Biquad {
 
     /// A low-pass filter at 0 Hz is silent, while its state grows without bound. scsynth's gives NaN, and then starts afresh.
     #[inline(always)]
-    fn forgets(coefficients: &Coefficients) -> bool {
-        coefficients[1] == 2.0 && coefficients[3] == 0.0
+    fn forgets(&self, coefficients: &Coefficients) -> bool {
+        coefficients[1] == 2.0 && coefficients[3] == 0.0 && self.unprompt.is_none()
     }
 
     fn is_prompt(&self) -> bool {

@@ -37,7 +37,7 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
     }
 
     /// Whether a block with these coefficients leaves no state behind.
-    fn forgets(_coefficients: &[f64; C]) -> bool {
+    fn forgets(&self, _coefficients: &[f64; C]) -> bool {
         false
     }
 
@@ -61,7 +61,7 @@ pub(crate) struct Section<D, const P: usize, const C: usize, const S: usize> {
 impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Section<D, P, C, S> {
     #[inline(always)]
     fn forget_after(&mut self, coefficients: [f64; C]) {
-        if D::forgets(&coefficients) {
+        if self.design.forgets(&coefficients) {
             self.state = [0.0; S];
         }
     }

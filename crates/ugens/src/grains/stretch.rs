@@ -171,12 +171,14 @@ struct TapGrain {
 
 impl TapGrain {
     fn new(cx: &Cx, samples: f32, longest: f32, at: usize) -> Self {
-        let lateness = (f64::from(cx.random().unipolar() * cx.value(Tap::TIME_DISPERSION).max(0.0))
-            * cx.timing().sample_rate) as f32;
+        let lateness =
+            (f64::from(cx.random().unipolar() * cx.value_after_writing(Tap::TIME_DISPERSION).max(0.0))
+                * cx.timing().sample_rate) as f32;
         let fastest = 1.0 + longest / samples;
         let drift = 1.0
             - math::clip(
-                cx.value(Tap::PCH_RATIO) + cx.random().bipolar() * cx.value(Tap::PCH_DISPERSION),
+                cx.value_after_writing(Tap::PCH_RATIO)
+                    + cx.random().bipolar() * cx.value_after_writing(Tap::PCH_DISPERSION),
                 -fastest,
                 fastest,
             );
@@ -238,8 +240,11 @@ impl Plain for Tapper {
         let (mut ring, longest) =
             (Ring::new(samples, self.head), self.size as f32 - (2 * cx.len() + 3) as f32);
         self.swarm.retain(|grain| grain.play(ring, output, 0));
-        let length = math::max((f64::from(cx.value(Tap::GRAIN_DUR)) * cx.timing().sample_rate) as f32, 4.0);
         while self.wait <= cx.len() {
+            let length = math::max(
+                (f64::from(cx.value_after_writing(Tap::GRAIN_DUR)) * cx.timing().sample_rate) as f32,
+                4.0,
+            );
             if self.swarm.count < self.swarm.grains.len() {
                 let mut grain = TapGrain::new(cx, length, longest, self.wait);
                 if grain.play(ring, output, self.wait) {

@@ -177,7 +177,7 @@ impl<const TRIGGERED: bool> Plain for Drawn<TRIGGERED> {
         let (trigger, last) = if cx.name() == "TWindex" {
             (Weighted::IN, 1.0)
         } else {
-            (TriggeredSpan::TRIG, cx.value(TriggeredSpan::TRIG))
+            (TriggeredSpan::TRIG, cx.value_after_writing(TriggeredSpan::TRIG))
         };
         Ok(Self {
             draw,

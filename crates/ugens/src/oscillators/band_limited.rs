@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use linac_dsp::fast::{quarter_sine, sine};
-use linac_dsp::tables::{PHASE_CYCLE, SINE_SIZE, one_plus_fraction};
+use linac_dsp::tables::{self, PHASE_CYCLE, SINE_SIZE, one_plus_fraction};
 use linac_unit::prelude::*;
 
 inputs! {
@@ -55,9 +55,32 @@ impl Harmonics {
         to_int(cx.timing().sample_rate * 0.5 / f64::from(freq))
     }
 
+    /// Their sum with the very bits of scsynth's tables, for it may be on its way to a frequency.
+    fn looked_up(self, phase: i32) -> f32 {
+        let cell = |phase: i32| {
+            let at = (phase >> 16) as usize % SINE_SIZE;
+            (
+                one_plus_fraction::<Scalar>(phase.into()).last() - 1.0,
+                tables::sine()[at],
+                tables::sine()[at + 1],
+            )
+        };
+        let ((fraction, here, next), high) =
+            (cell(phase), cell(phase.wrapping_mul(self.count.wrapping_mul(2).wrapping_add(1))));
+        let (above, below) = (math::lerp(high.0, high.1, high.2), math::lerp(fraction, here, next));
+        match here.abs().min(next.abs()) < 8.5 * CELL {
+            true if below.abs() < 0.0005 => 1.0,
+            true => (above / below - 1.0) * self.gain,
+            false => (above * math::lerp(fraction, 1.0 / here, 1.0 / next) - 1.0) * self.gain,
+        }
+    }
+
     /// Their sum, by the closed form `sin((2n + 1)x) / sin(x)`, where `x` is half of the fundamental's angle.
     #[inline(always)]
     fn at<L: Lanes>(self, phase: I32<L>) -> F32<L> {
+        if L::COUNT == 1 {
+            return self.looked_up(phase.last()).into();
+        }
         // Both sines change sign with half a cycle, so the phase is measured from the nearest pole.
         let phase = phase << 4 >> 4;
         let below = quarter_sine(phase.to_float() * (4.0 / PHASE_CYCLE) as f32);
@@ -65,7 +88,7 @@ impl Harmonics {
         // scsynth interpolates a table of cosecants, but for nine cells around each pole. This adds that error.
         let (place, steepness) = (one_plus_fraction(phase) - 1.5, cosecant * CELL);
         let sag = place.mul_add(-place, 0.25) * (steepness * steepness);
-        let sag = sag.mul_add((place + place) * steepness, sag);
+        let sag = sag.mul_add(steepness.mul_add(0.4, place + place) * steepness, sag);
         let cosecant = size.gt(9.0 * CELL).select(sag.mul_add(cosecant, cosecant), cosecant);
         let above = sine(phase * self.count.wrapping_mul(2).wrapping_add(1));
         size.lt(0.0005).select(1.0, above.mul_add(cosecant, -1.0) * self.gain)

@@ -136,13 +136,11 @@ impl<const KIND: u8> Record<KIND> {
 
     /// The peak at control rate of an audio signal.
     fn of_block(&mut self, signal: Samples, triggers: Input) -> f32 {
-        let (mut before_reset, per_sample) = (None, triggers.samples().len() > 1);
-        if !per_sample && self.edge.rises(triggers.at(0)) {
-            self.level = 0.0;
-        }
+        // A trigger at control rate counts at the end of its block.
+        let (mut before_reset, first_heeded) = (None, signal.len().saturating_sub(triggers.samples().len()));
         for (at, sample) in signal.iter().enumerate() {
             let sample = self.take(sample);
-            if self.edge.rises(triggers.at(at)) {
+            if at >= first_heeded && self.edge.rises(triggers.at(at)) {
                 before_reset = Some(std::mem::replace(&mut self.level, sample));
             }
         }
@@ -163,7 +161,6 @@ impl<const KIND: u8> Plain for Record<KIND> {
         if KIND == PEAK && cx.len() == 1 && cx.is_audio(Sampled::IN) {
             return cx.output(0).set(0, self.of_block(signal.samples(), triggers));
         }
-        // A trigger at control rate counts at the end of its block.
         let first_heeded = if cx.is_audio(Sampled::TRIG) { 0 } else { cx.len() - 1 };
         cx.produce(|at| {
             let (sample, record) = (self.take(signal.at(at)), self.level);

@@ -81,6 +81,14 @@ impl<'a> Cx<'a> {
         unsafe { self.place(self.site.input(input)).read() }
     }
 
+    /// The first sample of an input, for the few UGens that scsynth has read it after writing their output. There the
+    /// output takes over the wire of the first audio input that nothing reads later, so this is then the output's.
+    #[inline]
+    pub fn value_after_writing(&self, input: usize) -> f32 {
+        let is_overwritten = self.rate() == Rate::Audio && self.site.overwritten == Some(input);
+        if is_overwritten { self.output(0).get(0) } else { self.value(input) }
+    }
+
     /// The first samples of several inputs.
     #[inline(always)]
     pub fn values<const N: usize>(&self, inputs: [usize; N]) -> [f32; N] {
