@@ -1,13 +1,16 @@
 //! Fourier transforms of real signals, in scsynth's packed format: the offset, the Nyquist bin, and then the real and
 //! imaginary part of each bin between them.
+//!
+//! The even and odd samples are taken as one complex signal of half the size, and its spectrum is then untangled.
 
+use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
-use realfft::num_complex::Complex;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use rustfft::FftPlanner;
+use rustfft::num_complex::Complex;
 
-use crate::Samples;
+use crate::{F32, Lanes, Level, MAX_LANES, Samples, at_level};
 
 /// The sizes that there are transforms for, if they are powers of two.
 pub const SIZES: RangeInclusive<usize> = 8..=1 << 18;
@@ -17,21 +20,26 @@ static PLANS: OnceLock<Vec<Fft>> = OnceLock::new();
 /// Makes the transforms, unless they have been made. Call it off the audio thread, as when a form is chosen.
 pub fn prepare() {
     PLANS.get_or_init(|| {
-        let mut planner = RealFftPlanner::new();
-        let sizes = (SIZES.start().ilog2()..=SIZES.end().ilog2()).map(|bits| 1 << bits);
-        sizes
-            .map(|size| Fft {
-                forward: planner.plan_fft_forward(size),
-                inverse: planner.plan_fft_inverse(size),
-            })
-            .collect()
+        let (mut planner, widest, largest) = (FftPlanner::new(), Level::preferred(), *SIZES.end());
+        let sines: Vec<_> =
+            (0..=largest / 4).map(|at| (at as f64 * TAU / largest as f64).sin() as f32).collect();
+        let plan = |size: usize| Fft {
+            forward: planner.plan_fft_forward(size / 2),
+            inverse: planner.plan_fft_inverse(size / 2),
+            sines: sines.iter().copied().step_by(largest / size).collect(),
+            level: if size / 4 >= MAX_LANES { widest } else { Level::SCALAR },
+        };
+        (SIZES.start().ilog2()..=SIZES.end().ilog2()).map(|bits| 1 << bits).map(plan).collect()
     });
 }
 
 /// The transforms of one size. Each needs scratch of four times the size, and does nothing without it.
 pub struct Fft {
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    forward: Arc<dyn rustfft::Fft<f32>>,
+    inverse: Arc<dyn rustfft::Fft<f32>>,
+    /// The first quarter of a cycle of the size, with both its ends.
+    sines: Box<[f32]>,
+    level: Level,
 }
 
 impl Fft {
@@ -43,41 +51,76 @@ impl Fft {
 
     /// How many samples it takes.
     pub fn size(&self) -> usize {
-        self.forward.len()
+        2 * self.forward.len()
     }
 
     /// Sets `spectrum` to that of the signal that `fill` writes.
     pub fn forward(&self, scratch: &mut [f32], fill: impl FnOnce(&mut [f32]), spectrum: Samples) {
-        let Some((signal, bins, spare)) = self.divide(scratch, self.forward.get_scratch_len()) else {
+        let Some([signal, tangled, spare]) = self.divide(scratch, self.forward.get_outofplace_scratch_len())
+        else {
             return;
         };
         fill(signal);
-        if self.forward.process_with_scratch(signal, as_complex(bins), as_complex(spare)).is_ok() {
-            bins[1] = bins[self.size()];
-            spectrum.copy_from((&mut bins[..self.size()]).into());
-        }
+        self.forward.process_outofplace_with_scratch(
+            as_complex(signal),
+            as_complex(tangled),
+            as_complex(spare),
+        );
+        let ends = [tangled[0] + tangled[1], tangled[0] - tangled[1]];
+        let (from, to, sines, inverse) = (tangled.into(), spectrum, &*self.sines, false);
+        at_level!(self.level, mirror(from: Samples, to: Samples, sines: &[f32], inverse: bool));
+        spectrum.write(ends);
     }
 
     /// The signal of `spectrum`, times the size.
     pub fn inverse<'a>(&self, scratch: &'a mut [f32], spectrum: Samples) -> &'a mut [f32] {
-        let Some((signal, bins, spare)) = self.divide(scratch, self.inverse.get_scratch_len()) else {
+        let Some([signal, tangled, spare]) = self.divide(scratch, self.inverse.get_outofplace_scratch_len())
+        else {
             return &mut [];
         };
-        Samples::from(&mut *bins).copy_from(spectrum);
-        (bins[self.size()], bins[self.size() + 1], bins[1]) = (bins[1], 0.0, 0.0);
-        _ = self.inverse.process_with_scratch(as_complex(bins), signal, as_complex(spare));
+        let (from, to, sines, inverse) = (spectrum, Samples::from(&mut *tangled), &*self.sines, true);
+        at_level!(self.level, mirror(from: Samples, to: Samples, sines: &[f32], inverse: bool));
+        to.write([from.get(0) + from.get(1), from.get(0) - from.get(1)]);
+        self.inverse.process_outofplace_with_scratch(
+            as_complex(tangled),
+            as_complex(signal),
+            as_complex(spare),
+        );
         signal
     }
 
-    /// Room for a signal, its bins, and so many complex numbers.
-    fn divide<'a>(
-        &self,
-        scratch: &'a mut [f32],
-        spare: usize,
-    ) -> Option<(&'a mut [f32], &'a mut [f32], &'a mut [f32])> {
+    /// Room for a signal, its spectrum, and so many complex numbers.
+    fn divide<'a>(&self, scratch: &'a mut [f32], spare: usize) -> Option<[&'a mut [f32]; 3]> {
         let (signal, rest) = scratch.split_at_mut_checked(self.size())?;
-        let (spare, rest) = rest.split_at_mut_checked(2 * spare)?;
-        Some((signal, rest.get_mut(..self.size() + 2)?, spare))
+        let (spectrum, rest) = rest.split_at_mut_checked(self.size())?;
+        Some([signal, spectrum, rest.get_mut(..2 * spare)?])
+    }
+}
+
+/// Untangles a spectrum or tangles it, but for its first pair. Each bin combines with its mirror image.
+#[inline(always)]
+fn mirror<L: Lanes>(from: Samples, to: Samples, sines: &[f32], inverse: bool) {
+    let quarter = sines.len() - 1;
+    let (gain, turn) = if inverse { (1.0, -1.0) } else { (0.5, 0.5) };
+    let sines_from = |first: usize| {
+        let sines = &sines[first..first + L::COUNT];
+        F32::<L>::from_fn(
+            #[inline(always)]
+            |lane| sines[lane],
+        )
+    };
+    for low in (1..=quarter).step_by(L::COUNT) {
+        let high = 2 * quarter + 1 - low - L::COUNT;
+        let (real, imaginary) = from.load_pairs::<L>(low);
+        let (other_real, other_imaginary) = from.load_pairs::<L>(high);
+        let (other_real, other_imaginary) = (other_real.reversed(), other_imaginary.reversed());
+        let (sine, cosine) = (sines_from(low) * gain, sines_from(high - quarter).reversed() * turn);
+
+        let even = [(real + other_real) * gain, (imaginary - other_imaginary) * gain];
+        let (sum, difference) = (imaginary + other_imaginary, real - other_real);
+        let odd = [sum * cosine - difference * sine, difference * cosine + sum * sine];
+        to.store_pairs(low, (even[0] + odd[0], even[1] - odd[1]));
+        to.store_pairs(high, ((even[0] - odd[0]).reversed(), (-even[1] - odd[1]).reversed()));
     }
 }
 

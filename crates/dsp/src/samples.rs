@@ -121,6 +121,20 @@ impl<'a> Samples<'a> {
         unsafe { if L::COUNT == 1 { *place.cast() = values.lane(0) } else { *place = values.to_array() } }
     }
 
+    /// The first and the second numbers of the `L::COUNT` pairs from pair `at` on.
+    #[inline(always)]
+    pub fn load_pairs<L: Lanes>(self, at: usize) -> (F32<L>, F32<L>) {
+        self.load::<L>(2 * at).deinterleave(self.load(2 * at + L::COUNT))
+    }
+
+    /// Changes the `L::COUNT` pairs from pair `at` on.
+    #[inline(always)]
+    pub fn store_pairs<L: Lanes>(self, at: usize, (first, second): (F32<L>, F32<L>)) {
+        let (low, high) = first.interleave(second);
+        self.store(2 * at, low);
+        self.store(2 * at + L::COUNT, high);
+    }
+
     /// Changes as many of the `L::COUNT` samples from `at` on as exist.
     #[inline(always)]
     pub fn store_some<L: Lanes>(self, at: usize, values: F32<L>) {

@@ -19,12 +19,6 @@ pub(crate) struct Body {
     plan: NonNull<Plan>,
     /// The units before this index have started. It is `None` until the voice's first turn.
     pub started: Cell<Option<u32>>,
-    /// Whether a control has changed since the steady units ran.
-    pub changed: Cell<bool>,
-    /// Whether it has been queued since it started, with the mappings that it has now.
-    pub settled: Cell<bool>,
-    /// Whether it may change later nodes.
-    pub is_barrier: Cell<bool>,
 }
 
 /// The first number of a claim that could be any.
@@ -72,11 +66,16 @@ impl Handle {
         }
     }
 
+    /// Whether it may change later nodes in this block.
+    pub fn is_barrier(self) -> bool {
+        let footprint = &self.plan().footprint;
+        let harmless = |&action| self.foresee(action).is_some_and(is_harmless);
+        footprint.controls_nodes || !footprint.done_actions.iter().all(harmless)
+    }
+
     /// Finds what it will use in this block, and returns whether that is what it used before.
     pub fn review(self, world: &World) -> bool {
         let footprint = &self.plan().footprint;
-        let harmless = |&action| self.foresee(action).is_some_and(is_harmless);
-        self.body().is_barrier.set(footprint.controls_nodes || !footprint.done_actions.iter().all(harmless));
         footprint.claims.iter().zip(self.firsts()).fold(true, |same, (claim, first)| {
             let number = self.first_of(claim, world).unwrap_or(ANY);
             same & (first.replace(number) == number)
@@ -117,6 +116,12 @@ impl Handle {
 pub struct Voice {
     pub(crate) handle: Handle,
     pub(crate) plan: Arc<Plan>,
+    // These are kept apart from the allocation, which may be in another core's cache.
+    /// Whether a control has changed since the steady units ran.
+    pub(crate) changed: bool,
+    /// Whether it has been queued since it started, with the mappings that it has now.
+    pub(crate) settled: bool,
+    pub(crate) is_barrier: bool,
     _memory: Arc<Region>,
 }
 
@@ -131,21 +136,21 @@ impl Voice {
         let header = Header::new(node, world.next_seed(), plan.controls_at as u32, plan.controls as u32);
         // SAFETY: the allocation has room for the body, and then for the template.
         unsafe {
-            body.write(Body {
-                header,
-                plan: NonNull::from(&**plan),
-                started: Cell::new(None),
-                changed: Cell::new(false),
-                settled: Cell::new(false),
-                is_barrier: Cell::new(false),
-            });
+            body.write(Body { header, plan: NonNull::from(&**plan), started: Cell::new(None) });
             std::ptr::copy_nonoverlapping(
                 plan.template.as_ptr(),
                 body.add(1).cast().as_ptr(),
                 plan.template.len(),
             );
         }
-        Some(Self { handle: Handle(body), plan: plan.clone(), _memory: world.pool.region().clone() })
+        Some(Self {
+            handle: Handle(body),
+            plan: plan.clone(),
+            changed: false,
+            settled: false,
+            is_barrier: false,
+            _memory: world.pool.region().clone(),
+        })
     }
 
     #[inline(always)]
@@ -194,9 +199,12 @@ impl Voice {
     pub fn map_control(&mut self, index: usize, mapping: Mapping) {
         if let Some(control) = self.handle.controls().1.get(index) {
             let (was, mapped) = (control.replace(mapping), &self.body().header.mapped);
-            mapped.set(mapped.get() + u32::from(mapping != Mapping::None) - u32::from(was != Mapping::None));
-            self.body().changed.set(true);
-            self.body().settled.update(|settled| settled && was == mapping);
+            if was != mapping {
+                mapped.set(
+                    mapped.get() + u32::from(mapping != Mapping::None) - u32::from(was != Mapping::None),
+                );
+            }
+            (self.changed, self.settled) = (true, self.settled && was == mapping);
         }
     }
 }

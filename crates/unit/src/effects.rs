@@ -57,6 +57,7 @@ pub struct Effects {
     pub pure: bool,
     pub draws_at_start: bool,
     pub draws: bool,
+    pub has_own_stream: bool,
     pub seeds: bool,
     pub done_action: Option<usize>,
     pub controls_nodes: bool,

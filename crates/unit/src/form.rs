@@ -133,6 +133,11 @@ impl Form {
         self.draws_at_start().declaring(|effects| effects.draws = true)
     }
 
+    /// Draws random numbers, but while no generator is seeded, it takes those of its blocks from a stream of its own.
+    pub fn draws_apart(self) -> Self {
+        self.draws().declaring(|effects| effects.has_own_stream = true)
+    }
+
     /// Seeds a generator, or chooses one.
     pub fn seeds(self) -> Self {
         self.draws().declaring(|effects| effects.seeds = true)
@@ -143,7 +148,7 @@ impl Form {
         self.declaring(|effects| effects.done_action = Some(input))
     }
 
-    /// Frees, pauses or resumes nodes other than its own.
+    /// Frees, pauses, resumes or counts nodes other than its own, so it runs before a later node has its turn.
     pub fn controls_nodes(self) -> Self {
         self.declaring(|effects| effects.controls_nodes = true)
     }

@@ -39,8 +39,8 @@ pub struct Header {
     pub starting: Cell<bool>,
     pub(crate) generator: Cell<u32>,
     pub(crate) own_generator: Generator,
-    /// The turn and number of its last done action.
-    pub(crate) last_done: Cell<(u32, i32)>,
+    /// The block and number of its last done action.
+    pub(crate) last_done: Cell<(i32, i32)>,
     /// How many more pulls may serve the present demand.
     pub(crate) fuel: Cell<u32>,
     /// The last of its units' allocations. Each starts with a pointer to the one before.
@@ -167,7 +167,7 @@ pub struct Desk<'a> {
 pub struct Running {
     /// Its synth, or `None` while a crowd runs.
     pub synth: Cell<Option<NonNull<Header>>>,
-    /// Its place among the sites of its batch.
+    /// Its place among the sites of its part.
     pub site: Cell<usize>,
 }
 
@@ -183,7 +183,7 @@ pub struct Part<'a> {
 /// Units of one form and rate that may run side by side.
 pub struct Batch<'a> {
     pub(crate) desk: &'a Desk<'a>,
-    pub(crate) part: Part<'a>,
+    pub(crate) parts: &'a [Part<'a>],
     pub(crate) len: usize,
 }
 
@@ -191,11 +191,11 @@ impl<'a> Batch<'a> {
     /// A batch in which each unit computes `len` samples.
     ///
     /// # Safety
-    /// As for [`Cx::new`], for each site in each of its seats. The units have started, none appears twice,
+    /// As for [`Cx::new`], for each site of a part in each of its seats. The units have started, none appears twice,
     /// and the batch is given only to the kernel that all of its sites have.
     #[inline(always)]
-    pub unsafe fn new(desk: &'a Desk<'a>, part: Part<'a>, len: usize) -> Self {
-        Self { desk, part, len }
+    pub unsafe fn new(desk: &'a Desk<'a>, parts: &'a [Part<'a>], len: usize) -> Self {
+        Self { desk, parts, len }
     }
 
     /// Visits each site, with its seats. `whole_block` promises audio rate, which spares the loops some checks.
@@ -203,11 +203,12 @@ impl<'a> Batch<'a> {
     pub(crate) fn each_site(&self, whole_block: bool, mut visit: impl FnMut(Cx<'a>, &'a [Seat])) {
         let (desk, len) = (self.desk, self.len);
         let block = if whole_block { len } else { desk.world.settings().block_size };
-        let Part { seats, sites } = self.part;
-        let Some(&seat) = seats.first() else { return };
-        for (at, site) in sites.iter().enumerate() {
-            desk.running.site.set(at);
-            visit(Cx { desk, seat, site, len, block }, seats);
+        for &Part { seats, sites } in self.parts {
+            let Some(&seat) = seats.first() else { continue };
+            for (at, site) in sites.iter().enumerate() {
+                desk.running.site.set(at);
+                visit(Cx { desk, seat, site, len, block }, seats);
+            }
         }
     }
 

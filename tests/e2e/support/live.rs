@@ -24,6 +24,11 @@ impl LiveServer {
         Self::boot(program, program.command(), "-t", flags)
     }
 
+    /// Boots a server on UDP, on a JACK dummy device.
+    pub fn on_jack(program: Program, flags: &[&str]) -> Self {
+        Self::boot_on(Some(Jack::start()), program.command(), "-u", flags)
+    }
+
     /// Boots linac on UDP, with this X11 display.
     pub fn on_display(display: &str) -> Self {
         let mut command = Program::Linac.command();
@@ -31,10 +36,13 @@ impl LiveServer {
         Self::boot(Program::Linac, command, "-u", &[])
     }
 
-    fn boot(program: Program, mut command: Command, transport: &str, flags: &[&str]) -> Self {
+    fn boot(program: Program, command: Command, transport: &str, flags: &[&str]) -> Self {
+        Self::boot_on((program == Program::Scsynth).then(Jack::start), command, transport, flags)
+    }
+
+    fn boot_on(jack: Option<Jack>, mut command: Command, transport: &str, flags: &[&str]) -> Self {
         let port = free_port();
         command.args([transport, &port.to_string(), "-B", "127.0.0.1", "-R", "0", "-D", "0"]).args(flags);
-        let jack = (program == Program::Scsynth).then(Jack::start);
         match &jack {
             Some(jack) => command.env("JACK_DEFAULT_SERVER", &jack.name).env("JACK_NO_START_SERVER", "1"),
             None => command.args(["--driver", "none"]),

@@ -99,8 +99,9 @@ fn take_turns(cases: &[Case]) -> Option<String> {
         let [ours, reference] =
             sounds.each_ref().map(|sound| sound.map(|samples| samples[index * turn..][first..turn].into()));
         let is_mute = reference.peak() == 0.0 && !SILENT.contains(&&*case.name);
-        let fault =
-            is_mute.then(|| "scsynth is silent".to_owned()).or_else(|| ours.difference(&reference, SAME_DB))?;
+        let fault = is_mute
+            .then(|| "scsynth is silent".to_owned())
+            .or_else(|| ours.difference(&reference, SAME_DB))?;
         Some(format!("{}: {fault}", case.name))
     });
     faults.reduce(|all, next| all + "\n" + &next)

@@ -288,6 +288,16 @@ impl<L: Lanes> F32<L> {
         Self(L::from_bits(L::to_bits(self.0).turned::<BY>()))
     }
 
+    /// The lanes, last first.
+    #[inline(always)]
+    pub fn reversed(self) -> Self {
+        let lanes = self.to_array();
+        Self::from_fn(
+            #[inline(always)]
+            |lane| lanes[L::COUNT - 1 - lane],
+        )
+    }
+
     /// The lanes of `self` and `other` in turns: the first half of them, then the second.
     #[inline(always)]
     pub fn interleave(self, other: Self) -> (Self, Self) {
@@ -324,6 +334,15 @@ impl<L: Lanes> F32<L> {
     #[inline(always)]
     pub fn transpose(mut rows: [Self; MAX_LANES]) -> [Self; MAX_LANES] {
         const HALF: usize = MAX_LANES / 2;
+        if let Some(columns) = L::transpose(super::array_of(
+            #[inline(always)]
+            |row| rows[row].to_array(),
+        )) {
+            return super::array_of(
+                #[inline(always)]
+                |column| Self::from_array(columns[column]),
+            );
+        }
         for _ in 0..MAX_LANES.ilog2() {
             let before = rows;
             for row in 0..HALF {

@@ -77,7 +77,15 @@ pub trait Backend {
     fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: Self::Whole) -> Self::Single32 {
         Number::from_array(pick_singly(windows, offsets.to_array()))
     }
+
+    /// Swaps rows and columns, if there is a quicker way than by interleaving.
+    #[inline(always)]
+    fn transpose(_rows: Square) -> Option<Square> {
+        None
+    }
 }
+
+pub type Square = [[f32; MAX_LANES]; MAX_LANES];
 
 #[inline(always)]
 pub fn pick_singly(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {

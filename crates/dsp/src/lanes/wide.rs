@@ -9,7 +9,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, f64x8, i32x16, mask32x16, mask64x8, u32x16};
 
-use super::raw::{Backend, Float, Int, Number, Truth};
+use super::raw::{Backend, Float, Int, Number, Square, Truth};
 use super::scalar::inlined;
 use super::{Lanes, MAX_LANES};
 
@@ -21,10 +21,12 @@ pub trait Set: Simd {
     fn get() -> Self;
     /// See [`Backend::pick`].
     fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES];
+    /// See [`Backend::transpose`].
+    fn transpose(rows: Square) -> Option<Square>;
 }
 
 macro_rules! set {
-    ($arch:literal, $name:ident, fuses: $fuses:expr, break_even: $least:expr, single: $single:ty, pick: $pick:path) => {
+    ($arch:literal, $name:ident, fuses: $fuses:expr, break_even: $least:expr, single: $single:ty, pick: $pick:path, transpose: $transpose:expr) => {
         #[cfg(target_arch = $arch)]
         impl Set for fearless_simd::$name {
             const FUSES: bool = $fuses;
@@ -43,14 +45,21 @@ macro_rules! set {
                 // SAFETY: see the module's comment.
                 unsafe { $pick(windows, offsets) }
             }
+
+            #[inline(always)]
+            #[allow(unused_unsafe, reason = "some instruction sets need no check")]
+            fn transpose(rows: Square) -> Option<Square> {
+                // SAFETY: see the module's comment.
+                unsafe { $transpose(rows) }.into()
+            }
         }
     };
 }
 
-set!("x86_64", Avx512, fuses: true, break_even: 3, single: Fused, pick: super::x86::pick_avx512);
-set!("x86_64", Avx2, fuses: true, break_even: 4, single: Fused, pick: super::x86::pick_avx2);
-set!("x86_64", Sse2, fuses: false, break_even: 6, single: super::Scalar, pick: super::raw::pick_singly);
-set!("aarch64", Neon, fuses: true, break_even: 5, single: Fused, pick: super::raw::pick_singly);
+set!("x86_64", Avx512, fuses: true, break_even: 3, single: Fused, pick: super::x86::pick_avx512, transpose: super::x86::transpose_avx512);
+set!("x86_64", Avx2, fuses: true, break_even: 4, single: Fused, pick: super::x86::pick_avx2, transpose: super::x86::transpose_avx2);
+set!("x86_64", Sse2, fuses: false, break_even: 6, single: super::Scalar, pick: super::raw::pick_singly, transpose: super::x86::transpose_sse2);
+set!("aarch64", Neon, fuses: true, break_even: 5, single: Fused, pick: super::raw::pick_singly, transpose: super::Scalar::transpose);
 
 /// One lane, on a processor with fused multiply-add.
 #[derive(Clone, Copy)]
@@ -109,6 +118,7 @@ impl<S: Set> Backend for Wide<S> {
         fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: i32x16<S>) -> f32x16<S> {
             Number::from_array(S::pick(windows, Number::to_array(offsets)))
         }
+        fn transpose(rows: Square) -> Option<Square> { S::transpose(rows) }
     }
 }
 

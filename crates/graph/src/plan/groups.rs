@@ -19,7 +19,9 @@ pub struct Group {
     /// Whether any draws random numbers.
     pub draws: bool,
     /// The groups that must run first.
-    before: Vec<usize>,
+    pub before: Vec<usize>,
+    /// See [`strands`](super::strands).
+    pub phase: usize,
     /// Its last vertex.
     last: usize,
 }
@@ -31,7 +33,7 @@ pub fn singly(vertices: &[Vertex]) -> Vec<Group> {
     vertices.iter().filter_map(group).collect()
 }
 
-/// The groups, in an order in which they can run.
+/// The groups, in an order in which they can run. Some have no units, and only stand between others.
 pub fn gather(units: &[Unit], vertices: &[Vertex]) -> Vec<Group> {
     let (mut groups, mut group_of) = (Vec::<Group>::new(), Vec::with_capacity(vertices.len()));
     let mut open = HashMap::new();
@@ -51,8 +53,10 @@ pub fn gather(units: &[Unit], vertices: &[Vertex]) -> Vec<Group> {
         (group.draws, group.last) = (group.draws || vertex.draws, index);
         group_of.push(chosen);
     }
-    let ordered = depth_first(&groups).into_iter().map(|group| std::mem::take(&mut groups[group]));
-    ordered.filter(|group| !group.units.is_empty()).collect()
+    let (order, mut place_of) = (depth_first(&groups), vec![0; groups.len()]);
+    order.iter().enumerate().for_each(|(place, &group)| place_of[group] = place);
+    groups.iter_mut().flat_map(|group| &mut group.before).for_each(|other| *other = place_of[*other]);
+    order.into_iter().map(|group| std::mem::take(&mut groups[group])).collect()
 }
 
 fn class(unit: &Unit) -> (TypeId, Rate) {
@@ -62,7 +66,7 @@ fn class(unit: &Unit) -> (TypeId, Rate) {
 /// The most units in a group that `unit` joins.
 fn room(unit: &Unit, units: &[Unit]) -> usize {
     match unit.feeders().filter(|&feeder| units[feeder].rate == Rate::Audio).count() {
-        0 if unit.rate != Rate::Audio => usize::MAX,
+        0 if unit.rate != Rate::Audio => 4 * MAX_LANES,
         wires if wires < 2 || unit.kernel.crowds => MAX_LANES,
         wires => (2 * MAX_LANES / wires).clamp(1, MAX_LANES),
     }

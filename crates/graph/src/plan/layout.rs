@@ -45,6 +45,9 @@ impl Layout {
             }
         }
 
+        // All so far is only read by the thread that runs the voice, so the audio thread can share those lines.
+        template.resize((end(&template).next_multiple_of(64) - size_of::<Body>()) / WORD, 0);
+
         // The slots of audio outputs serve only at the start, so they keep out of the others' cache lines.
         let mut slots = vec![0; units.len()];
         for audio in [false, true] {

@@ -1,7 +1,8 @@
 //! Compiling a def.
 //!
 //! [`units`] picks each UGen's form, and [`layout`] gives it its place in a voice. [`order`] finds what must run
-//! before what, [`groups`] gathers like units into steps, and [`schedule`] hands out the wires. [`footprint`] sums up
+//! before what, [`groups`] gathers like units into steps, and [`schedule`] hands out the wires. In a wide def,
+//! [`strands`] finds steps that can run at once. [`footprint`] sums up
 //! what a voice shares with others.
 
 pub(crate) mod footprint;
@@ -9,6 +10,7 @@ mod groups;
 mod layout;
 mod order;
 pub(crate) mod schedule;
+mod strands;
 mod units;
 
 use std::sync::atomic::{AtomicU32, AtomicU64};

@@ -1,5 +1,6 @@
 //! The steps of a block, and the wires between them.
 
+use std::any::TypeId;
 use std::ops::Range;
 
 use linac_dsp::{Level, MAX_LANES};
@@ -8,8 +9,8 @@ use linac_unit::{Rate, Settings};
 
 use super::groups::{self, Group};
 use super::layout::Layout;
-use super::order;
 use super::units::{Source, Unit};
+use super::{order, strands};
 use crate::{Error, MAX_SEATS, SCRATCH_BYTES};
 
 const CACHE_LINE: usize = 64;
@@ -22,11 +23,21 @@ pub struct Step {
     pub sites: Range<usize>,
     /// How many samples each unit computes.
     pub len: usize,
+    /// The state type of its units.
+    pub kind: TypeId,
+    /// Whether they run in the lanes of vectors, and so gain from company.
+    pub crowds: bool,
 }
 
 impl Step {
     pub fn new(unit: &Unit, sites: Range<usize>, level: Level, len: usize) -> Self {
-        Self { drive: (unit.kernel.drive)(level), sites, len }
+        Self {
+            drive: (unit.kernel.drive)(level),
+            sites,
+            len,
+            kind: unit.kernel.id,
+            crowds: unit.kernel.crowds && level != Level::SCALAR,
+        }
     }
 }
 
@@ -37,6 +48,8 @@ pub struct Schedule {
     pub steps: Box<[Step]>,
     /// The steps from the first that draws seeded numbers to the last. They run voice by voice.
     pub draws: Range<usize>,
+    /// Runs of steps, one after another, that can run at once.
+    pub strands: Box<[Range<usize>]>,
     /// The bytes between the wires of one voice and the next.
     pub stride: usize,
     /// The most voices in a batch.
@@ -51,8 +64,13 @@ impl Schedule {
         seeded: bool,
     ) -> Result<Self, Error> {
         let vertices = order::vertices(units, settings, seeded);
-        let groups =
+        let mut groups =
             if settings.batching { groups::gather(units, &vertices) } else { groups::singly(&vertices) };
+        let draws = |group: &Group| seeded && group.draws;
+        let wanted = if settings.batching && !groups.iter().any(draws) { settings.threads } else { 1 };
+        let strands = strands::divide(&mut groups, units, wanted);
+        groups.retain(|group| !group.units.is_empty());
+        let first_of = |phase| groups.partition_point(|group| group.phase < phase);
         let (wires, wire_count) = hand_out_wires(units, &groups);
         let wire_bytes = (settings.block_size * size_of::<f32>()).next_multiple_of(CACHE_LINE);
         // An odd number of lines keeps the same wire of different voices in different sets of the cache.
@@ -77,12 +95,12 @@ impl Schedule {
             (Source::Constant(_), slot) => slot,
         };
 
-        let draws = |group: &Group| seeded && group.draws;
         let first_draw = groups.iter().position(draws).unwrap_or(0);
         Ok(Self {
             sites: order.iter().map(|&unit| layout.site(units, unit, port)).collect(),
             steps: steps(units, &groups, settings),
             draws: first_draw..groups.iter().rposition(draws).map_or(0, |last| last + 1),
+            strands: (1..=strands).map(|phase| first_of(phase)..first_of(phase + 1)).collect(),
             stride,
             seats: (BATCH_BYTES / stride).clamp(1, seats_wanted(units)),
         })
@@ -121,7 +139,13 @@ fn hand_out_wires(units: &[Unit], groups: &[Group]) -> (Vec<Vec<usize>>, usize) 
     }
 
     let (mut wires, mut free, mut count) = (vec![Vec::new(); units.len()], Vec::new(), 1);
+    let (mut phase, mut phase_of) = (0, vec![0; units.len()]);
     for group in groups {
+        // Strands run at once, so a wire is used again only within the phase that it was first used in.
+        if std::mem::replace(&mut phase, group.phase) != phase {
+            free.clear();
+        }
+        group.units.iter().for_each(|&unit| phase_of[unit] = phase);
         // The units of a crowd run at once. Others run in turn, and can take over each other's wires.
         let at_once = if units[group.units[0]].kernel.crowds { group.units.len() } else { 1 };
         for together in group.units.chunks(at_once) {
@@ -143,7 +167,10 @@ fn hand_out_wires(units: &[Unit], groups: &[Group]) -> (Vec<Vec<usize>>, usize) 
                 );
                 for (feeder, output) in audio_inputs(unit) {
                     readers[feeder][output] -= 1;
-                    free.extend((readers[feeder][output] == 0).then_some(wires[feeder][output]));
+                    free.extend(
+                        (readers[feeder][output] == 0 && phase_of[feeder] == phase)
+                            .then_some(wires[feeder][output]),
+                    );
                 }
             }
         }

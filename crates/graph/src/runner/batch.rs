@@ -30,6 +30,8 @@ pub struct Batch {
     pub mapped: bool,
     /// Whether it adds straight to buses that others on its level add to, so that it must not run while they do.
     pub exclusive: bool,
+    /// Whether it runs in a [troupe](super::troupe).
+    pub small: bool,
 }
 
 impl Batch {
@@ -46,6 +48,7 @@ impl Batch {
             starting: false,
             mapped: false,
             exclusive: false,
+            small: false,
         }
     }
 

@@ -1,23 +1,22 @@
-//! Where one thread starts, runs and finishes units, and where their panics stop.
+//! Where one thread starts, runs and finishes units.
 //!
 //! Every unsafe function here needs the same: its voices are alive, were made for the world that it is given, and are
 //! used by no other thread.
 
 use std::cell::RefCell;
-use std::fmt::{self, Display};
+use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
 
 use linac_unit::SCRATCH_SAMPLES;
-use linac_unit::frame::{self, Desk, Header, Part, Renamed, Running, Seat, Site};
-use linac_unit::{Cx, Failure, Outbox, Region, UnitCommand, World};
+use linac_unit::frame::{Desk, Header, Renamed, Running, Seat};
+use linac_unit::{Cx, Outbox, Region, UnitCommand, World};
 
 use super::batch::Batch;
-use crate::plan::schedule::{Schedule, Step};
+use super::steps::{PANICKED, run_schedule, run_steps, survives, trace};
+use crate::plan::schedule::Schedule;
 use crate::voice::Body;
 use crate::{MAX_SEATS, Plan, SCRATCH_BYTES, Voice};
-
-const PANICKED: Failure = Failure("it met an internal error");
 
 /// What a voice does in a turn of its own.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,7 +42,7 @@ impl Bench {
         Some(Self { scratch, wires: Region::new(SCRATCH_BYTES)?, running: Running::default() })
     }
 
-    fn desk<'a>(&'a self, world: &'a World, outbox: &'a Outbox, sums: &'a [Renamed]) -> Desk<'a> {
+    pub fn desk<'a>(&'a self, world: &'a World, outbox: &'a Outbox, sums: &'a [Renamed]) -> Desk<'a> {
         Desk { world, outbox, sums, scratch: &self.scratch, running: &self.running }
     }
 
@@ -54,7 +53,6 @@ impl Bench {
     /// Computes what follows from a new or changed voice's controls, which may be its bus and buffer numbers.
     pub unsafe fn look_ahead(&self, voice: &Voice, world: &World) {
         let (desk, seat) = (self.desk(world, &world.outbox, &[]), self.seat(voice.synth(), 0));
-        voice.body().changed.set(false);
         // SAFETY: by the caller's promise.
         unsafe {
             if voice.is_started() {
@@ -88,30 +86,49 @@ impl Bench {
         }
     }
 
+    /// Seats the voices of a prepared batch that have not failed, from so many bytes into the wires on, and brings
+    /// their steady units up to date.
+    #[inline(always)]
+    pub unsafe fn open<'a>(
+        &self,
+        batch: &'a Batch,
+        desk: &Desk,
+        offset: usize,
+        seats: &'a mut [MaybeUninit<Seat>],
+    ) -> (&'a Schedule, &'a [Seat]) {
+        // SAFETY: by the caller's promise; voices keep their plan alive, and so many seats have been written.
+        unsafe {
+            let plan = batch.plan.as_ref();
+            let (schedule, mut count) = (plan.schedule(desk.world.seeded.get()), 0);
+            for &synth in batch.synths().iter().filter(|synth| !synth.as_ref().failed.get()) {
+                seats[count].write(self.seat(synth, offset + count * schedule.stride));
+                count += 1;
+            }
+            let seats = seats[..count].assume_init_ref();
+            if batch.mapped {
+                run_steps(desk, &plan.steady, &plan.starts, seats);
+            }
+            (schedule, seats)
+        }
+    }
+
     /// Computes a block for a prepared batch.
     pub unsafe fn run(&self, batch: &Batch, world: &World, outbox: &Outbox) {
         if batch.leaving {
             return;
         }
-        // SAFETY: by the caller's promise; voices keep their plan alive, and the schedule's seats fit the scratch.
+        let (desk, mut seats) = (self.desk(world, outbox, batch.sums()), [MaybeUninit::uninit(); MAX_SEATS]);
+        // SAFETY: by the caller's promise; the schedule's seats fit the scratch.
         unsafe {
-            let plan = batch.plan.as_ref();
-            let (schedule, desk) =
-                (plan.schedule(world.seeded.get()), self.desk(world, outbox, batch.sums()));
-            let (mut seats, mut count) = ([self.seat(NonNull::dangling(), 0); MAX_SEATS], 0);
-            for &synth in batch.synths().iter().filter(|synth| !synth.as_ref().failed.get()) {
-                seats[count % MAX_SEATS] = self.seat(synth, count * schedule.stride);
-                count += 1;
-            }
-            if batch.mapped {
-                run_steps(&desk, &plan.steady, &plan.starts, &seats[..count]);
-            }
-            run_schedule(&desk, schedule, &seats[..count]);
+            let (schedule, seats) = self.open(batch, &desk, 0, &mut seats);
+            run_schedule(&desk, schedule, seats);
         }
     }
 
     /// Gives a voice a whole turn at once.
-    pub unsafe fn run_alone(&self, voice: &Voice, world: &World, manner: Manner) {
+    pub unsafe fn run_alone(&self, voice: &mut Voice, world: &World, manner: Manner) {
+        let changed = voice.changed;
+        voice.changed &= manner == Manner::StartOnly;
         let (desk, seat) = (self.desk(world, &world.outbox, &[]), self.seat(voice.synth(), 0));
         let (plan, body, schedule) = (&voice.plan, voice.body(), voice.plan.schedule(world.seeded.get()));
         // SAFETY: by the caller's promise.
@@ -123,7 +140,7 @@ impl Bench {
             if manner == Manner::StartOnly || body.header.failed.get() {
                 return;
             }
-            if body.changed.take() || body.header.mapped.get() > 0 {
+            if changed || body.header.mapped.get() > 0 {
                 run_steps(&desk, &plan.steady, &plan.starts, &[seat]);
             }
             if manner == Manner::Trace {
@@ -162,12 +179,6 @@ impl Bench {
     }
 }
 
-/// Whether `work` ends without a panic.
-#[inline(always)]
-fn survives(work: impl FnOnce()) -> bool {
-    catch_unwind(AssertUnwindSafe(work)).is_ok()
-}
-
 unsafe fn body<'a>(synth: NonNull<Header>) -> &'a Body {
     // SAFETY: the header of a voice is the start of its body.
     unsafe { synth.cast().as_ref() }
@@ -200,94 +211,4 @@ unsafe fn start(desk: &Desk, seat: Seat, plan: &Plan, mut units: impl Iterator<I
 unsafe fn start_last(desk: &Desk, seat: Seat, plan: &Plan, units: impl Iterator<Item = u32>) {
     // SAFETY: by the caller's promise.
     unsafe { body(seat.synth).started.set(Some(start(desk, seat, plan, units).unwrap_or(u32::MAX))) }
-}
-
-unsafe fn run_schedule(desk: &Desk, schedule: &Schedule, seats: &[Seat]) {
-    let Schedule { steps, sites, draws, .. } = schedule;
-    // SAFETY: by the caller's promise.
-    unsafe {
-        if !draws.is_empty() {
-            run_steps(desk, &steps[..draws.start], sites, seats);
-            seats.iter().for_each(|&seat| run_steps(desk, &steps[draws.clone()], sites, &[seat]));
-        }
-        run_steps(desk, &steps[draws.end..], sites, seats);
-    }
-}
-
-unsafe fn run_steps(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Seat]) {
-    let mut done = 0;
-    let run = || {
-        for step in steps {
-            // SAFETY: by the caller's promise.
-            unsafe { drive(desk, step, &sites[step.sites.clone()], seats) };
-            done += 1;
-        }
-    };
-    if !survives(run) {
-        // SAFETY: by the caller's promise.
-        unsafe { recover(desk, &steps[done..], sites, seats) }
-    }
-}
-
-#[inline(always)]
-unsafe fn drive(desk: &Desk, step: &Step, sites: &[Site], seats: &[Seat]) {
-    // SAFETY: by the caller's promise, the sites are some of the step's.
-    (step.drive)(&unsafe { frame::Batch::new(desk, Part { seats, sites }, step.len) });
-}
-
-/// After a panic in the first of `steps`, runs what is left one unit at a time, and fails the voices that panic.
-#[cold]
-unsafe fn recover(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Seat]) {
-    let (culprit, culprit_site) = (desk.running.synth.get(), desk.running.site.get());
-    let first_sites = &sites[steps[0].sites.clone()];
-    // SAFETY: by the caller's promise.
-    let fail = |step: &Step, site, seat| unsafe { Cx::new(desk, seat, site, step.len) }.fail(PANICKED);
-    let mut done = 0;
-    if let Some(at) = seats.iter().position(|seat| Some(seat.synth) == culprit) {
-        fail(&steps[0], &first_sites[culprit_site.min(first_sites.len() - 1)], seats[at]);
-        // A crowd stores its states only at the end, so its units have not moved on.
-        done = if first_sites[0].kernel.crowds { 0 } else { culprit_site * seats.len() + at };
-    }
-    let units = steps.iter().flat_map(|step| sites[step.sites.clone()].iter().map(move |site| (step, site)));
-    for (step, site, seat) in
-        units.flat_map(|(step, site)| seats.iter().map(move |&seat| (step, site, seat))).skip(done)
-    {
-        // SAFETY: by the caller's promise.
-        if unsafe {
-            !seat.header().failed.get()
-                && !survives(|| drive(desk, step, std::slice::from_ref(site), &[seat]))
-        } {
-            fail(step, site, seat);
-        }
-    }
-}
-
-/// Runs a block one unit at a time, and posts the first sample of each input and output.
-unsafe fn trace(desk: &Desk, plan: &Plan, schedule: &Schedule, seat: Seat) {
-    let post = |cx: Cx, site: &Site| {
-        let inputs = Numbers(cx.inputs(), &|input| cx.value(input));
-        let outputs = Numbers(cx.outputs(), &|output| cx.output(output).get(0));
-        cx.post(format_args!("  unit {} {}\n    in {inputs}\n    out{outputs}\n", site.index, site.name));
-    };
-    // SAFETY: by the caller's promise.
-    unsafe {
-        for site in plan.steady.iter().map(|step| &plan.starts[step.sites.start]) {
-            post(Cx::new(desk, seat, site, 1), site);
-        }
-        for step in &schedule.steps {
-            for at in step.sites.clone() {
-                run_steps(desk, &[Step { sites: at..at + 1, ..*step }], &schedule.sites, &[seat]);
-                post(Cx::new(desk, seat, &schedule.sites[at], step.len), &schedule.sites[at]);
-            }
-        }
-    }
-}
-
-/// So many numbers, each after a space.
-struct Numbers<'a>(usize, &'a dyn Fn(usize) -> f32);
-
-impl Display for Numbers<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        (0..self.0).try_for_each(|at| write!(formatter, " {}", self.1(at)))
-    }
 }

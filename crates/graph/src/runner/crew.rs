@@ -1,6 +1,6 @@
-//! Threads that share the batches of a level with the audio thread.
+//! Threads that share jobs with the audio thread.
 //!
-//! The audio thread takes batches from the front and the workers from the back, so that each tends to meet the same
+//! The audio thread takes jobs from the front and the workers from the back, so that each tends to meet the same
 //! voices in every block. It never waits for a worker to wake: what nobody has taken, it runs itself.
 
 use std::cell::UnsafeCell;
@@ -14,26 +14,37 @@ use std::time::{Duration, Instant};
 use linac_dsp::NoDenormals;
 use linac_unit::{Outbox, Settings, World};
 
-use super::batch::Batch;
 use super::bench::Bench;
 
 /// The least work, in nanoseconds, that pays for handing some over.
 const WORTH_SHARING: u64 = 3_000;
-/// Batches are timed in one of this many blocks.
-const TIMING_PERIOD: i32 = 64;
+/// Live, one thread does all until that takes this share of a block's time.
+const LIGHT_LOAD: f64 = 0.2;
 /// How long a worker looks for more work before it sleeps.
 const PATIENCE: Duration = Duration::from_micros(200);
 const STACK_BYTES: usize = 8 << 20;
 
+/// Does the job of some number, with a thread's bench and outbox.
+pub type Job<'a> = &'a dyn Fn(usize, &Bench, &Outbox);
+
+/// The present jobs. What threads write at different times lies in cache lines of its own.
+#[repr(align(128))]
+struct Posting {
+    /// The jobs that nobody has taken: the first in the upper half, and the end in the lower.
+    untaken: AtomicU32,
+    /// Valid for whoever has taken a job and not finished it.
+    job: UnsafeCell<Option<Job<'static>>>,
+}
+
+#[repr(align(128))]
+struct Tally(AtomicUsize);
+
 /// What all threads see.
 struct Board {
-    /// The batches that nobody has taken: the first in the upper half, and the end in the lower.
-    untaken: AtomicU32,
-    /// How many batches the workers have run.
-    finished: AtomicUsize,
-    /// Valid for whoever has taken a batch and not finished it.
-    work: UnsafeCell<(*const Batch, *const World)>,
-    /// One for each worker, which the audio thread empties when all batches are finished.
+    posting: Posting,
+    /// How many jobs the workers have ever finished.
+    finished: Tally,
+    /// One for each worker, which the audio thread empties when all jobs are finished.
     outboxes: Box<[Outbox]>,
     /// Whether any of them holds something.
     has_effects: AtomicBool,
@@ -41,18 +52,18 @@ struct Board {
     dismissed: AtomicBool,
 }
 
-// SAFETY: taking and finishing batches orders all uses of `work` and of the outboxes.
+// SAFETY: taking and finishing jobs orders all uses of `job` and of the outboxes.
 unsafe impl Sync for Board {}
 // SAFETY: as above.
 unsafe impl Send for Board {}
 
 impl Board {
-    /// Takes the first or the last batch that is left.
+    /// Takes the first or the last job that is left.
     fn take(&self, first: bool) -> Option<usize> {
         let shrink = |range: u32| {
             (range >> 16 < range & 0xFFFF).then(|| if first { range + (1 << 16) } else { range - 1 })
         };
-        let range = self.untaken.fetch_update(AcqRel, Acquire, shrink).ok()?;
+        let range = self.posting.untaken.fetch_update(AcqRel, Acquire, shrink).ok()?;
         Some(if first { range >> 16 } else { (range & 0xFFFF) - 1 } as usize)
     }
 
@@ -61,15 +72,14 @@ impl Board {
         let mut idle_since = None;
         while !self.dismissed.load(Relaxed) {
             if let Some(at) = self.take(false) {
-                // SAFETY: the audio thread keeps the work valid until this batch, which is ours alone, is finished.
-                unsafe {
-                    let (batches, world) = *self.work.get();
-                    run(bench, &*batches.add(at), &*world, outbox);
+                // SAFETY: the audio thread keeps the job valid until this number, which is ours alone, is finished.
+                if let Some(job) = unsafe { *self.posting.job.get() } {
+                    job(at, bench, outbox);
                 }
                 if !outbox.is_empty() {
                     self.has_effects.store(true, Relaxed);
                 }
-                self.finished.fetch_add(1, Release);
+                self.finished.0.fetch_add(1, Release);
                 idle_since = None;
             } else if idle_since.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
                 self.sleepers.fetch_add(1, Relaxed);
@@ -85,15 +95,20 @@ impl Board {
 pub struct Crew {
     board: Arc<Board>,
     workers: Vec<JoinHandle<()>>,
+    /// How many jobs the workers have ever taken.
+    given: usize,
+    /// The nanoseconds of work in the block before this one and so far in this, and the least that is shared.
+    loads: [u64; 2],
+    least_load: u64,
+    block: i32,
 }
 
 impl Crew {
     /// As many of the workers that the settings ask for as the system gives, or `None` if that is none.
     pub fn new(settings: &Settings) -> Option<Self> {
         let board = Arc::new(Board {
-            untaken: AtomicU32::new(0),
-            finished: AtomicUsize::new(0),
-            work: UnsafeCell::new((std::ptr::null(), std::ptr::null())),
+            posting: Posting { untaken: AtomicU32::new(0), job: UnsafeCell::new(None) },
+            finished: Tally(AtomicUsize::new(0)),
             outboxes: (1..settings.threads).map(|_| Outbox::default()).collect(),
             has_effects: AtomicBool::new(false),
             sleepers: AtomicUsize::new(0),
@@ -109,39 +124,47 @@ impl Crew {
             builder.spawn(work).ok()
         };
         let workers: Vec<_> = (0..board.outboxes.len()).map_while(hire).collect();
-        (!workers.is_empty()).then_some(Self { board, workers })
+        let block_time = 1e9 * settings.block_size as f64 / settings.sample_rate;
+        let least_load = if settings.realtime { (LIGHT_LOAD * block_time) as u64 } else { 0 };
+        (!workers.is_empty()).then_some(Self {
+            board,
+            workers,
+            given: 0,
+            loads: [0; 2],
+            least_load,
+            block: 0,
+        })
     }
 
-    /// Runs prepared batches, of which the exclusive ones come first.
+    /// How many threads compute, the audio thread among them.
+    pub fn threads(&self) -> usize {
+        self.workers.len() + 1
+    }
+
+    /// Whether work of so many nanoseconds is to be shared.
+    pub fn is_needed(&mut self, cost: u64, world: &World) -> bool {
+        if std::mem::replace(&mut self.block, world.block()) != self.block {
+            self.loads = [self.loads[1], 0];
+        }
+        self.loads[1] += cost;
+        cost >= WORTH_SHARING && self.loads[0].max(self.loads[1]) >= self.least_load
+    }
+
+    /// Has `job` do each number below `count`, on any thread.
     ///
     /// # Safety
-    /// As for [`Bench::run`], and the batches do not affect each other.
-    pub unsafe fn run(&mut self, level: &[Batch], bench: &Bench, world: &World) {
-        let (exclusive, shared) = level.split_at(level.partition_point(|batch| batch.exclusive));
-        // SAFETY: by the caller's promise.
-        let (run_here, cost) = unsafe {
-            (
-                |batch: &Batch| run(bench, batch, world, &world.outbox),
-                |batch: &Batch| {
-                    u64::from(batch.plan.as_ref().cost.load(Relaxed)) * batch.synths().len() as u64
-                },
-            )
-        };
-        exclusive.iter().for_each(run_here);
-        if shared.len() < 2 || shared.iter().map(cost).sum::<u64>() < WORTH_SHARING {
-            return shared.iter().for_each(run_here);
-        }
-
+    /// The jobs can run at once, and `count` is below 65536.
+    pub unsafe fn share(&mut self, count: usize, job: Job, bench: &Bench, world: &World) {
         let board = &*self.board;
-        // SAFETY: no batch is taken, so no worker looks at it.
-        unsafe { *board.work.get() = (shared.as_ptr(), world) };
-        board.finished.store(0, Relaxed);
-        board.untaken.store(shared.len() as u32, Release);
+        // SAFETY: no job is taken, so no worker looks at it, and none does once all are finished.
+        unsafe { *board.posting.job.get() = Some(std::mem::transmute::<Job, Job<'static>>(job)) };
+        board.posting.untaken.store(count as u32, Release);
         if board.sleepers.load(Relaxed) > 0 {
-            self.workers.iter().take(shared.len() - 1).for_each(|worker| worker.thread().unpark());
+            self.workers.iter().take(count - 1).for_each(|worker| worker.thread().unpark());
         }
-        let own = std::iter::from_fn(|| board.take(true)).map(|at| run_here(&shared[at])).count();
-        while board.finished.load(Acquire) + own < shared.len() {
+        let own = std::iter::from_fn(|| board.take(true)).map(|at| job(at, bench, &world.outbox)).count();
+        self.given = self.given.wrapping_add(count - own);
+        while board.finished.0.load(Acquire) != self.given {
             spin_loop();
         }
         if board.has_effects.load(Relaxed) {
@@ -157,19 +180,6 @@ impl Drop for Crew {
         for worker in self.workers.drain(..) {
             worker.thread().unpark();
             _ = worker.join();
-        }
-    }
-}
-
-/// As [`Bench::run`], but now and then it notes what a voice of the plan costs.
-unsafe fn run(bench: &Bench, batch: &Batch, world: &World, outbox: &Outbox) {
-    let began = (world.block() % TIMING_PERIOD == 0 && !batch.leaving).then(Instant::now);
-    // SAFETY: by the caller's promise.
-    unsafe {
-        bench.run(batch, world, outbox);
-        if let Some(began) = began {
-            let cost = began.elapsed().as_nanos() / batch.synths().len() as u128;
-            batch.plan.as_ref().cost.store(cost.try_into().unwrap_or(u32::MAX), Relaxed);
         }
     }
 }

@@ -6,9 +6,12 @@
 mod batch;
 mod bench;
 mod crew;
+mod level;
 mod marks;
 mod queue;
 mod spares;
+mod steps;
+mod troupe;
 
 use linac_unit::{UnitCommand, World};
 
@@ -24,7 +27,6 @@ pub struct Runner {
     leaving: Vec<Voice>,
     bench: Bench,
     crew: Option<Crew>,
-    turn: u32,
 }
 
 // SAFETY: its pointers lead only to queued voices, which by `enqueue`'s terms nobody else uses.
@@ -39,7 +41,6 @@ impl Runner {
             leaving: Vec::with_capacity(queue::CAPACITY),
             bench: Bench::new()?,
             crew: Crew::new(settings),
-            turn: 0,
         })
     }
 
@@ -51,34 +52,32 @@ impl Runner {
     /// changed nor given another turn.
     #[inline]
     pub unsafe fn enqueue(&mut self, voice: &mut Voice, world: &World) -> bool {
-        let body = voice.handle.body();
         if self.queue.is_full() {
             self.flush(world);
         }
         // SAFETY: by the caller's promise.
-        if (!body.settled.get() || body.changed.get()) && !unsafe { self.settle(voice, world) } {
+        if (!voice.settled || voice.changed) && !unsafe { self.settle(voice, world) } {
             return true;
         }
-        self.take_turn(voice);
         self.queue.add(voice.handle, world);
-        body.is_barrier.get()
+        voice.is_barrier
     }
 
     /// Gets a new or changed voice ready to be queued. If it cannot be, this runs it and returns false.
     #[inline(never)]
-    unsafe fn settle(&mut self, voice: &Voice, world: &World) -> bool {
+    unsafe fn settle(&mut self, voice: &mut Voice, world: &World) -> bool {
         if voice.plan.footprint.unknown || !world.settings().batching {
             // SAFETY: by the caller's promise.
             unsafe { self.run_alone(voice, world, bench::Manner::Run) };
             return false;
         }
         self.heed_seeding(voice, world);
-        let body = voice.body();
-        if !voice.is_started() || body.changed.get() {
+        if std::mem::take(&mut voice.changed) || !voice.is_started() {
             // SAFETY: by the caller's promise.
             unsafe { self.bench.look_ahead(voice, world) };
         }
-        if !(voice.handle.review(world) & body.settled.replace(voice.is_started())) {
+        voice.is_barrier = voice.handle.is_barrier();
+        if !(voice.handle.review(world) & std::mem::replace(&mut voice.settled, voice.handle.is_started())) {
             self.queue.stop_repeating(world);
         }
         true
@@ -128,7 +127,7 @@ impl Runner {
     pub unsafe fn retire(&mut self, voice: Voice, world: &World) {
         let body = voice.body();
         if !voice.plan.finishers.is_empty() && voice.is_started() {
-            let foreseeable = !body.changed.get() && !voice.plan.footprint.unknown;
+            let foreseeable = !voice.changed && !voice.plan.footprint.unknown;
             if foreseeable && !self.queue.is_empty() && !self.queue.is_full() {
                 voice.handle.review(world);
                 self.queue.add_leaving(voice.handle, world);
@@ -152,10 +151,7 @@ impl Runner {
         // SAFETY: by the promise made to `enqueue`; the batches of a level do not affect each other.
         self.queue.drain(world, |level| unsafe {
             level.iter().for_each(|batch| bench.prepare(batch, world));
-            match crew {
-                Some(crew) => crew.run(level, bench, world),
-                None => level.iter().for_each(|batch| bench.run(batch, world, &world.outbox)),
-            }
+            level::run(level, bench, crew.as_mut(), world);
         });
         // SAFETY: they have just been finished.
         self.leaving.drain(..).for_each(|voice| unsafe { release(voice, world) });
@@ -169,17 +165,11 @@ impl Runner {
         }
     }
 
-    #[inline(always)]
-    fn take_turn(&mut self, voice: &Voice) {
-        self.turn = self.turn.wrapping_add(1);
-        voice.body().header.turn.set(self.turn);
-    }
-
-    unsafe fn run_alone(&mut self, voice: &Voice, world: &World, manner: bench::Manner) {
+    unsafe fn run_alone(&mut self, voice: &mut Voice, world: &World, manner: bench::Manner) {
         self.flush(world);
         self.heed_seeding(voice, world);
-        self.take_turn(voice);
-        voice.body().settled.set(false);
+        voice.settled = false;
+        voice.body().header.turn.set(u32::MAX);
         voice.body().header.renamed.take();
         // SAFETY: by the caller's promise.
         unsafe { self.bench.run_alone(voice, world, manner) }

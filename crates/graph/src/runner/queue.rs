@@ -11,6 +11,7 @@ use linac_unit::{Mapping, Settings, World};
 use super::batch::Batch;
 use super::marks::Marks;
 use super::spares::{self, Spares};
+use super::troupe;
 use crate::MAX_SEATS;
 use crate::plan::footprint::{Space, Use};
 use crate::voice::{ANY, Handle};
@@ -36,7 +37,8 @@ pub struct Queue {
     repeated: Option<usize>,
     /// Whether any batch is of voices that are leaving.
     has_leavers: bool,
-    /// The voice that was placed last.
+    /// The turn of the voice that was placed last. Turns only have to rise while effects wait to be put in order.
+    turn: u32,
     last: Option<Placed>,
 }
 
@@ -61,6 +63,7 @@ impl Queue {
             order: Vec::with_capacity(CAPACITY * MAX_SEATS),
             repeated: None,
             has_leavers: false,
+            turn: 0,
             last: None,
         }
     }
@@ -103,6 +106,9 @@ impl Queue {
         self.order.truncate(kept);
         self.spares.clear();
         (self.has_leavers, self.last) = (false, None);
+        if world.outbox.is_empty() {
+            self.turn = 0;
+        }
         (0..kept).for_each(|at| self.place(self.order[at], world));
     }
 
@@ -110,8 +116,17 @@ impl Queue {
     #[inline(always)]
     fn place(&mut self, voice: Handle, world: &World) {
         let (header, schedule) = (&voice.body().header, voice.plan().schedule(world.seeded.get()));
-        header.sites.set(&*schedule.sites);
-        header.renamed.set(self.spares.version);
+        // Writing only what differs leaves the header in the cache of the core that runs the voice.
+        let turn = Some(header.turn.get()).filter(|&turn| turn > self.turn && turn < u32::MAX / 2);
+        self.turn = turn.unwrap_or(self.turn.saturating_add(1));
+        if turn.is_none()
+            || !std::ptr::eq(header.sites.get(), &*schedule.sites)
+            || header.renamed.get() != self.spares.version
+        {
+            header.turn.set(self.turn);
+            header.sites.set(&*schedule.sites);
+            header.renamed.set(self.spares.version);
+        }
         let twin = self.last.filter(|last| are_twins(last.voice, voice));
         if let Some(Placed { batch, commutes: true, .. }) = twin
             && self.batches[batch].synths().len() < schedule.seats
@@ -182,12 +197,15 @@ impl Queue {
         if self.repeated != Some(self.order.len()) {
             self.stop_repeating(world);
             // Exclusive batches come first, so that threads change nothing about the order of additions.
-            self.batches.sort_unstable_by_key(|batch| (batch.level, !batch.exclusive, batch.serial));
+            // SAFETY: voices keep their plan alive.
+            self.batches.iter_mut().for_each(|batch| batch.small = unsafe { troupe::suits(batch, world) });
+            self.batches
+                .sort_unstable_by_key(|batch| (batch.level, !batch.exclusive, batch.small, batch.serial));
         }
         self.spares.prepare(world);
         for level in self.batches.chunk_by(|one, other| one.level == other.level) {
             run(level);
-            level.iter().for_each(|batch| spares::merge(batch.sums(), world));
+            spares::merge(level, world);
             self.floor = level[0].level + 1;
         }
         self.spares.settle(world);

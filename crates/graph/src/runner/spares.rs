@@ -1,7 +1,10 @@
 //! The spare audio buses, which hold partial sums and the versions of a bus that is used in turns.
 
+use linac_dsp::{Lanes, Level, MAX_LANES, Samples, at_level};
 use linac_unit::frame::Renamed;
 use linac_unit::{AudioBus, World};
+
+use super::batch::Batch;
 
 /// Which spare buses the queued batches use.
 pub struct Spares {
@@ -66,16 +69,31 @@ impl Spares {
     }
 }
 
-/// Adds partial sums to their buses.
-pub fn merge(sums: &[Renamed], world: &World) {
-    for &sum in sums {
-        pairs(sum, world)
-            .filter(|(_, spare)| spare.age() == 0)
-            .for_each(|(bus, spare)| bus.mix(spare.samples));
+/// Adds the partial sums of batches to their buses.
+pub fn merge(batches: &[Batch], world: &World) {
+    let level = if world.settings().block_size.is_multiple_of(MAX_LANES) {
+        world.settings().level
+    } else {
+        Level::SCALAR
+    };
+    at_level!(level, add_sums(batches: &[Batch], world: &World));
+}
+
+#[inline(always)]
+fn add_sums<L: Lanes>(batches: &[Batch], world: &World) {
+    for &sum in batches.iter().flat_map(Batch::sums) {
+        for (bus, spare) in pairs(sum, world).filter(|(_, spare)| spare.age() == 0) {
+            let old = if bus.touch() { bus.samples } else { Samples::default() };
+            bus.samples.fill_vectors(
+                #[inline(always)]
+                |at| old.load::<L>(at) + spare.samples.load(at),
+            );
+        }
     }
 }
 
 /// Each bus, with the spare that stands in for it.
+#[inline(always)]
 fn pairs(renamed: Renamed, world: &World) -> impl Iterator<Item = (AudioBus<'_>, AudioBus<'_>)> {
     let bus = move |first: u32, within: u32| world.any_audio_bus((first + within) as usize);
     (0..renamed.count).filter_map(move |within| bus(renamed.first, within).zip(bus(renamed.to, within)))

@@ -30,7 +30,7 @@ ugens! {
     /// The fraction of a sample by which the synth's timed start lies beyond its sample.
     "SubsampleOffset"() [ir] -> 1 => fact;
     /// The number of synths.
-    "NumRunningSynths"() [kr, ir] -> 1 => |_| Form::plain::<Fact>();
+    "NumRunningSynths"() [kr, ir] -> 1 => |_| Form::plain::<Fact>().controls_nodes();
 }
 
 fn fact(_: &Shape) -> Form {

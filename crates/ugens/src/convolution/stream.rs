@@ -6,8 +6,6 @@ use linac_dsp::fft::{self, Fft};
 use linac_dsp::{Level, at_level};
 use linac_unit::prelude::*;
 
-use crate::spectral::frame::{load_pairs, store_pairs};
-
 /// Piece `index` of `samples`, which consist of pieces of `len`.
 pub fn piece(samples: &[Cell<f32>], index: usize, len: usize) -> Samples<'_> {
     Samples::from(samples).part(index * len..(index + 1) * len)
@@ -129,8 +127,8 @@ impl Stream {
 fn add_complex_products<L: Lanes>(sum: Samples, first: Samples, second: Samples) {
     for vector in 0..sum.len() / 2 / L::COUNT {
         let at = vector * L::COUNT;
-        let ((a, b), (c, d)) = (load_pairs::<L>(first, at), load_pairs::<L>(second, at));
-        let (real, imaginary) = load_pairs::<L>(sum, at);
-        store_pairs(sum, at, (a.mul_add(c, b.mul_add(-d, real)), a.mul_add(d, b.mul_add(c, imaginary))));
+        let ((a, b), (c, d)) = (first.load_pairs::<L>(at), second.load_pairs::<L>(at));
+        let (real, imaginary) = sum.load_pairs::<L>(at);
+        sum.store_pairs(at, (a.mul_add(c, b.mul_add(-d, real)), a.mul_add(d, b.mul_add(c, imaginary))));
     }
 }

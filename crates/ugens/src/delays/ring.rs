@@ -51,6 +51,20 @@ impl<'a> Ring<'a> {
         Self { samples: samples.part(0..len), mask: len as i32 - 1, head }
     }
 
+    /// A ring in all of `samples`, which are a power of two.
+    #[inline(always)]
+    pub fn whole(samples: Samples<'a>, head: Head) -> Self {
+        Self { samples, mask: (samples.len() as i32).wrapping_sub(1), head }
+    }
+
+    /// So many samples from `delay` back on, unless they go round the end or the first is rubbish.
+    #[inline(always)]
+    pub fn run(&self, delay: i32, count: usize) -> Option<Samples<'a>> {
+        let first = self.head.count.wrapping_sub(delay);
+        let cells = self.samples.cells().get((first & self.mask) as u32 as usize..)?.get(..count)?;
+        (self.head.is_warm || first >= 0).then_some(cells.into())
+    }
+
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.samples.len()

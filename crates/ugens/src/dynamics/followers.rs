@@ -85,7 +85,7 @@ impl Envelope {
 #[inline(always)]
 fn follow<L: Lanes>(level: F32<L>, [rise, fall]: [F32<L>; 2], sample: F32<L>) -> F32<L> {
     let (size, gap) = (sample.abs(), level - sample.abs());
-    size + gap * size.lt(level).select(fall, rise)
+    size.lt(level).select(size + gap * fall, size + gap * rise)
 }
 
 struct Meter(Envelope);

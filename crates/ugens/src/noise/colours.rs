@@ -22,17 +22,17 @@ inputs! {
 
 ugens! {
     /// Noise of equal power at all frequencies.
-    "WhiteNoise"() [ar, kr] -> 1 => |_| Form::vector::<Memoryless<WHITE>>().draws();
+    "WhiteNoise"() [ar, kr] -> 1 => |_| Form::vector::<Memoryless<WHITE>>().draws_apart();
     /// Noise whose samples are -1 or 1.
-    "ClipNoise"() [ar, kr] -> 1 => |_| Form::vector::<Memoryless<CLIPPED>>().draws();
+    "ClipNoise"() [ar, kr] -> 1 => |_| Form::vector::<Memoryless<CLIPPED>>().draws_apart();
     /// Impulses from 0 to 1 at random times.
-    "Dust"(Dust) [ar, kr] -> 1 => |_| Form::vector::<Memoryless<DUST>>().draws();
+    "Dust"(Dust) [ar, kr] -> 1 => |_| Form::vector::<Memoryless<DUST>>().draws_apart();
     /// Impulses from -1 to 1 at random times.
-    "Dust2"(Dust) [ar, kr] -> 1 => |_| Form::vector::<Memoryless<SIGNED_DUST>>().draws();
+    "Dust2"(Dust) [ar, kr] -> 1 => |_| Form::vector::<Memoryless<SIGNED_DUST>>().draws_apart();
     /// Noise of equal power in all octaves.
-    "PinkNoise"() [ar, kr] -> 1 => |_| Form::vector::<Pink>().draws();
+    "PinkNoise"() [ar, kr] -> 1 => |_| Form::vector::<Pink>().draws_apart();
     /// Noise that falls by 6 dB an octave.
-    "BrownNoise"() [ar, kr] -> 1 => |_| Form::vector::<Brown>().draws();
+    "BrownNoise"() [ar, kr] -> 1 => |_| Form::vector::<Brown>().draws_apart();
     /// Noise from flipping one bit of a word at a time.
     "GrayNoise"() [ar, kr] -> 1 => |_| Form::plain::<Gray>().draws();
     /// A value from -1 to 1 that follows from the bits of the input.
@@ -41,29 +41,39 @@ ugens! {
     "MantissaMask"(Masked) [ar, kr] -> 1 => |_| Form::plain::<Bitwise<false>>().pure();
 }
 
-/// Random bits for one block: the generator's own if it has been seeded, and otherwise a quicker hash of a count.
-struct Stream<'a> {
-    shared: &'a Generator,
-    own: Generator,
-    /// The count, and a key that tells streams apart.
-    hashed: Option<[i32; 2]>,
+/// A unit's own random numbers: the hashes of a count, with a key that tells units apart.
+#[derive(Clone, Copy, Default)]
+struct Hashes([i32; 2]);
+
+impl Hashes {
+    fn new(cx: &Cx) -> Self {
+        if cx.is_seeded() { Self::default() } else { Self(array_of(|_| cx.random().bits() as i32)) }
+    }
+}
+
+/// Random bits for one block: the generator's if it has been seeded, and otherwise the unit's own, which are quicker.
+enum Stream<'a> {
+    /// The generator, and a copy to work on.
+    Seeded(&'a Generator, Generator),
+    Hashed(&'a mut Hashes),
 }
 
 impl<'a> Stream<'a> {
     #[inline(always)]
-    fn new<L: Lanes>(cx: &Cx<'a>) -> Self {
-        let (shared, own) = (cx.random(), cx.random().clone());
-        let hashed = (L::COUNT > 1 && !cx.is_seeded()).then(|| [own.bits() as i32, own.bits() as i32]);
-        Self { shared, own, hashed }
+    fn new(cx: &Cx<'a>, hashes: &'a mut Hashes) -> Self {
+        if cx.is_seeded() { Self::Seeded(cx.random(), cx.random().clone()) } else { Self::Hashed(hashes) }
     }
 
     #[inline(always)]
     fn next<L: Lanes>(&mut self) -> I32<L> {
-        let Some([count, key]) = &mut self.hashed else {
-            return I32::from_fn(
-                #[inline(always)]
-                |_| self.own.bits() as i32,
-            );
+        let [count, key] = match self {
+            Self::Hashed(Hashes(state)) => state,
+            Self::Seeded(_, copy) => {
+                return I32::from_fn(
+                    #[inline(always)]
+                    |_| copy.bits() as i32,
+                );
+            }
         };
         *count = count.wrapping_add(L::COUNT as i32);
         // The multipliers are those of Chris Wellons's `lowbias32`.
@@ -77,7 +87,9 @@ impl<'a> Stream<'a> {
 impl Drop for Stream<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.shared.restore(&self.own);
+        if let Self::Seeded(shared, copy) = self {
+            shared.restore(copy);
+        }
     }
 }
 
@@ -92,19 +104,61 @@ const CLIPPED: u8 = 1;
 const DUST: u8 = 2;
 const SIGNED_DUST: u8 = 3;
 
-struct Memoryless<const KIND: u8>;
+/// Below this chance for each sample, unseeded dust draws the gaps between its impulses.
+const SPARSE: f32 = 1.0 / 64.0;
+
+struct Memoryless<const KIND: u8> {
+    hashes: Hashes,
+    /// How many impulses are to be expected before the next one comes.
+    gap: f32,
+}
+
+impl<const KIND: u8> Memoryless<KIND> {
+    /// From 0 to 1, but not 0.
+    fn draw(&mut self) -> f32 {
+        2.0 - octave(Stream::Hashed(&mut self.hashes).next::<Scalar>(), 1.0).last()
+    }
+
+    #[inline(never)]
+    fn scatter(&mut self, output: Samples, chance: f32) {
+        let (rate, mut at) = (chance + 0.5 * chance * chance, 0);
+        while self.gap < rate * (output.len() - at) as f32 {
+            at = (at + (self.gap / rate) as usize + 1).min(output.len());
+            output.set(at - 1, if KIND == DUST { self.draw() } else { 2.0 * self.draw() - 1.0 });
+            self.gap = -self.draw().ln();
+        }
+        self.gap -= rate * (output.len() - at) as f32;
+    }
+}
 
 impl<const KIND: u8> Vector for Memoryless<KIND> {
     const SHORT: bool = true;
 
-    fn start(_: &Cx) -> Started<Self> {
-        Ok(Self)
+    fn start(cx: &Cx) -> Started<Self> {
+        let mut unit = Self { hashes: Hashes::new(cx), gap: 0.0 };
+        if KIND >= DUST {
+            unit.gap = -unit.draw().ln();
+        }
+        Ok(unit)
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         let chance = (f64::from(cx.value(Dust::DENSITY)) * cx.timing().sample_duration) as f32;
-        let mut stream = Stream::new::<L>(cx);
+        // Single precision could not count down the long gaps of a smaller chance.
+        if KIND >= DUST && chance < SPARSE && chance * cx.len() as i32 as f32 > 1e-4 && !cx.is_seeded() {
+            cx.produce_vectors(
+                #[inline(always)]
+                |_| F32::<L>::splat(0.0),
+            );
+            let expected = (chance + 0.5 * chance * chance) * cx.len() as i32 as f32;
+            return if self.gap < expected {
+                self.scatter(cx.output(0), chance)
+            } else {
+                self.gap -= expected
+            };
+        }
+        let mut stream = Stream::new(cx, &mut self.hashes);
         cx.produce_vectors(
             #[inline(always)]
             |_| {
@@ -125,17 +179,18 @@ impl<const KIND: u8> Vector for Memoryless<KIND> {
 struct Pink {
     dice: [u32; 16],
     total: u32,
+    hashes: Hashes,
 }
 
 impl Vector for Pink {
     fn start(cx: &Cx) -> Started<Self> {
         let dice = array_of(|_| cx.random().bits() >> 13);
-        Ok(Self { dice, total: dice.iter().sum() })
+        Ok(Self { dice, total: dice.iter().sum(), hashes: Hashes::new(cx) })
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let mut stream = Stream::new::<L>(cx);
+        let mut stream = Stream::new(cx, &mut self.hashes);
         cx.produce_vectors(
             #[inline(always)]
             |_| {
@@ -159,19 +214,19 @@ impl Vector for Pink {
     }
 }
 
-struct Brown(f32);
+struct Brown(f32, Hashes);
 
 impl Vector for Brown {
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
         cx.output(0).set(0, cx.random().bipolar());
-        Ok(Self(cx.output(0).get(0)))
+        Ok(Self(cx.output(0).get(0), Hashes::new(cx)))
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let mut stream = Stream::new::<L>(cx);
+        let mut stream = Stream::new(cx, &mut self.1);
         cx.produce_vectors(
             #[inline(always)]
             |_| {
@@ -200,7 +255,7 @@ impl Plain for Gray {
     }
 
     fn run(&mut self, cx: &Cx) {
-        let mut stream = Stream::new::<Scalar>(cx);
+        let mut stream = Stream::Seeded(cx.random(), cx.random().clone());
         cx.produce(|_| {
             self.0 ^= 1 << (stream.next::<Scalar>().last() & 31);
             self.0 as f32 / 2_147_483_648.0

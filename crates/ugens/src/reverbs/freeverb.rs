@@ -41,6 +41,8 @@ const COMBS: [i32; 8] = [1617, 1557, 1491, 1422, 1277, 1116, 1188, 1356];
 const ALL_PASSES: [i32; 4] = [556, 441, 341, 225];
 /// How much longer the right channel's are.
 const SPREAD: i32 = 23;
+/// How many samples ahead the combs are brought into the cache.
+const AHEAD: i32 = 64;
 const COMB_ROOM: usize = 2048;
 const ALL_PASS_ROOM: usize = 1024;
 /// A line is a vector further on than its room calls for, so that their heads fall in different sets of the cache.
@@ -87,6 +89,8 @@ impl Vector for Room {
                             leak.sums(ring.read::<L>(COMBS[comb] + longer + 1) * (1.0 - 0.4 * damp), *last);
                         sound += ring.read::<L>(COMBS[comb] + longer);
                         ring.write(dull.mul_add(feedback, fed));
+                        ring.prefetch(COMBS[comb] + longer - AHEAD, L::COUNT);
+                        ring.prefetch(-AHEAD, L::COUNT);
                         *last = dull.last();
                     }
                     for (stage, delay) in ALL_PASSES.into_iter().enumerate() {

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use linac_dsp::at_level;
 use linac_unit::prelude::*;
 
-use super::frame::{COMPLEX, Frame, chained, load_pairs, receive, store_pairs};
+use super::frame::{COMPLEX, Frame, chained, receive};
 use super::pairs::{comb, wipe};
 
 inputs! {
@@ -49,6 +49,14 @@ inputs! {
         /// The share of bins to clear: from the bottom if it is positive, and from the top if negative.
         WIPE "wipe" = 0.0,
     }
+    Warp {
+        /// The chain.
+        BUFFER "buffer",
+        /// The real part of `a`.
+        AREAL "areal" = 0.0,
+        /// Its imaginary part.
+        AIMAG "aimag" = 0.0,
+    }
     Comb {
         /// The chain.
         BUFFER "buffer",
@@ -86,6 +94,8 @@ ugens! {
     "PV_PhaseShift270"(Chain) [kr] -> 1 => form;
     /// Negates each phase.
     "PV_Conj"(Chain) [kr] -> 1 => form;
+    /// Maps each bin `z` much as `(z - a) / (1 - z·conj(a))` does.
+    "PV_ConformalMap"(Warp) [kr] -> 1 => form;
     /// Clears the bins on one side of a frequency.
     "PV_BrickWall"(Wall) [kr] -> 1 => form;
     /// Clears evenly spaced runs of bins.
@@ -123,6 +133,7 @@ impl Plain for Change {
             "PV_PhaseShift90" => |_, frame| turn(frame, |real, imaginary| [-imaginary, real]),
             "PV_PhaseShift270" => |_, frame| turn(frame, |real, imaginary| [imaginary, -real]),
             "PV_Conj" => |_, frame| turn(frame, |real, imaginary| [real, -imaginary]),
+            "PV_ConformalMap" => warp,
             "PV_BrickWall" => |cx, frame| wipe(frame, Samples::default(), cx.value(Wall::WIPE)),
             _ => |cx, frame| {
                 comb(frame, Samples::default(), cx.values([Comb::NUM_TEETH, Comb::PHASE, Comb::WIDTH]))
@@ -147,6 +158,17 @@ fn turn(frame: Frame, change: impl Fn(f32, f32) -> [f32; 2]) {
     for bin in frame.complex().bins() {
         Samples::from(&bin[..]).write(change(bin[0].get(), bin[1].get()));
     }
+}
+
+/// As in scsynth, the imaginary part of the quotient is made from its real part, not from the dividend's.
+fn warp(cx: &Cx, frame: Frame) {
+    let [x, y] = cx.values([Warp::AREAL, Warp::AIMAG]);
+    turn(frame, |real, imaginary| {
+        let below = [1.0 - (real * x + imaginary * y), real * y - x * imaginary];
+        let along = (real - x) * below[0] + (imaginary - y) * below[1];
+        let scale = 1.0 / math::max(0.001, below[0] * below[0] + below[1] * below[1]);
+        [along * scale, ((imaginary - y) * below[0] - along * below[1]) * scale]
+    });
 }
 
 /// Goes up from the offset. As in scsynth, a bin that has been cleared no longer counts as the next one's neighbour.
@@ -194,14 +216,14 @@ fn average<L: Lanes>(samples: Samples, padded: Samples, reach: usize) {
     padded.part(reach + pairs..usize::MAX).fill(0.0);
     padded.part(reach..reach + pairs).fill_vectors(
         #[inline(always)]
-        |at| load_pairs::<L>(samples, at).0,
+        |at| samples.load_pairs::<L>(at).0,
     );
     for at in (0..pairs).step_by(L::COUNT) {
         let mut sum = F32::<L>::splat(0.0);
         for offset in 0..=2 * reach {
             sum += padded.load(at + offset);
         }
-        store_pairs(samples, at, (sum * (1.0 / (2 * reach + 1) as f32), load_pairs(samples, at).1));
+        samples.store_pairs(at, (sum * (1.0 / (2 * reach + 1) as f32), samples.load_pairs(at).1));
     }
 }
 

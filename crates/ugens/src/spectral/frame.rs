@@ -67,24 +67,11 @@ impl<'a> Frame<'a> {
     }
 }
 
-/// The first and the second numbers of the `L::COUNT` pairs from pair `at` on.
-#[inline(always)]
-pub(crate) fn load_pairs<L: Lanes>(samples: Samples, at: usize) -> (F32<L>, F32<L>) {
-    samples.load::<L>(2 * at).deinterleave(samples.load(2 * at + L::COUNT))
-}
-
-#[inline(always)]
-pub(crate) fn store_pairs<L: Lanes>(samples: Samples, at: usize, (first, second): (F32<L>, F32<L>)) {
-    let (low, high) = first.interleave(second);
-    samples.store(2 * at, low);
-    samples.store(2 * at + L::COUNT, high);
-}
-
 #[inline(always)]
 fn convert_pairs<L: Lanes>(samples: Samples, polar: bool) {
     for at in (0..samples.len() / 2).step_by(L::COUNT) {
-        let (first, second) = load_pairs::<L>(samples, at);
-        store_pairs(samples, at, if polar { to_polar(first, second) } else { to_complex(first, second) });
+        let (first, second) = samples.load_pairs::<L>(at);
+        samples.store_pairs(at, if polar { to_polar(first, second) } else { to_complex(first, second) });
     }
 }
 

@@ -47,7 +47,7 @@ impl Cx<'_> {
     #[inline]
     pub fn done_action(&self, action: f32) {
         let (header, action) = (self.header(), to_int(action));
-        let this = (header.turn.get(), action);
+        let this = (self.world().block(), action);
         // Some units repeat theirs with every sample.
         if action > 0 && !header.starting.get() && header.last_done.replace(this) != this {
             self.send(Effect::Done { node: self.node(), action });

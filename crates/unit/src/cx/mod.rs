@@ -71,7 +71,7 @@ impl<'a> Cx<'a> {
     #[inline(always)]
     pub(crate) unsafe fn run_with(&self, drive: fn(&Batch)) {
         let part = Part { seats: &[self.seat], sites: std::slice::from_ref(self.site) };
-        drive(&Batch { desk: self.desk, part, len: self.len });
+        drive(&Batch { desk: self.desk, parts: &[part], len: self.len });
     }
 
     /// How many samples to compute: a block at audio rate, and otherwise, or at the start, one.

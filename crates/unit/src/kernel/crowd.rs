@@ -86,7 +86,7 @@ type Tile<L> = [F32<L>; MAX_LANES];
 impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     /// Runs one unit, where `L` has one lane.
     #[inline(always)]
-    pub(super) fn run_one(unit: &mut U, cx: &Cx) {
+    fn run_one(unit: &mut U, cx: &Cx) {
         assert!(L::COUNT == 1);
         let members = &[Member { state: NonNull::from(unit).cast(), seat: cx.seat, site: cx.site }];
         U::run::<L>(&mut Crowd { members, desk: cx.desk, len: cx.len, block: cx.block, kind: PhantomData });
@@ -95,7 +95,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     /// Runs a batch: in crowds, and alone where too few are left over.
     #[inline(always)]
     pub(super) fn run_all(batch: &Batch) {
-        let mut left = batch.part.seats.len() * batch.part.sites.len();
+        let mut left: usize = batch.parts.iter().map(|part| part.seats.len() * part.sites.len()).sum();
         let mut members = [MaybeUninit::<Member>::uninit(); MAX_LANES];
         let mut count = 0;
         batch.each(
@@ -107,8 +107,8 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                 let unit = unsafe { state.as_mut() };
                 unit.prepare(cx);
                 left -= 1;
-                if L::COUNT == 1 || count + left + 1 < L::BREAK_EVEN.max(U::CROWD) {
-                    return unit.run_alone::<L>(cx);
+                if L::COUNT == 1 || count + left + 1 < L::BREAK_EVEN {
+                    return Crowd::<U, L::Single>::run_one(unit, cx);
                 }
                 members[count % MAX_LANES].write(Member {
                     state: state.cast(),
@@ -220,11 +220,15 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
         }
         let inputs: [[Input; MAX_LANES]; I] = array_of(|at| array_of(|lane| self.cx(lane).input(inputs[at])));
         let outputs: [[Samples; MAX_LANES]; O] = array_of(|at| array_of(|lane| self.cx(lane).output(at)));
+        // In a bank of filters, all have one input.
+        let place = |input: &Input| input.samples().cells().as_ptr();
+        let shared: [bool; I] =
+            array_of(|at| inputs[at].iter().all(|input| place(input) == place(&inputs[at][0])));
         let (mut read, mut written) =
             ([MaybeUninit::<Tile<L>>::uninit(); I], [[F32::splat(0.0); MAX_LANES]; O]);
         for start in (0..self.len).step_by(MAX_LANES) {
             for input in 0..I {
-                read_tile(&inputs[input], start, &mut read[input]);
+                read_tile(&inputs[input], shared[input], start, &mut read[input]);
             }
             #[allow(clippy::needless_range_loop, reason = "it indexes the columns of several tiles")]
             for at in 0..MAX_LANES {
@@ -243,10 +247,25 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
 
 // The transposes are long, so all kernels share one copy of each.
 #[inline(never)]
-fn read_tile<L: Lanes>(inputs: &[Input; MAX_LANES], start: usize, tile: &mut MaybeUninit<Tile<L>>) {
+fn read_tile<L: Lanes>(
+    inputs: &[Input; MAX_LANES],
+    shared: bool,
+    start: usize,
+    tile: &mut MaybeUninit<Tile<L>>,
+) {
     L::enter(
         #[inline(always)]
         || {
+            if shared {
+                let samples = inputs[0].samples();
+                if let Some(samples) = samples.cells().get(start..start + MAX_LANES) {
+                    tile.write(array_of(
+                        #[inline(always)]
+                        |at| F32::splat(samples[at].get()),
+                    ));
+                    return;
+                }
+            }
             tile.write(F32::transpose(array_of(
                 #[inline(always)]
                 |lane| inputs[lane].load(start),

@@ -117,8 +117,6 @@ pub trait Vector: Sized + 'static {
 /// A unit in which each sample waits for the last, so that speed comes from running many side by side.
 pub trait Recursive: Sized + 'static {
     life_cycle!(Advance);
-    /// The fewest units for which [`run`](Self::run) beats [`run_alone`](Self::run_alone), if that is overridden.
-    const CROWD: usize = 0;
     /// Whether it has a [`conclude`](Self::conclude).
     const CONCLUDES: bool = false;
 
@@ -126,18 +124,12 @@ pub trait Recursive: Sized + 'static {
     #[inline(always)]
     fn prepare(&mut self, _cx: &Cx) {}
 
-    /// Computes a block for a unit in each lane. Mark it `#[inline(always)]`.
+    /// Computes a block for a unit in each lane, to the same bits with any number of lanes. Mark it `#[inline(always)]`.
     fn run<L: Lanes>(crowd: &mut Crowd<Self, L>);
 
     /// Completes one unit's block, after [`run`](Self::run). Mark it `#[inline(always)]`.
     #[inline(always)]
     fn conclude<L: Lanes>(&mut self, _cx: &Cx) {}
-
-    /// Computes a block for one prepared unit that has too little company. Override it to use vectors along time.
-    #[inline(always)]
-    fn run_alone<L: Lanes>(&mut self, cx: &Cx) {
-        Crowd::<Self, L::Single>::run_one(self, cx);
-    }
 
     #[doc(hidden)]
     fn drive<L: Lanes>(batch: &Batch) {

@@ -51,16 +51,6 @@ impl AudioBus<'_> {
     pub fn forget(self) {
         self.stamp.set(self.now.wrapping_sub(2));
     }
-
-    /// Adds `samples` to what has been written in this block.
-    #[inline]
-    pub fn mix(self, samples: Samples) {
-        if self.touch() {
-            self.samples.cells().iter().zip(samples.iter()).for_each(|(sum, x)| sum.set(sum.get() + x));
-        } else {
-            self.samples.copy_from(samples);
-        }
-    }
 }
 
 impl ControlBus<'_> {

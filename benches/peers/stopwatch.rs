@@ -1,0 +1,96 @@
+//! Timing a render, and finding how much memory it takes.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use linac::Score;
+use tempfile::TempDir;
+
+use crate::support::Sound;
+
+pub const LINAC: &str = env!("CARGO_BIN_EXE_linac");
+const RUNS: usize = 3;
+
+/// A server, and how it is to run.
+#[derive(Clone, Copy)]
+pub struct Entrant {
+    program: &'static str,
+    threads: Option<usize>,
+    vectors: &'static str,
+}
+
+impl Entrant {
+    pub const SCSYNTH: Self = Self { program: "scsynth", threads: None, vectors: "" };
+
+    /// With the widest vectors, unless others are named.
+    pub fn linac(threads: usize, vectors: &'static str) -> Self {
+        Self { program: LINAC, threads: Some(threads), vectors }
+    }
+
+    pub fn supernova(threads: usize) -> Self {
+        Self { program: "supernova", threads: Some(threads), vectors: "" }
+    }
+}
+
+/// A score in a folder of its own.
+pub struct Track {
+    folder: TempDir,
+    outputs: usize,
+    input: Option<(String, usize)>,
+}
+
+impl Track {
+    pub fn new(score: &Score, outputs: usize) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("score.osc"), score.to_bytes()).unwrap();
+        Self { folder, outputs, input: None }
+    }
+
+    pub fn hearing(self, file: &Path, channels: usize) -> Self {
+        Self { input: Some((file.to_str().unwrap().into(), channels)), ..self }
+    }
+
+    fn command(&self, entrant: Entrant) -> Command {
+        let (input, inputs) = self.input.as_ref().map_or(("_", 0), |(file, channels)| (file, *channels));
+        let mut command = Command::new(entrant.program);
+        command.current_dir(&self.folder).stdout(Stdio::null()).stderr(Stdio::null());
+        command.env("LINAC_VECTORS", entrant.vectors);
+        command.args(["-D", "0", "-m", "262144", "-w", "4096", "-n", "8192"]);
+        command.args(["-i", &inputs.to_string(), "-o", &self.outputs.to_string()]);
+        command.args(entrant.threads.iter().flat_map(|threads| ["-T".into(), threads.to_string()]));
+        command.args(["-N", "score.osc", input, "out.wav", "48000", "WAV", "float"]);
+        command
+    }
+
+    /// The seconds on the clock of the quickest of a few renders, unless it cannot be rendered.
+    pub fn seconds(&self, entrant: Entrant) -> Option<f64> {
+        let run = |_| {
+            let began = Instant::now();
+            self.command(entrant).status().ok()?.success().then(|| began.elapsed().as_secs_f64())
+        };
+        (0..RUNS).filter_map(run).reduce(f64::min)
+    }
+
+    pub fn sound(&self, entrant: Entrant) -> Sound {
+        assert!(self.command(entrant).status().unwrap().success(), "{} fails", entrant.program);
+        Sound::read(&self.folder.path().join("out.wav"))
+    }
+
+    /// The most resident memory of a render, where the system tells that as Linux does.
+    pub fn peak_kilobytes(&self, entrant: Entrant) -> Option<f64> {
+        let (mut child, mut peak) = (self.command(entrant).spawn().ok()?, None);
+        while child.try_wait().unwrap().is_none() {
+            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+            let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+            peak = line.and_then(|line| line.split_whitespace().next()?.parse().ok()).or(peak);
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        peak
+    }
+}
+
+pub fn geometric_mean(ratios: impl Iterator<Item = f64>) -> f64 {
+    let (sum, count) = ratios.fold((0.0, 0.0), |(sum, count), ratio| (sum + ratio.ln(), count + 1.0));
+    (sum / count).exp()
+}

@@ -1,0 +1,60 @@
+//! The UGens that SuperCollider's help uses most, each in a synth with what it needs to be heard.
+
+use linac::prelude::*;
+use linac::{Message, Rate};
+use linac_unit::Declaration;
+
+use crate::patch::{INPUT, Patch, furnished_score};
+use crate::stopwatch::{Entrant, Track, geometric_mean};
+
+const MOST_USED: &str = include_str!("most-used.txt");
+/// These are in every other synth.
+const EVERYWHERE: &str = "Control BinaryOpUGen UnaryOpUGen LagControl TrigControl MaxLocalBufs";
+const SECONDS: usize = 8;
+const SYNTHS: usize = 64;
+
+/// The synths have one def in a crowd, and otherwise a def each, so that none runs beside another.
+fn score(ugen: Declaration, rate: Rate, in_crowd: bool) -> Score {
+    let (score, sound) = (furnished_score(), Patch::new(ugen, rate).sound());
+    for synth in 0..SYNTHS {
+        let name = if in_crowd { 0 } else { synth }.to_string();
+        score.server().load(&SynthDef::new(&name, Out::ar(0, sound.mix())).unwrap()).unwrap();
+        score.server().send(Message::new("/s_new").arg(name.as_str()).args([-1, 1, 0])).unwrap();
+    }
+    score.server().wait(SECONDS as f64).unwrap();
+    score
+}
+
+/// Compares those that `words` name, or else all.
+pub fn compare(words: &[&str]) {
+    let (registry, input) = (linac_ugens::registry(), tempfile::NamedTempFile::new().unwrap());
+    INPUT.map(|samples| samples.repeat(2 * SECONDS + 1)).write(input.path());
+    let start_up = Track::new(&Score::new(), 1).seconds(Entrant::SCSYNTH).unwrap();
+    let mut ugens: Vec<_> = words.iter().filter_map(|name| registry.get(name)).collect();
+    if ugens.is_empty() {
+        let names =
+            MOST_USED.split_whitespace().filter(|name| !EVERYWHERE.split(' ').any(|other| other == *name));
+        ugens.extend(names.filter_map(|name| registry.get(name)));
+    }
+
+    println!("| UGen | alone | in a crowd |\n|---|---|---|");
+    let mut rows = Vec::new();
+    for ugen in ugens {
+        let rate = ugen.rates[0];
+        let ratios = [false, true].map(|in_crowd| {
+            let track =
+                Track::new(&score(ugen, rate, in_crowd), 1).hearing(input.path(), INPUT.channels.len());
+            (track.seconds(Entrant::SCSYNTH).unwrap() - start_up)
+                / track.seconds(Entrant::linac(1, "")).unwrap()
+        });
+        println!("| {} | {:.1} | {:.1} |", ugen.name, ratios[0], ratios[1]);
+        rows.push(ratios);
+    }
+    let column = |at: usize| rows.iter().map(move |ratios| ratios[at]);
+    println!("| geometric mean | {:.1} | {:.1} |", geometric_mean(column(0)), geometric_mean(column(1)));
+    println!(
+        "| least | {:.1} | {:.1} |\n",
+        column(0).fold(f64::MAX, f64::min),
+        column(1).fold(f64::MAX, f64::min)
+    );
+}

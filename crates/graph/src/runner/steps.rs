@@ -1,0 +1,112 @@
+//! Running steps, and where the panics of their units stop.
+//!
+//! Every unsafe function here needs the same: the steps and sites were laid out for its seats, whose voices are alive
+//! and have started, and no other thread runs the same units.
+
+use std::fmt::{self, Display};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use linac_unit::frame::{self, Desk, Part, Seat, Site};
+use linac_unit::{Cx, Failure};
+
+use crate::Plan;
+use crate::plan::schedule::{Schedule, Step};
+
+pub const PANICKED: Failure = Failure("it met an internal error");
+
+/// Whether `work` ends without a panic.
+#[inline(always)]
+pub fn survives(work: impl FnOnce()) -> bool {
+    catch_unwind(AssertUnwindSafe(work)).is_ok()
+}
+
+pub unsafe fn run_schedule(desk: &Desk, schedule: &Schedule, seats: &[Seat]) {
+    let Schedule { steps, sites, draws, .. } = schedule;
+    // SAFETY: by the caller's promise.
+    unsafe {
+        if !draws.is_empty() {
+            run_steps(desk, &steps[..draws.start], sites, seats);
+            seats.iter().for_each(|&seat| run_steps(desk, &steps[draws.clone()], sites, &[seat]));
+        }
+        run_steps(desk, &steps[draws.end..], sites, seats);
+    }
+}
+
+pub unsafe fn run_steps(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Seat]) {
+    let mut done = 0;
+    let run = || {
+        for step in steps {
+            // SAFETY: by the caller's promise.
+            unsafe { drive(desk, step, &sites[step.sites.clone()], seats) };
+            done += 1;
+        }
+    };
+    if !survives(run) {
+        // SAFETY: by the caller's promise.
+        unsafe { recover(desk, &steps[done..], sites, seats) }
+    }
+}
+
+#[inline(always)]
+unsafe fn drive(desk: &Desk, step: &Step, sites: &[Site], seats: &[Seat]) {
+    let parts = [Part { seats, sites }];
+    // SAFETY: by the caller's promise, the sites are some of the step's.
+    (step.drive)(&unsafe { frame::Batch::new(desk, &parts, step.len) });
+}
+
+/// After a panic in the first of `steps`, runs what is left one unit at a time, and fails the voices that panic.
+#[cold]
+unsafe fn recover(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Seat]) {
+    let (culprit, culprit_site) = (desk.running.synth.get(), desk.running.site.get());
+    let first_sites = &sites[steps[0].sites.clone()];
+    // SAFETY: by the caller's promise.
+    let fail = |step: &Step, site, seat| unsafe { Cx::new(desk, seat, site, step.len) }.fail(PANICKED);
+    let mut done = 0;
+    if let Some(at) = seats.iter().position(|seat| Some(seat.synth) == culprit) {
+        fail(&steps[0], &first_sites[culprit_site.min(first_sites.len() - 1)], seats[at]);
+        // A crowd stores its states only at the end, so its units have not moved on.
+        done = if first_sites[0].kernel.crowds { 0 } else { culprit_site * seats.len() + at };
+    }
+    let units = steps.iter().flat_map(|step| sites[step.sites.clone()].iter().map(move |site| (step, site)));
+    for (step, site, seat) in
+        units.flat_map(|(step, site)| seats.iter().map(move |&seat| (step, site, seat))).skip(done)
+    {
+        // SAFETY: by the caller's promise.
+        if unsafe {
+            !seat.header().failed.get()
+                && !survives(|| drive(desk, step, std::slice::from_ref(site), &[seat]))
+        } {
+            fail(step, site, seat);
+        }
+    }
+}
+
+/// Runs a block one unit at a time, and posts the first sample of each input and output.
+pub unsafe fn trace(desk: &Desk, plan: &Plan, schedule: &Schedule, seat: Seat) {
+    let post = |cx: Cx, site: &Site| {
+        let inputs = Numbers(cx.inputs(), &|input| cx.value(input));
+        let outputs = Numbers(cx.outputs(), &|output| cx.output(output).get(0));
+        cx.post(format_args!("  unit {} {}\n    in {inputs}\n    out{outputs}\n", site.index, site.name));
+    };
+    // SAFETY: by the caller's promise.
+    unsafe {
+        for site in plan.steady.iter().map(|step| &plan.starts[step.sites.start]) {
+            post(Cx::new(desk, seat, site, 1), site);
+        }
+        for step in &schedule.steps {
+            for at in step.sites.clone() {
+                run_steps(desk, &[Step { sites: at..at + 1, ..*step }], &schedule.sites, &[seat]);
+                post(Cx::new(desk, seat, &schedule.sites[at], step.len), &schedule.sites[at]);
+            }
+        }
+    }
+}
+
+/// So many numbers, each after a space.
+struct Numbers<'a>(usize, &'a dyn Fn(usize) -> f32);
+
+impl Display for Numbers<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        (0..self.0).try_for_each(|at| write!(formatter, " {}", self.1(at)))
+    }
+}
