@@ -2,6 +2,10 @@
 
 mod embedded;
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 pub use embedded::{Engine, Options, Processor, render, render_to_file};
 pub use linac_client::{
     Buffer, BufferInfo, Bus, Control, Curve, DoneAction, Env, Error, ErrorKind, Grid, Group, Message,
@@ -9,10 +13,13 @@ pub use linac_client::{
     Server, Signal, Status, Synth, SynthDef, Task, TaskId, TempoClock, TempoMap, UGen, flop, ugens,
 };
 
-/// What writing a UGen in Rust needs. Unlike the rest, it may change in any release.
+/// What writing a UGen in Rust needs. The example `ugen` shows one.
 pub mod unit {
-    pub use linac_unit::Declaration;
-    pub use linac_unit::prelude::*;
+    pub use linac_unit::prelude::{
+        Cx, Edge, Failure, First, Form, Input, Memory, Mode, Plain, Rate, Resource, Samples, Shape, Started,
+        Timing, inputs, ugens,
+    };
+    pub use linac_unit::{Buffer, Declaration};
 }
 
 /// What most programs need: `use linac::prelude::*`.

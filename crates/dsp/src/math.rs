@@ -5,11 +5,18 @@ pub const LOG_001: f64 = -6.907_755_278_982_137;
 
 /// Rounds toward zero. NaN and whatever does not fit become `i32::MIN`, as in C on x86.
 #[inline(always)]
-pub fn to_int(x: impl Into<f64>) -> i32 {
+pub fn to_int<T: Into<f64>>(x: T) -> i32 {
     let x = x.into();
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE2.
-    return unsafe { std::arch::x86_64::_mm_cvttsd_si32(std::arch::x86_64::_mm_set_sd(x)) };
+    return unsafe {
+        use std::arch::x86_64::*;
+        if size_of::<T>() == 4 {
+            _mm_cvttss_si32(_mm_set_ss(x as f32))
+        } else {
+            _mm_cvttsd_si32(_mm_set_sd(x))
+        }
+    };
     #[cfg(not(target_arch = "x86_64"))]
     if x.abs() < 2_147_483_648.0 { x as i32 } else { i32::MIN }
 }

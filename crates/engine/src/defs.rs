@@ -108,6 +108,11 @@ impl Def {
         &self.name
     }
 
+    /// See [`Plan::cost`].
+    pub fn cost(&self) -> std::time::Duration {
+        self.plan.cost()
+    }
+
     /// Whether this is another def's variant.
     pub fn is_variant(&self) -> bool {
         self.variant.is_some()

@@ -176,4 +176,6 @@ commands! {
     DeviceSwitch "device_switch",
     /// Asks for the audio device and the count of dropouts.
     DeviceQuery "device_query",
+    /// Asks how much time the synths of defs take.
+    DefCost "d_cost",
 }

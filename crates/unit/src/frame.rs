@@ -201,13 +201,13 @@ impl<'a> Batch<'a> {
     /// Visits each site, with its seats. `whole_block` promises audio rate, which spares the loops some checks.
     #[inline(always)]
     pub(crate) fn each_site(&self, whole_block: bool, mut visit: impl FnMut(Cx<'a>, &'a [Seat])) {
-        let (desk, len) = (self.desk, self.len);
+        let (desk, running, len) = (self.desk, self.desk.running, self.len);
         let block = if whole_block { len } else { desk.world.settings().block_size };
         for &Part { seats, sites } in self.parts {
             let Some(&seat) = seats.first() else { continue };
             for (at, site) in sites.iter().enumerate() {
-                desk.running.site.set(at);
-                visit(Cx { desk, seat, site, len, block }, seats);
+                running.site.set(at);
+                visit(Cx { desk, seat, site, wiring: site.wiring, len, block }, seats);
             }
         }
     }
@@ -215,12 +215,13 @@ impl<'a> Batch<'a> {
     /// Visits each unit.
     #[inline(always)]
     pub(crate) fn each(&self, whole_block: bool, mut visit: impl FnMut(&Cx<'a>)) {
+        let running = self.desk.running;
         self.each_site(
             whole_block,
             #[inline(always)]
             |first, seats| {
                 for &seat in seats {
-                    first.desk.running.synth.set(Some(seat.synth));
+                    running.synth.set(Some(seat.synth));
                     visit(&Cx { seat, ..first });
                 }
             },

@@ -1,4 +1,4 @@
-//! Internal to linac, with no promise of a stable interface: what a UGen is and what it may touch.
+//! Internal to linac: what a UGen is and what it may touch. Only what `linac::unit` exports is kept in later releases.
 //!
 //! A UGen is a [`Declaration`], written with [`inputs!`] and [`ugens!`]. When a def is compiled, the declaration
 //! looks at the UGen's [`Shape`] and picks a [`Form`]: a state type, and the effects that it has beyond its wires.

@@ -2,7 +2,7 @@
 
 use linac_dsp::{F32, I32, Lanes, Samples};
 
-use crate::{Cx, Input, Rate, Timing};
+use crate::{Cx, Input, Timing};
 
 /// A straight line through a block, which starts at the old value and would reach the new one a sample too late.
 #[derive(Clone, Copy, Default)]
@@ -112,17 +112,13 @@ impl Slewed {
     /// This block of the input: its samples if it has audio rate, or else a ramp.
     #[inline(always)]
     pub fn signal<'a>(&mut self, cx: &Cx<'a>, input: usize) -> Signal<'a> {
-        if cx.rate_of(input) == Rate::Audio {
-            Signal::Wire(cx.input(input))
-        } else {
-            Signal::Ramp(self.ramp(cx, input))
-        }
+        if cx.is_audio(input) { Signal::Wire(cx.input(input)) } else { Signal::Ramp(self.ramp(cx, input)) }
     }
 
     /// As [`signal`](Self::signal), but a block of one sample has a ramp too, and so gives the last value.
     #[inline(always)]
     pub fn lagging<'a>(&mut self, cx: &Cx<'a>, input: usize) -> Signal<'a> {
-        if cx.rate_of(input) == Rate::Audio {
+        if cx.is_audio(input) {
             Signal::Wire(cx.input(input))
         } else {
             Signal::Ramp(self.ramp_to(cx.value(input), cx.timing()))

@@ -56,8 +56,59 @@ pub struct Particulars {
     pub prepared: Option<Arc<dyn Any + Send + Sync>>,
 }
 
-const NEAR_INPUTS: usize = 5;
+pub(crate) const NEAR_INPUTS: usize = 5;
 const NEAR_OUTPUTS: usize = 2;
+
+/// What a kernel's ways through its code depend on, as bits. Where that is a constant, most of them are compiled away.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Wiring(u16);
+
+impl Wiring {
+    // The lowest bits say which of the first inputs are wires, and the next which have audio rate.
+    const WRITES_WIRES: u16 = 1 << (2 * NEAR_INPUTS);
+    const IS_AUDIO: u16 = Self::WRITES_WIRES << 1;
+    const IS_EXACT: u16 = Self::WRITES_WIRES << 2;
+
+    /// A unit below audio rate with no audio among its first inputs.
+    pub const CONTROL: Self = Self(0);
+
+    /// A running unit of audio rate that needs no exactness, where `wires` has a bit for each input of audio rate.
+    #[inline(always)]
+    pub const fn audio(wires: u16) -> Self {
+        Self(wires | wires << NEAR_INPUTS | Self::WRITES_WIRES | Self::IS_AUDIO)
+    }
+
+    fn of(unit: &Particulars) -> Self {
+        let bits = |test: fn(&Port) -> bool| {
+            unit.inputs.iter().take(NEAR_INPUTS).rfold(0, |bits, port| bits << 1 | u16::from(test(port)))
+        };
+        let (is_audio, bit) =
+            (unit.rate == Rate::Audio, |is_set: bool, bit: u16| if is_set { bit } else { 0 });
+        Self(
+            bits(|port| port.is_wire)
+                | bits(|port| port.rate == Rate::Audio) << NEAR_INPUTS
+                | bit(unit.outputs.first().map_or(is_audio, |port| port.is_wire), Self::WRITES_WIRES)
+                | bit(is_audio, Self::IS_AUDIO)
+                | bit(is_audio && unit.needs_exactness, Self::IS_EXACT),
+        )
+    }
+
+    #[inline(always)]
+    pub fn is_audio(self) -> bool {
+        self.0 & Self::IS_AUDIO != 0
+    }
+
+    #[inline(always)]
+    pub fn needs_exactness(self) -> bool {
+        self.0 & Self::IS_EXACT != 0
+    }
+
+    /// Whether one of the first inputs has audio rate.
+    #[inline(always)]
+    pub fn hears_audio(self, input: usize) -> bool {
+        self.0 >> (NEAR_INPUTS + input) & 1 != 0
+    }
+}
 
 /// A unit, with what most blocks need of it in one cache line: a wide def goes through thousands in each.
 #[repr(align(64))]
@@ -65,14 +116,12 @@ pub struct Site {
     pub(crate) state: u32,
     pub(crate) rate: Rate,
     pub(crate) special: i16,
-    pub(crate) needs_exactness: bool,
+    pub(crate) wiring: Wiring,
     pub(crate) input_count: u32,
     input_offsets: [u32; NEAR_INPUTS],
     input_rates: [Rate; NEAR_INPUTS],
-    inputs_are_wires: [bool; NEAR_INPUTS],
     pub(crate) output_count: u32,
     output_offsets: [u32; NEAR_OUTPUTS],
-    outputs_are_wires: [bool; NEAR_OUTPUTS],
     particulars: Box<Particulars>,
 }
 
@@ -87,35 +136,34 @@ impl Site {
             state: unit.state,
             rate: unit.rate,
             special: unit.special,
-            needs_exactness: unit.needs_exactness,
+            wiring: Wiring::of(&unit),
             input_count: unit.inputs.len() as u32,
             input_offsets: inputs.map(|port| port.offset),
             input_rates: inputs.map(|port| port.rate),
-            inputs_are_wires: inputs.map(|port| port.is_wire),
             output_count: unit.outputs.len() as u32,
             output_offsets: outputs.map(|port| port.offset),
-            outputs_are_wires: outputs.map(|port| port.is_wire),
             particulars: Box::new(unit),
         }
     }
 
-    /// An input, but for its source.
+    /// An input, but for its source. `wiring` is its own.
     #[inline(always)]
-    pub(crate) fn input(&self, at: usize) -> Port {
+    pub(crate) fn input(&self, wiring: Wiring, at: usize) -> Port {
         if at >= NEAR_INPUTS {
             return self.inputs.get(at).copied().unwrap_or(Port::ZERO);
         }
-        let (offset, is_wire) = (self.input_offsets[at], self.inputs_are_wires[at]);
+        let (offset, is_wire) = (self.input_offsets[at], wiring.0 >> at & 1 != 0);
         Port { offset, is_wire, rate: self.input_rates[at], ..Port::ZERO }
     }
 
-    /// Where an output lies.
+    /// Where an output lies. `wiring` is its own.
     #[inline(always)]
-    pub(crate) fn output(&self, at: usize) -> Port {
+    pub(crate) fn output(&self, wiring: Wiring, at: usize) -> Port {
         if at >= NEAR_OUTPUTS {
             return self.outputs.get(at).copied().unwrap_or(Port::SINK);
         }
-        Port { offset: self.output_offsets[at], is_wire: self.outputs_are_wires[at], ..Port::ZERO }
+        let is_wire = wiring.0 & Wiring::WRITES_WIRES != 0 || at >= self.output_count as usize;
+        Port { offset: self.output_offsets[at], is_wire, ..Port::ZERO }
     }
 }
 

@@ -1,5 +1,7 @@
 //! Asking a server how it is. This works with scsynth too, which only tells less.
 
+use std::collections::BTreeMap;
+
 use linac::prelude::*;
 use linac::{Message, OscValue, Result, Status, Synth};
 
@@ -20,6 +22,15 @@ pub struct Snapshot {
     pub levels: Vec<[f32; 2]>,
     /// In the order in which they run. `None` if the answer is too large for the connection.
     pub nodes: Option<Vec<NodeRow>>,
+    /// The defs that play, the costliest first.
+    pub defs: Vec<DefRow>,
+}
+
+pub struct DefRow {
+    pub name: String,
+    pub synths: usize,
+    /// The percentage of one core that they take together, if the server tells.
+    pub load: Option<f64>,
 }
 
 pub struct NodeRow {
@@ -64,7 +75,27 @@ impl Probe {
             .and_then(|reply| Some((reply.args.first()?.to_string(), reply.args.get(1)?.number()? as usize)));
         let free_memory = ask_linac("/rtMemoryStatus", "/rtMemoryStatus.reply")
             .and_then(|reply| reply.args.first()?.number());
-        Ok(Snapshot { status, device, free_memory, levels: self.levels()?, nodes })
+        let defs = self.defs(nodes.as_deref().unwrap_or_default());
+        Ok(Snapshot { status, device, free_memory, levels: self.levels()?, nodes, defs })
+    }
+
+    fn defs(&self, nodes: &[NodeRow]) -> Vec<DefRow> {
+        let mut counts = BTreeMap::new();
+        nodes
+            .iter()
+            .filter_map(|node| node.def.as_deref())
+            .for_each(|def| *counts.entry(def).or_insert(0) += 1);
+        let query = Message::new("/d_cost").args(counts.keys().copied());
+        let costs = self.is_linac.then(|| self.ask(query, "/d_cost.reply")).flatten().map(|reply| reply.args);
+        let row = |(at, (name, synths)): (usize, (&str, usize))| {
+            let load =
+                costs.as_ref().and_then(|costs| Some(costs.get(2 * at + 1)?.number()? * synths as f64));
+            DefRow { name: name.into(), synths, load }
+        };
+        let mut rows: Vec<_> = counts.into_iter().enumerate().map(row).collect();
+        let weight = |row: &DefRow| row.load.unwrap_or(row.synths as f64);
+        rows.sort_by(|one, other| weight(other).total_cmp(&weight(one)));
+        rows
     }
 
     fn ask(&self, query: Message, reply: &str) -> Option<Message> {

@@ -1,12 +1,9 @@
 //! A snapshot as lines, and as JSON.
 
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
-
 use console::style;
 use serde_json::{Value, json};
 
-use super::probe::{NodeRow, Snapshot};
+use super::probe::{DefRow, NodeRow, Snapshot};
 use crate::commands::text;
 
 const BAR_WIDTH: usize = 30;
@@ -17,7 +14,7 @@ const DEFS_SHOWN: usize = 5;
 const MAX_INDENT: usize = 32;
 
 pub fn lines(snapshot: &Snapshot) -> Vec<String> {
-    let Snapshot { status, device, free_memory, levels, nodes } = snapshot;
+    let Snapshot { status, device, free_memory, levels, nodes, defs: playing } = snapshot;
     let (average, peak) = (status.average_load, status.peak_load);
     let mut lines =
         vec![format!("Load      {} {average:.1}%, peak {peak:.1}%", bar(average / 100.0, peak >= 100.0))];
@@ -39,10 +36,11 @@ pub fn lines(snapshot: &Snapshot) -> Vec<String> {
         lines.push("The node tree is too large for this connection: try --tcp.".into());
         return split(lines);
     };
-    lines.push(style("Defs with the most synths").bold().to_string());
-    lines.extend(
-        by_def(nodes).iter().take(DEFS_SHOWN).map(|(def, count)| format!("{count:>8}  {}", text::plain(def))),
-    );
+    lines.push(style("    Load  Synths  Def").bold().to_string());
+    lines.extend(playing.iter().take(DEFS_SHOWN).map(|DefRow { name, synths, load }| {
+        let load = load.map_or("?".into(), |load| format!("{load:.1}%"));
+        format!("{load:>8}{synths:>8}  {}", text::plain(name))
+    }));
     lines.push(format!("\n{}", style("Nodes").bold()));
     lines.extend(
         nodes.chunk_by(|a, b| a.def.is_some() && (&a.def, a.depth) == (&b.def, b.depth)).map(run_of_nodes),
@@ -71,19 +69,11 @@ fn bar(share: f64, is_over: bool) -> String {
     format!("[{}{}]", if is_over { bar.red() } else { bar.green() }, " ".repeat(BAR_WIDTH - filled))
 }
 
-/// Each def with its number of synths, the greatest first.
-fn by_def(nodes: &[NodeRow]) -> Vec<(&str, usize)> {
-    let mut counts = BTreeMap::new();
-    nodes.iter().filter_map(|node| node.def.as_deref()).for_each(|def| *counts.entry(def).or_insert(0) += 1);
-    let mut counts: Vec<_> = counts.into_iter().collect();
-    counts.sort_by_key(|&(_, count)| Reverse(count));
-    counts
-}
-
-pub fn to_json(Snapshot { status, device, free_memory, levels, nodes }: &Snapshot) -> Value {
+pub fn to_json(Snapshot { status, device, free_memory, levels, nodes, defs: playing }: &Snapshot) -> Value {
     let level =
         |&[peak, rms]: &[f32; 2]| json!({ "peak": text::float_json(peak), "rms": text::float_json(rms) });
     let node = |node: &NodeRow| json!({ "id": node.id, "depth": node.depth, "def": node.def });
+    let def = |def: &DefRow| json!({ "def": def.name, "synths": def.synths, "load": def.load });
     json!({
         "average_load": status.average_load,
         "peak_load": status.peak_load,
@@ -96,6 +86,7 @@ pub fn to_json(Snapshot { status, device, free_memory, levels, nodes }: &Snapsho
         "dropouts": device.as_ref().map(|(_, dropouts)| dropouts),
         "free_memory": free_memory,
         "levels": levels.iter().map(level).collect::<Value>(),
+        "playing": playing.iter().map(def).collect::<Value>(),
         "nodes": nodes.as_ref().map(|nodes| nodes.iter().map(node).collect::<Value>()),
     })
 }

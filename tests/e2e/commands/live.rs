@@ -42,7 +42,12 @@ fn top_shows_levels_and_nodes_and_leaves_nothing_playing() -> Result<()> {
         let view = desk.run(&top).success();
         assert_says(&view, &["silent", "peak -6.0 dB", "2 synths", "2  le\\u{1b}vel", "and 1 more"]);
         assert_eq!(view.contains("dropouts"), program == Program::Linac);
-        assert_eq!(desk.json(&format!("{top} --json --channels 0"))["nodes"][3]["depth"], 2);
+        let json = desk.json(&format!("{top} --json --channels 0"));
+        assert_eq!(json["nodes"][3]["depth"], 2);
+        assert_eq!(
+            json["playing"][0]["load"].as_f64().is_some_and(|load| load > 0.0),
+            program == Program::Linac
+        );
         assert_eq!(server.status()?.synths, 2);
     }
     Ok(())

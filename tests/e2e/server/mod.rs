@@ -5,3 +5,5 @@ mod flags;
 mod process;
 #[cfg(unix)]
 mod sclang;
+#[cfg(unix)]
+mod supriya;

@@ -94,16 +94,28 @@ fn rendered(score: &Score, batching: bool, threads: usize) -> Sound {
         .0
 }
 
+/// Says how threads change a score's sound, if they do.
+pub fn threading_fault(score: &Score) -> Option<String> {
+    let bits = |threads| {
+        rendered(score, true, threads).channels.concat().into_iter().map(f32::to_bits).collect::<Vec<_>>()
+    };
+    let alone = bits(1);
+    [2, 5]
+        .into_iter()
+        .find(|&threads| bits(threads) != alone)
+        .map(|threads| format!("{threads} threads give other bytes"))
+}
+
+/// Says how batches or threads change a score's sound, if they do.
+pub fn fault(score: &Score) -> Option<String> {
+    let (plain, batched) = (rendered(score, false, 1), rendered(score, true, 1));
+    let silence = (plain.peak() == 0.0).then(|| "it is silent".to_owned());
+    batched.difference(&plain, LIMIT_DB).or(threading_fault(score)).or(silence)
+}
+
 #[test]
 fn batches_and_threads_change_nothing() {
     check_each(&(0..120).collect::<Vec<_>>(), |&seed| {
-        let score = random_score(&mut Rng::with_seed(seed)).unwrap();
-        let (plain, batched) = (rendered(&score, false, 1), rendered(&score, true, 1));
-        let bits = |sound: &Sound| sound.channels.concat().into_iter().map(f32::to_bits).collect::<Vec<_>>();
-        let threads =
-            [2, 5].into_iter().find(|&threads| bits(&rendered(&score, true, threads)) != bits(&batched));
-        let threaded = threads.map(|threads| format!("{threads} threads give other bytes"));
-        let silence = (plain.peak() == 0.0).then(|| "it is silent".to_owned());
-        Some(format!("seed {seed}: {}", batched.difference(&plain, LIMIT_DB).or(threaded).or(silence)?))
+        Some(format!("seed {seed}: {}", fault(&random_score(&mut Rng::with_seed(seed)).unwrap())?))
     });
 }

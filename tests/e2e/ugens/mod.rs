@@ -8,6 +8,7 @@ mod hostile;
 mod outside;
 mod patch;
 mod recipes;
+mod runner;
 mod scsynth;
 
 use linac_unit::Declaration;

@@ -13,7 +13,8 @@ pub(crate) mod schedule;
 mod strands;
 mod units;
 
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use linac_dsp::Level;
 use linac_synthdef::SynthDef;
@@ -84,6 +85,11 @@ impl Plan {
             last_batch: AtomicU64::new(0),
             cost: AtomicU32::new(0),
         })
+    }
+
+    /// What a block of one of its voices took when a runner last looked. Offline on one thread, none ever does.
+    pub fn cost(&self) -> Duration {
+        Duration::from_nanos(self.cost.load(Relaxed).into())
     }
 
     #[inline]

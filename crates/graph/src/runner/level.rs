@@ -1,6 +1,7 @@
 //! Dividing the batches of one level into jobs, and deciding whether to share those among threads.
 
 use std::mem::MaybeUninit;
+use std::slice::from_ref;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
@@ -11,7 +12,7 @@ use super::bench::Bench;
 use super::crew::Crew;
 use super::steps::run_steps;
 use super::troupe;
-use crate::MAX_SEATS;
+use crate::{MAX_SEATS, Plan};
 
 /// Batches are timed in one of this many blocks.
 const TIMING_PERIOD: i32 = 64;
@@ -25,10 +26,11 @@ const LEAST_TROUPE: usize = 4;
 pub unsafe fn run(level: &[Batch], bench: &Bench, crew: Option<&mut Crew>, world: &World) {
     let (exclusive, shared) = level.split_at(level.partition_point(|batch| batch.exclusive));
     let (large, small) = shared.split_at(shared.partition_point(|batch| !batch.small));
-    let is_timed = crew.is_some();
     // SAFETY: by the caller's promise; voices keep their plan alive.
     unsafe {
-        exclusive.iter().for_each(|batch| bench.run(batch, world, &world.outbox));
+        for batch in exclusive.iter().filter(|batch| !batch.leaving) {
+            timed(from_ref(batch), world, || bench.run(batch, world, &world.outbox));
+        }
         let cost =
             |batch: &Batch| u64::from(batch.plan.as_ref().cost.load(Relaxed)) * batch.synths().len() as u64;
         let mut crew =
@@ -48,10 +50,10 @@ pub unsafe fn run(level: &[Batch], bench: &Bench, crew: Option<&mut Crew>, world
         let troupe = small.len().div_ceil(threads).clamp(LEAST_TROUPE, troupe::MAX_MEMBERS);
         let job = |job: usize, bench: &Bench, outbox: &Outbox| match large.get(job) {
             Some(batch) if splits && is_wide(batch) => {}
-            Some(batch) => timed(&large[job..=job], is_timed, world, || bench.run(batch, world, outbox)),
+            Some(batch) => timed(from_ref(batch), world, || bench.run(batch, world, outbox)),
             None => {
                 let members = small.chunks(troupe).nth(job - large.len()).unwrap_or_default();
-                timed(members, is_timed, world, || troupe::run(bench, members, world, outbox));
+                timed(members, world, || troupe::run(bench, members, world, outbox));
             }
         };
         let jobs = large.len() + small.len().div_ceil(troupe);
@@ -81,16 +83,27 @@ unsafe fn run_strands(batch: &Batch, bench: &Bench, crew: &mut Crew, world: &Wor
 
 /// Does `work`, and now and then notes what that has cost for each voice of its batches.
 #[inline(always)]
-unsafe fn timed(batches: &[Batch], is_timed: bool, world: &World, work: impl FnOnce()) {
+unsafe fn timed(batches: &[Batch], world: &World, work: impl FnOnce()) {
     // SAFETY: voices keep their plan alive.
-    let costs = || batches.iter().map(|batch| unsafe { &batch.plan.as_ref().cost });
-    let is_due =
-        is_timed && (world.block() % TIMING_PERIOD == 0 || costs().any(|cost| cost.load(Relaxed) == 0));
+    let plans = batches.iter().map(|batch| (unsafe { batch.plan.as_ref() }, batch.synths().len()));
+    timed_for(plans, world, work);
+}
+
+/// As [`timed`], for so many voices of each plan.
+#[inline(always)]
+pub fn timed_for<'a>(
+    plans: impl Iterator<Item = (&'a Plan, usize)> + Clone,
+    world: &World,
+    work: impl FnOnce(),
+) {
+    let is_due = (world.settings().realtime || world.settings().threads > 1)
+        && (world.block() % TIMING_PERIOD == 0
+            || plans.clone().any(|(plan, _)| plan.cost.load(Relaxed) == 0));
     let began = is_due.then(Instant::now);
     work();
     if let Some(began) = began {
-        let voices: usize = batches.iter().map(|batch| batch.synths().len()).sum();
-        let each = began.elapsed().as_nanos() / voices.max(1) as u128;
-        costs().for_each(|cost| cost.store(each.clamp(1, u32::MAX.into()) as u32, Relaxed));
+        let each =
+            began.elapsed().as_nanos() / plans.clone().map(|(_, voices)| voices as u128).sum::<u128>().max(1);
+        plans.for_each(|(plan, _)| plan.cost.store(each.clamp(1, u32::MAX.into()) as u32, Relaxed));
     }
 }

@@ -67,8 +67,10 @@ impl Runner {
     #[inline(never)]
     unsafe fn settle(&mut self, voice: &mut Voice, world: &World) -> bool {
         if voice.plan.footprint.unknown || !world.settings().batching {
+            self.flush(world);
+            let plan = std::iter::once((voice.handle.plan(), 1));
             // SAFETY: by the caller's promise.
-            unsafe { self.run_alone(voice, world, bench::Manner::Run) };
+            level::timed_for(plan, world, || unsafe { self.run_alone(voice, world, bench::Manner::Run) });
             return false;
         }
         self.heed_seeding(voice, world);

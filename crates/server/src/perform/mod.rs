@@ -12,7 +12,7 @@ mod timing;
 mod trees;
 
 use linac_engine::{Engine, Observer, Schedule};
-use linac_protocol::{Args, Command, Message, Status, Time};
+use linac_protocol::{Arg, Args, Command, Message, Status, Time};
 
 use self::controls::{Bus, Layout};
 use self::failure::{Failure, Outcome};
@@ -176,6 +176,7 @@ impl Performer {
             }
 
             DefFree => self.free_defs(args)?,
+            DefCost => self.tell_costs(args, client)?,
             DefFreeAll => self.engine.defs_mut().free_all(&mut self.journal),
 
             None => {}
@@ -220,6 +221,18 @@ impl Performer {
             let name = text(&mut args, "the name of a SynthDef")?;
             self.engine.defs_mut().free(name, &mut self.journal);
         }
+        Ok(())
+    }
+
+    fn tell_costs<'a>(&mut self, mut args: Args<'a>, client: ClientId) -> Outcome<'a> {
+        let (defs, timing) = (self.engine.defs(), self.engine.world().timing(linac_unit::Rate::Audio));
+        self.journal.message.begin("/d_cost.reply");
+        while !args.is_empty() {
+            let name = text(&mut args, "the name of a SynthDef")?;
+            let seconds = defs.find(name).map_or(0.0, |def| defs[def].cost().as_secs_f64());
+            self.journal.message.arg(Arg::Text(name)).arg((100.0 * seconds / timing.block_duration) as f32);
+        }
+        self.journal.reply(client);
         Ok(())
     }
 

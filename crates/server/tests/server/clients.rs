@@ -48,6 +48,7 @@ fn the_server_describes_itself() {
     rig.check("/version; /rtMemoryStatus", "/version.reply scsynth 3 13 .0 linac-*; /rtMemoryStatus.reply *");
     rig.check("/cmd nothing", "/fail /cmd no plugin has the command 'nothing'");
     rig.check("/s_new echo 10 0 0; /u_cmd 10 1 nothing", "/n_go *; /fail /u_cmd *'nothing'");
+    rig.check("/d_cost nothing echo", "/d_cost.reply nothing 0* echo *");
     rig.check("/device_query", "/fail /device_query this server has no audio device of its own");
     rig.prepare("/dumpOSC 1");
     rig.client.connection.send(&message!("/c_set", 5, 0.125_f32));

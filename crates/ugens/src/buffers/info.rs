@@ -64,6 +64,8 @@ const SCALE: u8 = 5;
 struct Fact<const WHICH: u8>;
 
 impl<const WHICH: u8> Plain for Fact<WHICH> {
+    const SHORT: bool = true;
+
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self)
     }

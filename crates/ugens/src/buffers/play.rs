@@ -121,6 +121,30 @@ impl Player {
     }
 }
 
+#[inline(always)]
+fn play<L: Lanes>(sound: Sound, first: f64, rate: f64, output: Samples) {
+    let Some(mut sweep) = sound.sweep::<L, 4>(first, rate, output.len()) else {
+        return play_evenly::<L>(sound, first, rate, output);
+    };
+    output.fill_vectors(
+        #[inline(always)]
+        |_| sweep.step(),
+    );
+    sweep.prefetch(output.len());
+}
+
+#[inline(never)]
+fn play_all<L: Lanes>(cx: Cx, buffer: &Buffer, loops: bool, first: f64, rate: f64) {
+    L::enter(
+        #[inline(always)]
+        || {
+            for (output, sound) in channels(&cx, buffer, loops) {
+                play::<L>(sound, first, rate, output);
+            }
+        },
+    );
+}
+
 #[inline(never)]
 fn play_evenly<L: Lanes>(sound: Sound, first: f64, rate: f64, output: Samples) {
     L::enter(
@@ -135,6 +159,7 @@ fn play_evenly<L: Lanes>(sound: Sound, first: f64, rate: f64, output: Samples) {
 }
 
 impl Vector for Player {
+    const USUAL: &'static [u16] = &[0];
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -151,16 +176,12 @@ impl Vector for Player {
         let is_steady =
             !cx.is_audio(Play::RATE) && !cx.is_audio(Play::TRIGGER) && is_inside(first) && is_inside(after);
         if is_steady {
-            for (output, sound) in channels(cx, buffer, loops) {
-                let Some(mut sweep) = sound.sweep::<L, 4>(first, rate, cx.len()) else {
-                    play_evenly::<L>(sound, first, rate, output);
-                    continue;
-                };
-                output.fill_vectors(
-                    #[inline(always)]
-                    |_| sweep.step(),
-                );
-                sweep.prefetch(cx.len());
+            if cx.outputs() == 1
+                && let Some(sound) = sound.mono()
+            {
+                play::<L>(sound, first, rate, cx.output(0));
+            } else {
+                play_all::<L>(*cx, buffer, loops, first, rate);
             }
             self.position = after;
         } else {

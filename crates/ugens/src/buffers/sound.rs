@@ -37,6 +37,12 @@ impl<'a> Sound<'a> {
         })
     }
 
+    /// The same sound if it has one channel, where the compiler can see that.
+    #[inline(always)]
+    pub fn mono(self) -> Option<Self> {
+        (self.channels == 1).then_some(Self { channels: 1, ..self })
+    }
+
     /// The position at which it goes round, or ends.
     #[inline(always)]
     pub fn end(self) -> f64 {

@@ -45,7 +45,7 @@ fn reading(shape: &Shape, form: Form) -> Form {
 struct AudioIn(FirstBus);
 
 impl Vector for AudioIn {
-    const SHORT: bool = true;
+    const USUAL: &'static [u16] = &[0];
 
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self::default())

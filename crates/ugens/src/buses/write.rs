@@ -62,7 +62,7 @@ impl<const REPLACES: bool> Feeder for AudioOut<REPLACES> {
 
 impl<const REPLACES: bool> Vector for AudioOut<REPLACES> {
     const FIRST: First = First::Written;
-    const SHORT: bool = true;
+    const USUAL: &'static [u16] = &[0b110, 0b10];
 
     #[inline(always)]
     fn run_each<L: Lanes>(mut units: Units<Self>) {
@@ -208,7 +208,7 @@ impl Feeder for OffsetOut {
 
 impl Vector for OffsetOut {
     const FIRST: First = First::Written;
-    const SHORT: bool = true;
+    const USUAL: &'static [u16] = &[0b110, 0b10];
     const FINISH: Option<fn(&mut Self, &Cx)> = Some(Self::add_tail);
 
     fn start(cx: &Cx) -> Started<Self> {

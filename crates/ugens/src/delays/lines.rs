@@ -155,13 +155,10 @@ impl<const N: usize> Line<N> {
             // The line keeps clear of the limits of a delay, so they need not be applied.
             let samples = times[0] * cx.timing().sample_rate as f32;
             let moves = N > 1 || times[0] != tuning.times[0];
-            let ramps = tuning.follow(times, samples, cx.timing()).filter(|_| moves);
-            let Some(ends) = ramps.and_then(
-                #[inline(always)]
-                |ramps| line.run_gliding::<L>(ramps),
-            ) else {
+            let Some(ramps) = tuning.follow(times, samples, cx.timing()).filter(|_| moves) else {
                 return false;
             };
+            let Some(ends) = line.run_gliding::<L>(ramps) else { return false };
             self.tuning = Tuning { samples: ends[0], gain: ends[1], times };
             true
         };
@@ -235,6 +232,7 @@ impl<const N: usize> Line<N> {
 }
 
 impl<const N: usize> Vector for Line<N> {
+    const USUAL: &'static [u16] = &[1];
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {

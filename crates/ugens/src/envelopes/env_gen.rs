@@ -67,7 +67,7 @@ impl Envelope {
     #[inline(always)]
     fn follow_gate(&mut self, cx: &Cx, gate: f32) {
         if gate != self.gate {
-            self.move_gate(cx, gate);
+            self.move_gate(&cx.aside(), gate);
         }
     }
 
@@ -133,6 +133,8 @@ impl Envelope {
 }
 
 impl Plain for Envelope {
+    const SHORT: bool = true;
+
     fn start(cx: &Cx) -> Started<Self> {
         let target = scaled(cx, FIRST_LEVEL);
         let (segment, release_node) = (Segment::flat(target), to_int(cx.value(RELEASE_NODE)));
@@ -152,7 +154,7 @@ impl Plain for Envelope {
     fn run(&mut self, cx: &Cx) {
         self.follow_gate(cx, cx.value(Env::GATE));
         if self.left <= 0 {
-            self.next_stage(cx);
+            self.next_stage(&cx.aside());
         }
         self.left -= 1;
         cx.output(0).set(0, self.segment.step());
@@ -165,6 +167,7 @@ struct AudioEnvelope {
 }
 
 impl Vector for AudioEnvelope {
+    const USUAL: &'static [u16] = &[0];
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -175,15 +178,32 @@ impl Vector for AudioEnvelope {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let (Self { envelope, powers }, output) = (self, cx.output(0));
-        let gates = if cx.is_audio(Env::GATE) { cx.input(Env::GATE).samples() } else { Samples::default() };
-        if gates.is_empty() {
+        let Self { envelope, powers } = self;
+        if !cx.is_audio(Env::GATE) {
             envelope.follow_gate(cx, cx.value(Env::GATE));
             if envelope.left > cx.len() as i32 {
                 envelope.left -= cx.len() as i32;
                 return envelope.segment.fill_block::<L>(cx, powers);
             }
         }
+        self.run_in_pieces::<L>(*cx);
+    }
+}
+
+impl AudioEnvelope {
+    #[inline(never)]
+    fn run_in_pieces<L: Lanes>(&mut self, cx: Cx) {
+        L::enter(
+            #[inline(always)]
+            || self.fill_pieces::<L>(&cx),
+        );
+    }
+
+    /// Goes from one end of a segment, or one move of the gate, to the next.
+    #[inline(always)]
+    fn fill_pieces<L: Lanes>(&mut self, cx: &Cx) {
+        let (Self { envelope, powers }, output) = (self, cx.output(0));
+        let gates = if cx.is_audio(Env::GATE) { cx.input(Env::GATE).samples() } else { Samples::default() };
         let mut at = 0;
         while at < cx.len() {
             if envelope.left <= 0 {

@@ -75,6 +75,8 @@ impl Line {
 }
 
 impl Plain for Line {
+    const SHORT: bool = true;
+
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -102,6 +104,7 @@ impl Plain for Line {
 struct AudioLine(Line, Powers);
 
 impl Vector for AudioLine {
+    const USUAL: &'static [u16] = &[0];
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -139,6 +142,7 @@ struct Trapezoid {
 }
 
 impl Trapezoid {
+    #[inline(always)]
     fn head_for(&mut self, cx: &Cx, stage: Stage, target: f32, seconds: f32) {
         self.left = to_int(f64::from(seconds) * cx.timing().sample_rate).max(1);
         (self.stage, self.slope) = (stage, (f64::from(target) - self.level) / f64::from(self.left));
@@ -146,6 +150,8 @@ impl Trapezoid {
 }
 
 impl Plain for Trapezoid {
+    const SHORT: bool = true;
+
     fn start(cx: &Cx) -> Started<Self> {
         let stage = if cx.value(Linen::GATE) <= -1.0 { Stage::Sustain } else { Stage::Idle };
         Ok(Self { level: 0.0, slope: 0.0, left: 0, gate: Edge::default(), stage })

@@ -132,7 +132,7 @@ impl<const KIND: u8> Memoryless<KIND> {
 }
 
 impl<const KIND: u8> Vector for Memoryless<KIND> {
-    const SHORT: bool = true;
+    const USUAL: &'static [u16] = &[0];
 
     fn start(cx: &Cx) -> Started<Self> {
         let mut unit = Self { hashes: Hashes::new(cx), gap: 0.0 };

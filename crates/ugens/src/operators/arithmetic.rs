@@ -71,7 +71,7 @@ pub fn quotient() -> Form {
 struct Sum;
 
 impl<const N: usize> Formula<N> for Sum {
-    const SHORT: bool = true;
+    const USUAL: &'static [u16] = &[(1 << N) - 1];
 
     #[inline(always)]
     fn apply<L: Lanes>(_: i16, terms: [F32<L>; N]) -> F32<L> {
@@ -86,7 +86,7 @@ impl<const N: usize> Formula<N> for Sum {
 struct Product;
 
 impl Formula<2> for Product {
-    const SHORT: bool = true;
+    const USUAL: &'static [u16] = &[0b11, 0b01, 0b10];
 
     #[inline(always)]
     fn apply<L: Lanes>(_: i16, [a, b]: [F32<L>; 2]) -> F32<L> {
@@ -98,7 +98,7 @@ impl Formula<2> for Product {
 struct Scale<const SIGNAL: usize, const GAIN: usize>(Slewed);
 
 impl<const SIGNAL: usize, const GAIN: usize> Vector for Scale<SIGNAL, GAIN> {
-    const SHORT: bool = true;
+    const USUAL: &'static [u16] = &[1 << SIGNAL];
 
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self(Slewed::new(cx, GAIN)))
@@ -137,7 +137,7 @@ impl Formula<3> for ScaleAndShift {
 }
 
 impl Vector for ScaleAndShift {
-    const SHORT: bool = true;
+    const USUAL: &'static [u16] = &[0b001, 0b101];
 
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self([MulAdd::MUL, MulAdd::ADD].map(|input| Slewed::new(cx, input))))

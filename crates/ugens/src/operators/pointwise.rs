@@ -6,8 +6,8 @@ use linac_unit::prelude::*;
 
 /// A function of the first `N` inputs.
 pub(crate) trait Formula<const N: usize>: 'static {
-    /// See [`Vector::SHORT`].
-    const SHORT: bool = false;
+    /// See [`Vector::USUAL`]. It counts where no input is ramped.
+    const USUAL: &'static [u16] = &[];
 
     /// `special` is the unit's special index.
     fn apply<L: Lanes>(special: i16, inputs: [F32<L>; N]) -> F32<L>;
@@ -36,6 +36,8 @@ pub(crate) fn has_no_ramps(shape: &Shape) -> bool {
 struct Once<F, const N: usize>(PhantomData<F>);
 
 impl<F: Formula<N>, const N: usize> Plain for Once<F, N> {
+    const SHORT: bool = true;
+
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self(PhantomData))
     }
@@ -50,7 +52,7 @@ impl<F: Formula<N>, const N: usize> Plain for Once<F, N> {
 struct Stepped<F, const N: usize>(PhantomData<F>);
 
 impl<F: Formula<N>, const N: usize> Vector for Stepped<F, N> {
-    const SHORT: bool = F::SHORT;
+    const USUAL: &'static [u16] = F::USUAL;
 
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self(PhantomData))
@@ -70,8 +72,6 @@ impl<F: Formula<N>, const N: usize> Vector for Stepped<F, N> {
 struct Ramped<F, const N: usize>([Slewed; N], PhantomData<F>);
 
 impl<F: Formula<N>, const N: usize> Vector for Ramped<F, N> {
-    const SHORT: bool = F::SHORT;
-
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self(array_of(|input| Slewed::new(cx, input)), PhantomData))
     }

@@ -199,6 +199,7 @@ struct Integrated<const PULSE: bool> {
 }
 
 impl<const PULSE: bool> Vector for Integrated<PULSE> {
+    const USUAL: &'static [u16] = &[0];
     const FIRST: First = if PULSE { First::Written } else { First::Peek };
 
     fn start(cx: &Cx) -> Started<Self> {

@@ -41,7 +41,7 @@ impl Clock {
     }
 
     #[inline(never)]
-    fn run_singly(&mut self, cx: &Cx) {
+    fn run_singly(&mut self, cx: Cx) {
         let (audio_freq, per_block) = (cx.is_audio(Impulse::FREQ), cx.timing().per_block);
         let audio_offset = audio_freq && cx.is_audio(Impulse::PHASE);
         let (step, offset) =
@@ -67,6 +67,7 @@ impl Clock {
 }
 
 impl Vector for Clock {
+    const USUAL: &'static [u16] = &[0];
     const FIRST: First = First::Peek;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -88,7 +89,7 @@ impl Vector for Clock {
                 |_| F32::<L>::splat(0.0),
             );
         } else {
-            self.run_singly(cx);
+            self.run_singly(*cx);
         }
     }
 }

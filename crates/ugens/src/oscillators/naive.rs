@@ -203,6 +203,11 @@ struct Oscillator<W> {
 }
 
 impl<W: Wave> Oscillator<W> {
+    #[inline(never)]
+    fn run_irregularly(&mut self, cx: Cx) {
+        self.run_singly(&cx);
+    }
+
     #[inline(always)]
     fn run_singly(&mut self, cx: &Cx) {
         let (next_width, audio) =
@@ -232,6 +237,7 @@ impl<W: Wave> Oscillator<W> {
 }
 
 impl<W: Wave> Vector for Oscillator<W> {
+    const USUAL: &'static [u16] = &[0];
     const FIRST: First = W::FIRST;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -255,7 +261,7 @@ impl<W: Wave> Vector for Oscillator<W> {
             && (bottom..if W::WRAPS_LATE { W::TOP + W::PERIOD / 4.0 } else { W::TOP }).contains(&first)
             && (self.width == W::width(cx.value(Shaped::WIDTH)) || last < W::TOP);
         if !is_regular {
-            return self.run_singly(cx);
+            return self.run_irregularly(*cx);
         }
         if W::IS_SMOOTH && !cx.needs_exactness() {
             let fixed = |phase: f64| to_int(phase * (2_f64.powi(30) / W::PERIOD)) << 2;

@@ -68,7 +68,13 @@ struct SinOsc<const MODULATED: bool, const EXACT: bool> {
 
 impl<const MODULATED: bool, const EXACT: bool> Vector for SinOsc<MODULATED, EXACT> {
     const FIRST: First = First::Peek;
-    const SHORT: bool = !EXACT;
+    const USUAL: &'static [u16] = if EXACT {
+        &[]
+    } else if MODULATED {
+        &[0b10, 0b01]
+    } else {
+        &[0]
+    };
 
     fn start(cx: &Cx) -> Started<Self> {
         let scale = Scale::new(cx, SINE_SIZE);

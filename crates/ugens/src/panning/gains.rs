@@ -80,7 +80,7 @@ impl<P: Panner<S, C, G, O>, const S: usize, const C: usize, const G: usize, cons
 impl<P: Panner<S, C, G, O>, const S: usize, const C: usize, const G: usize, const O: usize> Vector
     for Panned<P, S, C, G, O>
 {
-    const SHORT: bool = O <= 2;
+    const USUAL: &'static [u16] = if O <= 2 { &[(1 << S) - 1] } else { &[] };
 
     fn start(cx: &Cx) -> Started<Self> {
         let controls = array_of(|control| cx.value(S + control));

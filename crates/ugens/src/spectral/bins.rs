@@ -235,7 +235,7 @@ fn places(cx: &Cx) -> impl Iterator<Item = f32> + use<> {
 
 #[inline(always)]
 fn nearest(place: f32) -> usize {
-    to_int(f64::from(place) + 0.5) as usize
+    ((to_int(place + place) + 1) / 2) as usize
 }
 
 fn shift_magnitudes(cx: &Cx, frame: Frame) {

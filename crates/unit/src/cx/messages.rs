@@ -24,33 +24,33 @@ impl Cx<'_> {
     }
 
     /// Sets or clears the unit's done flag.
-    #[inline]
+    #[inline(always)]
     pub fn set_done(&self, done: bool) {
         let flags = self.flags(self.site);
         flags.set(flags.get() & !DONE | u8::from(done));
     }
 
     /// The unit's done flag.
-    #[inline]
+    #[inline(always)]
     pub fn is_done(&self) -> bool {
         self.flags(self.site).get() & DONE != 0
     }
 
     /// The done flag of the unit that feeds an input, or `None` if that is a constant.
-    #[inline]
+    #[inline(always)]
     pub fn source_done(&self, input: usize) -> Option<bool> {
         self.source(input).map(|site| self.flags(site).get() & DONE != 0)
     }
 
     /// Performs a done action. The rest of the synth still runs in this block. As in scsynth, a synth that is
     /// starting cannot end or pause itself.
-    #[inline]
+    #[inline(always)]
     pub fn done_action(&self, action: f32) {
         let (header, action) = (self.header(), to_int(action));
         let this = (self.world().block(), action);
         // Some units repeat theirs with every sample.
         if action > 0 && !header.starting.get() && header.last_done.replace(this) != this {
-            self.send(Effect::Done { node: self.node(), action });
+            self.aside().send(Effect::Done { node: self.node(), action });
         }
     }
 

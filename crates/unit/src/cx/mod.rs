@@ -17,6 +17,7 @@ pub use shared::{LocalBus, Mapping};
 pub use wires::Input;
 
 use crate::frame::{Batch, Desk, Header, Part, Seat, Site};
+use crate::site::Wiring;
 use crate::{Rate, Timing, World};
 
 /// One unit of one synth, as it starts, runs or finishes.
@@ -25,6 +26,8 @@ pub struct Cx<'a> {
     pub(crate) desk: &'a Desk<'a>,
     pub(crate) seat: Seat,
     pub(crate) site: &'a Site,
+    /// The site's.
+    pub(crate) wiring: Wiring,
     /// The length of the outputs.
     pub(crate) len: usize,
     /// The length of the inputs that are wires.
@@ -39,7 +42,7 @@ impl<'a> Cx<'a> {
     /// used by no other thread. `len` is the world's block size if the outputs are wires, and otherwise 1.
     #[inline(always)]
     pub unsafe fn new(desk: &'a Desk<'a>, seat: Seat, site: &'a Site, len: usize) -> Self {
-        Self { desk, seat, site, len, block: desk.world.settings().block_size }
+        Self { desk, seat, site, wiring: site.wiring, len, block: desk.world.settings().block_size }
     }
 
     #[inline(always)]
@@ -74,6 +77,12 @@ impl<'a> Cx<'a> {
         drive(&Batch { desk: self.desk, parts: &[part], len: self.len });
     }
 
+    /// A copy to lend to a rare call that is not inlined, so that this view can stay in registers.
+    #[inline(always)]
+    pub fn aside(&self) -> Self {
+        *self
+    }
+
     /// How many samples to compute: a block at audio rate, and otherwise, or at the start, one.
     #[inline(always)]
     #[allow(clippy::len_without_is_empty, reason = "it is never empty")]
@@ -90,7 +99,7 @@ impl<'a> Cx<'a> {
     /// The unit's rate.
     #[inline(always)]
     pub fn rate(&self) -> Rate {
-        self.site.rate
+        if self.wiring.is_audio() { Rate::Audio } else { self.site.rate }
     }
 
     /// The unit's class name.
@@ -104,16 +113,16 @@ impl<'a> Cx<'a> {
         self.site.special
     }
 
-    /// See [`Shape::needs_exactness`](crate::Shape::needs_exactness).
+    /// Whether it has audio rate, and [needs exactness](crate::Shape::needs_exactness).
     #[inline(always)]
     pub fn needs_exactness(&self) -> bool {
-        self.site.needs_exactness
+        self.wiring.needs_exactness()
     }
 
     /// The figures of the unit's rate.
     #[inline(always)]
     pub fn timing(&self) -> &'a Timing {
-        self.desk.world.timing(self.site.rate)
+        self.desk.world.timing(if self.wiring.is_audio() { Rate::Audio } else { Rate::Control })
     }
 
     /// The figures of audio rate, whatever the unit's.

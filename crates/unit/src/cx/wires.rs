@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use linac_dsp::{F32, Lanes, Samples, array_of};
 
 use crate::frame::Port;
+use crate::site::NEAR_INPUTS;
 use crate::{Cx, Rate};
 
 /// This block of an input: a block of samples at audio rate, and otherwise, or at the start, one value.
@@ -70,7 +71,7 @@ impl<'a> Cx<'a> {
     /// An input.
     #[inline(always)]
     pub fn input(&self, input: usize) -> Input<'a> {
-        let port = self.site.input(input);
+        let port = self.site.input(self.wiring, input);
         Input { first: self.place(port), len: if port.is_wire { self.block } else { 1 }, life: PhantomData }
     }
 
@@ -78,7 +79,7 @@ impl<'a> Cx<'a> {
     #[inline(always)]
     pub fn value(&self, input: usize) -> f32 {
         // SAFETY: every port has at least one sample.
-        unsafe { self.place(self.site.input(input)).read() }
+        unsafe { self.place(self.site.input(self.wiring, input)).read() }
     }
 
     /// The first sample of an input, for the few UGens that scsynth has read it after writing their output. There the
@@ -136,25 +137,25 @@ impl<'a> Cx<'a> {
     /// The rate of an input. Constants have scalar rate.
     #[inline(always)]
     pub fn rate_of(&self, input: usize) -> Rate {
-        self.site.input(input).rate
+        self.site.input(self.wiring, input).rate
     }
 
     /// Whether an input has audio rate.
     #[inline(always)]
     pub fn is_audio(&self, input: usize) -> bool {
-        self.rate_of(input) == Rate::Audio
+        if input < NEAR_INPUTS { self.wiring.hears_audio(input) } else { self.rate_of(input) == Rate::Audio }
     }
 
     /// An output, [`len`](Self::len) samples long. It never overlaps an input.
     #[inline(always)]
     pub fn output(&self, output: usize) -> Samples<'a> {
-        let first = self.place(self.site.output(output));
+        let first = self.place(self.site.output(self.wiring, output));
         // SAFETY: outputs hold `len` samples, and so does the sink. They are only ever reached as cells.
         unsafe { std::slice::from_raw_parts(first.cast::<Cell<f32>>(), self.len) }.into()
     }
 
     /// Sets every output to zero.
-    #[inline]
+    #[inline(always)]
     pub fn silence(&self) {
         (0..self.outputs()).for_each(|output| self.output(output).fill(0.0));
     }

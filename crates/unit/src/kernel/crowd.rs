@@ -158,7 +158,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     #[inline(always)]
     fn cx(&self, lane: usize) -> Cx<'a> {
         let Member { seat, site, .. } = self.member(lane);
-        Cx { desk: self.desk, seat, site, len: self.len, block: self.block }
+        Cx { desk: self.desk, seat, site, wiring: site.wiring, len: self.len, block: self.block }
     }
 
     /// How many samples each unit computes.

@@ -68,6 +68,9 @@ macro_rules! life_cycle {
 /// A unit in ordinary scalar code.
 pub trait Plain: Sized + 'static {
     life_cycle!(Advance);
+    /// Whether it is so short that it pays to compile it again for control rate.
+    #[doc(hidden)]
+    const SHORT: bool = false;
 
     /// Computes `cx.len()` samples. Audio outputs hold rubbish until they are written; others keep their value.
     fn run(&mut self, cx: &Cx);
@@ -75,8 +78,17 @@ pub trait Plain: Sized + 'static {
     // The drivers are methods so that the compiler files them with the unit, and rebuilds only those that change.
     #[doc(hidden)]
     fn drive(batch: &Batch) {
-        // SAFETY: a batch is given only to the kernel of its sites.
-        batch.each(false, |cx| unsafe { cx.state::<Self>().as_mut() }.run(cx));
+        Units::<Self>::run_singly(
+            batch,
+            Self::SHORT,
+            #[inline(always)]
+            |mut units| {
+                units.each(
+                    #[inline(always)]
+                    |unit, cx| unit.run(cx),
+                )
+            },
+        );
     }
 }
 
@@ -84,8 +96,9 @@ pub trait Plain: Sized + 'static {
 pub trait Vector: Sized + 'static {
     life_cycle!(Advance);
 
-    /// Whether it is so short that it pays to compile it a second time, for blocks of [`USUAL_BLOCK`].
-    const SHORT: bool = false;
+    /// Up to three usual ways to wire it, each with a bit for every one of its first inputs that has audio rate. For
+    /// each, it is compiled again for blocks of [`USUAL_BLOCK`], which makes a short kernel much quicker.
+    const USUAL: &'static [u16] = &[];
 
     /// As [`Plain::run`], with `cx.len()` a multiple of `L::COUNT`. Mark it `#[inline(always)]`.
     fn run<L: Lanes>(&mut self, cx: &Cx);
@@ -101,15 +114,17 @@ pub trait Vector: Sized + 'static {
 
     #[doc(hidden)]
     fn drive<L: Lanes>(batch: &Batch) {
+        if const { L::COUNT == 1 } {
+            return Units::run_singly(
+                batch,
+                !Self::USUAL.is_empty(),
+                #[inline(always)]
+                |units| Self::run_each::<L>(units),
+            );
+        }
         L::enter(
             #[inline(always)]
-            || {
-                if const { Self::SHORT && L::COUNT > 1 } && batch.len == USUAL_BLOCK {
-                    Units::<Self>::run_all::<L>(&Batch { len: USUAL_BLOCK, ..*batch });
-                } else {
-                    Units::<Self>::run_all::<L>(batch);
-                }
-            },
+            || Units::<Self>::run_wide::<L>(batch),
         );
     }
 }

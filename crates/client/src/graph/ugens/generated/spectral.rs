@@ -97,6 +97,17 @@ ugen! {
 }
 
 ugen! {
+    /// Maps each bin `z` much as `(z - a) / (1 - z·conj(a))` does.
+    PV_ConformalMap: kr, (buffer) -> Fixed(1);
+    /// The chain.
+    buffer: One,
+    /// The real part of `a`.
+    areal: One = 0.0,
+    /// Its imaginary part.
+    aimag: One = 0.0,
+}
+
+ugen! {
     /// Negates each phase.
     PV_Conj: kr, (buffer) -> Fixed(1);
     /// The chain.

@@ -1,0 +1,154 @@
+//! The runner's shortcuts, each in the kind of patch that it is for, and its last defence.
+
+use linac::prelude::*;
+use linac::{Rate, Result};
+use linac_unit::prelude::{Crowd, Cx, F32, Form, Lanes, Plain, Recursive, Started, inputs, ugens};
+
+use super::batching::{fault, threading_fault};
+use super::patch::{heard, render};
+use crate::support::score_of;
+
+fn series(count: usize, first: f32, step: f32) -> Signal {
+    Signal::fill(count, |at| first + step * at as f32)
+}
+
+#[test]
+fn a_wide_def_sounds_the_same_in_strands() {
+    let bank = BPF::ar(heard(0) + Saw::ar(55)).freq(series(150, 100.0, 40.0)).rq(0.1);
+    let partials =
+        SinOsc::ar(series(300, 100.0, 17.0)) * SinOsc::kr(series(300, 3.0, 0.1)) * Line::kr(1, 0, 1);
+    let echoes = CombL::ar(&partials).max_delay_time(0.01).delay_time(series(300, 0.0002, 0.00003));
+    for branches in [bank.into(), partials, Signal::from(echoes)] {
+        let panned = Signal::from(Pan2::ar(&branches).pos(series(7, -0.9, 0.3)));
+        let outs = Signal::fill(panned.channels().len(), |at| Out::ar(at % 3, panned.channel(at)));
+        for graph in [Out::ar(0, panned.mix()).into(), outs] {
+            assert_eq!(fault(&score_of(graph, 0.1)), None);
+        }
+    }
+}
+
+#[test]
+fn unseeded_noise_is_the_same_with_any_number_of_threads() {
+    let sources = Dust::ar([90; 200]) + PinkNoise::ar() * LFNoise1::kr([30; 200]) + WhiteNoise::ar();
+    let score = score_of(Out::ar(0, Ringz::ar(sources).freq(series(200, 200.0, 11.0)).mix()), 0.1);
+    assert_eq!(threading_fault(&score), None);
+}
+
+#[test]
+fn sparse_dust_has_its_density_and_its_levels() {
+    let sound = render(&score_of(Out::ar(0, Dust::ar([20, 600])), 100.0), Default::default()).0;
+    for (channel, expected) in sound.channels.iter().zip([2000.0_f32, 60_000.0]) {
+        let count = channel.iter().filter(|&&sample| sample > 0.0).count() as f32;
+        assert!((count - expected).abs() < 4.0 * expected.sqrt(), "{count}");
+        assert!((channel.iter().sum::<f32>() / count - 0.5).abs() < 0.03);
+    }
+}
+
+#[test]
+fn small_defs_that_differ_share_their_crowds() -> Result<()> {
+    let score = Score::new();
+    for part in 0..40 {
+        let stage = |sound: Signal, kind: usize| match kind % 3 {
+            0 => MoogFF::ar(sound).freq(SinOsc::kr(part + 1).range(500, 900)).into(),
+            1 => HPF::ar(sound.distort()).freq(100 + 10 * part).into(),
+            _ => LeakDC::ar(sound).into(),
+        };
+        let sound = (part % 4..=part % 7).fold(Saw::ar(60 + part).into(), stage);
+        score.server().synth(&SynthDef::new(&part.to_string(), Out::ar(part % 2, sound))?).start()?;
+    }
+    score.server().wait(0.1)?;
+    assert_eq!(fault(&score), None);
+    Ok(())
+}
+
+#[test]
+fn events_take_turns_on_one_bus_while_their_controls_are_mapped() -> Result<()> {
+    let (score, bus) = (Score::new(), Control::kr("bus", 4));
+    let server = score.server();
+    let source = SynthDef::new("source", Out::ar(&bus, Saw::ar(Control::kr("freq", 100))))?;
+    let filter = SynthDef::new("filter", ReplaceOut::ar(4, LPF::ar(In::ar(4))))?;
+    let envelope = EnvGen::ar(Env::perc(0.001, 0.04)).done_action(14);
+    let out = Out::ar(0, In::ar(4) * envelope);
+    let gate = SynthDef::new("gate", ReplaceOut::ar(Signal::from(4).after(out), DC::ar(0)))?;
+    let route = server.control_bus(1)?;
+    for event in 0..40 {
+        let group = server.group(Place::Tail(&server.root()))?;
+        let first = server.synth(&source).set("freq", 100 + 7 * event).place(Place::Tail(&group)).start()?;
+        for def in [&filter, &gate] {
+            server.synth(def).place(Place::Tail(&group)).start()?;
+        }
+        server.wait(0.006)?;
+        if event % 9 == 0 {
+            route.set(1 + 3 * (event % 2))?;
+            first.map("bus", &route)?;
+        }
+    }
+    assert_eq!(fault(&score), None);
+    Ok(())
+}
+
+inputs! {
+    Fuse {
+        /// The signal. Above 1 it panics.
+        IN "in",
+    }
+}
+
+ugens! {
+    /// Passes a signal on in scalar code.
+    "PlainFuse"(Fuse) [ar] -> 1 => |_| Form::plain::<Blowing>();
+    /// Passes a signal on in lanes.
+    "CrowdFuse"(Fuse) [ar] -> 1 => |_| Form::recursive::<Blowing>();
+}
+
+struct Blowing;
+
+fn pass<L: Lanes>([sample]: [F32<L>; 1]) -> [F32<L>; 1] {
+    assert!(sample.le(1.0).all(), "this panic is part of the test");
+    [sample]
+}
+
+impl Plain for Blowing {
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self)
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        cx.map([Fuse::IN], |[sample]| pass::<linac_dsp::Scalar>([sample.into()])[0].last());
+    }
+}
+
+impl Recursive for Blowing {
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self)
+    }
+
+    fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
+        crowd.process([Fuse::IN], pass);
+    }
+}
+
+#[test]
+fn a_panic_ends_only_its_own_synth() -> Result<()> {
+    for (ugen, defs, threads) in
+        [("PlainFuse", 1, 1), ("CrowdFuse", 1, 1), ("CrowdFuse", 20, 1), ("CrowdFuse", 2, 2)]
+    {
+        let (score, level) = (Score::new(), K2A::ar(Control::kr("level", 0.25)));
+        let graph = Signal::from(Out::ar(0, Signal::ugen(ugen, Rate::Audio, [level.into()], 1)));
+        let start =
+            |number: i32| score.server().synth(&SynthDef::new(&(number % defs).to_string(), &graph)?).start();
+        let synths = (0..20).map(start).collect::<Result<Vec<_>>>()?;
+        score.server().wait(0.01)?;
+        synths[7].set("level", 1000)?;
+        score.server().wait(0.01)?;
+
+        let (sound, posted) =
+            render(&score, linac_server::Options { ugens: UGENS.into(), threads, ..Default::default() });
+        let mut levels = sound.channels[0].clone();
+        levels.dedup();
+        assert_eq!(levels, [5.0, 4.75], "{ugen} in {defs} defs");
+        assert_eq!(posted.matches("internal error").count(), 1, "{posted}");
+        assert!(posted.contains(ugen) && posted.contains(&synths[7].id().to_string()), "{posted}");
+    }
+    Ok(())
+}
