@@ -242,6 +242,7 @@ impl Grain3 {
 }
 
 impl Vector for Grain3 {
+    const USUAL: &'static [u16] = &[0];
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -268,13 +269,13 @@ impl Vector for Grain3 {
         else {
             return self.no_table.post(cx, format_args!("waveBuf or windowBuf is missing or not mono"));
         };
-        let motion = self.begin_block(cx);
+        let motion = self.begin_block(&cx.aside());
         let mut levels = std::mem::take(&mut self.levels);
         let stage = Stage {
             wave,
             window,
             window_step: motion.window_step,
-            levels: (&mut *levels).into(),
+            levels: Samples::from(&mut *levels).part(0..cx.len()),
             out: cx.output(0),
         };
         // Most grains fill the block, and a loop of their own spares them the work at the edges.
@@ -293,7 +294,7 @@ impl Vector for Grain3 {
         let (mut from, mut clock_at) = (0, 0);
         loop {
             if played == self.sounding {
-                let Some(start) = self.add_next(cx, &motion, &mut clock_at) else { break };
+                let Some(start) = self.add_next(&cx.aside(), &motion, &mut clock_at) else { break };
                 from = start;
             }
             let (grain, room) = (&mut self.grains[played], cx.len() - from);

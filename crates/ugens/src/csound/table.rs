@@ -73,25 +73,23 @@ impl<'a> Table<'a> {
                 phases += stride;
             }
         } else {
+            // Windows mostly move so slowly that the points of a vector lie side by side, and need no gather.
+            let span = u64::from(step) * L::COUNT as u64;
+            let is_slow = span >> shift < 15 && u64::from(first) + span * count as u64 <= CYCLE.into();
+            let mut phase = first;
             for at in starts {
-                let index = (phases & i32::MAX) >> shift;
-                let halves =
-                    array_of(|half| (advanced(first, step, at + half * L::COUNT / 2) >> shift) as i32);
-                visit(at, self.rising_points(index, halves));
-                phases += stride;
+                let (index, start) = ((phases & i32::MAX) >> shift, (phase >> shift) as i32);
+                let near =
+                    if is_slow { self.points.try_taps_from([start; 2], index - start, 1) } else { None };
+                visit(at, if let Some([points]) = near { points } else { self.near_points(index) });
+                (phases, phase) = (phases + stride, phase.wrapping_add(stride as u32));
             }
         }
     }
 
-    /// The points at `index`, whose halves begin with `halves`. Windows mostly move so slowly that no gather is needed.
     #[inline(always)]
-    fn rising_points<L: Lanes>(self, index: I32<L>, halves: [i32; 2]) -> F32<L> {
-        let offsets = index - I32::count().lt(L::COUNT as i32 / 2).select_int(halves[0], halves[1]);
-        if let Some([points]) = self.points.try_taps_from(halves, offsets, 1) {
-            return points;
-        }
-        std::hint::cold_path();
-        self.points.gather(index)
+    fn near_points<L: Lanes>(self, index: I32<L>) -> F32<L> {
+        if let Some([points]) = self.points.try_taps(index, 1) { points } else { self.points.gather(index) }
     }
 }
 

@@ -43,7 +43,7 @@ impl Cx<'_> {
         }
         if self.may_go_on() {
             // SAFETY: the site is one of this synth's, holds that kernel, and has slots for outputs.
-            unsafe { pull(&Cx { site, len: 1, ..*self }, at) };
+            unsafe { pull(&Cx { site, wiring: site.wiring, len: 1, ..*self }, at) };
         }
         self.header().fuel.get() > 0
     }
