@@ -1,6 +1,5 @@
 //! Whole renders, as ratios to scsynth's speed.
 
-use linac::Score;
 use linac_dsp::Level;
 
 use crate::stopwatch::{Entrant, Track, geometric_mean};
@@ -42,8 +41,8 @@ pub fn check_sound() {
 
 /// The peers' time to start is taken off theirs; linac's is not.
 pub fn compare() {
-    let (linacs, supernova, empty) = (linacs(), Entrant::supernova(cores()), Track::new(&Score::new(), 2));
-    let start_ups = [Entrant::SCSYNTH, supernova].map(|peer| empty.seconds(peer).unwrap_or(0.0));
+    let (linacs, supernova) = (linacs(), Entrant::supernova(cores()));
+    let start_ups = [Entrant::SCSYNTH, supernova].map(Track::start_up);
     let mut names: Vec<_> = linacs.iter().map(|(name, _)| name.clone()).collect();
     names.push("supernova".into());
     println!("| Workload | {} | memory |\n|{}", names.join(" | "), "---|".repeat(names.len() + 2));
@@ -52,9 +51,11 @@ pub fn compare() {
     for (name, workload) in ALL {
         let track = Track::new(&Piece::new(workload, SECONDS).score, 2);
         assert_right(name, &track);
-        let reference = track.seconds(Entrant::SCSYNTH).unwrap() - start_ups[0];
-        let mut times: Vec<_> = linacs.iter().map(|&(_, entrant)| track.seconds(entrant)).collect();
-        times.push(track.seconds(supernova).map(|seconds| seconds - start_ups[1]));
+        let entrants: Vec<_> =
+            linacs.iter().map(|&(_, entrant)| entrant).chain([supernova, Entrant::SCSYNTH]).collect();
+        let mut times = track.race_all(&entrants);
+        let reference = times.pop().flatten().unwrap() - start_ups[0];
+        times[linacs.len()] = times[linacs.len()].map(|seconds| seconds - start_ups[1]);
         let mut ratios: Vec<_> =
             times.iter().map(|time| time.map_or(f64::NAN, |time| reference / time)).collect();
         let memory =

@@ -63,13 +63,30 @@ impl Track {
         command
     }
 
-    /// The seconds on the clock of the quickest of a few renders, unless it cannot be rendered.
-    pub fn seconds(&self, entrant: Entrant) -> Option<f64> {
-        let run = |_| {
+    /// For each entrant that can render it, the seconds on the clock of its quickest run. They take turns.
+    pub fn race<const N: usize>(&self, entrants: [Entrant; N]) -> [Option<f64>; N] {
+        self.race_all(&entrants).try_into().unwrap()
+    }
+
+    pub fn race_all(&self, entrants: &[Entrant]) -> Vec<Option<f64>> {
+        let mut least = vec![None::<f64>; entrants.len()];
+        for at in (0..entrants.len()).cycle().take(RUNS * entrants.len()) {
             let began = Instant::now();
-            self.command(entrant).status().ok()?.success().then(|| began.elapsed().as_secs_f64())
-        };
-        (0..RUNS).filter_map(run).reduce(f64::min)
+            if self.command(entrants[at]).status().is_ok_and(|status| status.success()) {
+                least[at] = Some(began.elapsed().as_secs_f64().min(least[at].unwrap_or(f64::MAX)));
+            }
+        }
+        least
+    }
+
+    pub fn seconds(&self, entrant: Entrant) -> Option<f64> {
+        self.race([entrant])[0]
+    }
+
+    /// The least time that a server takes for an empty score.
+    pub fn start_up(entrant: Entrant) -> f64 {
+        let empty = Self::new(&Score::new(), 1);
+        (0..8).filter_map(|_| empty.seconds(entrant)).reduce(f64::min).unwrap_or(0.0)
     }
 
     pub fn sound(&self, entrant: Entrant) -> Sound {

@@ -1,7 +1,7 @@
 //! The UGens that SuperCollider's help uses most, each in a synth with what it needs to be heard.
 
+use linac::Message;
 use linac::prelude::*;
-use linac::{Message, Rate};
 use linac_unit::Declaration;
 
 use crate::patch::{INPUT, Patch, furnished_score};
@@ -10,13 +10,16 @@ use crate::stopwatch::{Entrant, Track, geometric_mean};
 const MOST_USED: &str = include_str!("most-used.txt");
 /// These are in every other synth.
 const EVERYWHERE: &str = "Control BinaryOpUGen UnaryOpUGen LagControl TrigControl MaxLocalBufs";
-const SECONDS: usize = 8;
-const SYNTHS: usize = 64;
+const SECONDS: usize = 12;
+/// Each test has enough synths to keep linac busy for about this long, so that a server's start hardly counts.
+const BUSY_SECONDS: f64 = 0.15;
+const PILOT_SYNTHS: usize = 32;
+const MOST_SYNTHS: usize = 1000;
 
 /// The synths have one def in a crowd, and otherwise a def each, so that none runs beside another.
-fn score(ugen: Declaration, rate: Rate, in_crowd: bool) -> Score {
-    let (score, sound) = (furnished_score(), Patch::new(ugen, rate).sound());
-    for synth in 0..SYNTHS {
+fn score(ugen: Declaration, synths: usize, in_crowd: bool) -> Score {
+    let (score, sound) = (furnished_score(), Patch::new(ugen, ugen.rates[0]).sound());
+    for synth in 0..synths {
         let name = if in_crowd { 0 } else { synth }.to_string();
         score.server().load(&SynthDef::new(&name, Out::ar(0, sound.mix())).unwrap()).unwrap();
         score.server().send(Message::new("/s_new").arg(name.as_str()).args([-1, 1, 0])).unwrap();
@@ -29,7 +32,10 @@ fn score(ugen: Declaration, rate: Rate, in_crowd: bool) -> Score {
 pub fn compare(words: &[&str]) {
     let (registry, input) = (linac_ugens::registry(), tempfile::NamedTempFile::new().unwrap());
     INPUT.map(|samples| samples.repeat(2 * SECONDS + 1)).write(input.path());
-    let start_up = Track::new(&Score::new(), 1).seconds(Entrant::SCSYNTH).unwrap();
+    let (linac, silence) = (Entrant::linac(1, ""), furnished_score());
+    silence.server().wait(SECONDS as f64).unwrap();
+    let silence = Track::new(&silence, 1).hearing(input.path(), INPUT.channels.len());
+    let idle = [Track::start_up(Entrant::SCSYNTH), silence.seconds(linac).unwrap()];
     let mut ugens: Vec<_> = words.iter().filter_map(|name| registry.get(name)).collect();
     if ugens.is_empty() {
         let names =
@@ -40,12 +46,15 @@ pub fn compare(words: &[&str]) {
     println!("| UGen | alone | in a crowd |\n|---|---|---|");
     let mut rows = Vec::new();
     for ugen in ugens {
-        let rate = ugen.rates[0];
+        let track = |synths, in_crowd| {
+            Track::new(&score(ugen, synths, in_crowd), 1).hearing(input.path(), INPUT.channels.len())
+        };
+        let pilot = track(PILOT_SYNTHS, true).seconds(linac).unwrap() - idle[1];
+        let synths = ((PILOT_SYNTHS as f64 * BUSY_SECONDS / pilot.max(0.001)) as usize)
+            .clamp(PILOT_SYNTHS, MOST_SYNTHS);
         let ratios = [false, true].map(|in_crowd| {
-            let track =
-                Track::new(&score(ugen, rate, in_crowd), 1).hearing(input.path(), INPUT.channels.len());
-            (track.seconds(Entrant::SCSYNTH).unwrap() - start_up)
-                / track.seconds(Entrant::linac(1, "")).unwrap()
+            let [theirs, ours] = track(synths, in_crowd).race([Entrant::SCSYNTH, linac]).map(Option::unwrap);
+            (theirs - idle[0]) / ours
         });
         println!("| {} | {:.1} | {:.1} |", ugen.name, ratios[0], ratios[1]);
         rows.push(ratios);

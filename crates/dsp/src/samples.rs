@@ -203,17 +203,17 @@ impl<'a> Samples<'a> {
                 F32::splat(self.get(indices[0] as usize + 1)),
             );
         }
-        let mut pairs = [0_u64; MAX_LANES];
+        let mut pairs = [0_f64; MAX_LANES];
         // SAFETY: each index has just been brought into `0..=last`, and the casts are between plain numbers of one
         // size. The volatile read keeps the compiler from using a gather instruction, which is slower.
         let [low, high] = unsafe {
             let couples = transmute::<[i32; MAX_LANES], [u64; MAX_LANES / 2]>(indices);
             for (two, couple) in pairs.as_chunks_mut::<2>().0.iter_mut().zip(&couples) {
                 let [first, second] = transmute::<u64, [u32; 2]>(std::ptr::read_volatile(couple));
-                two[0] = self.0.as_ptr().add(first as usize).cast::<u64>().read_unaligned();
-                two[1] = self.0.as_ptr().add(second as usize).cast::<u64>().read_unaligned();
+                two[0] = self.0.as_ptr().add(first as usize).cast::<f64>().read_unaligned();
+                two[1] = self.0.as_ptr().add(second as usize).cast::<f64>().read_unaligned();
             }
-            transmute::<[u64; MAX_LANES], [[f32; MAX_LANES]; 2]>(pairs)
+            transmute::<[f64; MAX_LANES], [[f32; MAX_LANES]; 2]>(pairs)
         };
         F32::from_array(low).deinterleave(F32::from_array(high))
     }

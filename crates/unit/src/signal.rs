@@ -39,6 +39,21 @@ impl Ramp {
         even.then_some(Self { value: first, slope })
     }
 
+    /// The values of the next steps, with the very bits of [`step`](Self::step).
+    #[inline(always)]
+    pub fn steps<L: Lanes>(&mut self) -> F32<L> {
+        match self.even_steps(L::COUNT).filter(|_| L::COUNT > 1) {
+            Some(Self { value: second, slope }) => {
+                let first = std::mem::replace(&mut self.value, second + slope * (L::COUNT - 1) as f32);
+                I32::<L>::count().eq(0).select(first, (F32::count() - 1.0) * slope + second)
+            }
+            None => F32::from_fn(
+                #[inline(always)]
+                |_| self.step(),
+            ),
+        }
+    }
+
     /// The vector from sample `at` on. This is quicker than a [`glide`](Self::glide), but rounds in its own way.
     #[inline(always)]
     pub fn at<L: Lanes>(self, at: usize) -> F32<L> {
@@ -207,6 +222,19 @@ impl Edge {
             rises &= rises - 1;
             Some(lane)
         })
+    }
+
+    /// Whether it is plain that `samples`, coming next, hold no trigger. [`pass`](Self::pass) them then.
+    #[inline(always)]
+    pub fn is_quiet(self, samples: Samples) -> bool {
+        let highs = samples.iter().map(|sample| u32::from(sample > 0.0)).sum::<u32>() as usize;
+        highs == 0 || highs == samples.len() && self.last > 0.0
+    }
+
+    /// Goes past `samples`.
+    #[inline(always)]
+    pub fn pass(&mut self, samples: Samples) {
+        self.last = samples.iter().next_back().unwrap_or(self.last);
     }
 
     /// Visits the index of each of `samples`, coming next, that is a trigger.

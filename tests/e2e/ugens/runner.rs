@@ -45,6 +45,18 @@ fn sparse_dust_has_its_density_and_its_levels() {
 }
 
 #[test]
+fn unseeded_brown_noise_fills_its_range_in_small_steps() {
+    let samples =
+        render(&score_of(Out::ar(0, BrownNoise::ar()), 20.0), Default::default()).0.channels.remove(0);
+    let mean = |of: &dyn Fn(&[f32]) -> f32| {
+        samples.windows(2).map(|pair| f64::from(of(pair))).sum::<f64>() / samples.len() as f64
+    };
+    assert!(samples.windows(2).all(|pair| pair[0].abs() <= 1.0 && (pair[1] - pair[0]).abs() <= 0.1251));
+    assert!((mean(&|pair| pair[0] * pair[0]) - 1.0 / 3.0).abs() < 0.02);
+    assert!((mean(&|pair| (pair[1] - pair[0]).abs()) - 0.0625).abs() < 0.003);
+}
+
+#[test]
 fn small_defs_that_differ_share_their_crowds() -> Result<()> {
     let score = Score::new();
     for part in 0..40 {

@@ -52,6 +52,8 @@ pub struct Schedule {
     pub strands: Box<[Range<usize>]>,
     /// The bytes between the wires of one voice and the next.
     pub stride: usize,
+    /// A guess at what a voice costs, where a simple unit of audio rate weighs 4.
+    pub weight: usize,
     /// The most voices in a batch.
     pub seats: usize,
 }
@@ -102,6 +104,7 @@ impl Schedule {
             draws: first_draw..groups.iter().rposition(draws).map_or(0, |last| last + 1),
             strands: (1..=strands).map(|phase| first_of(phase)..first_of(phase + 1)).collect(),
             stride,
+            weight: units.iter().filter(|unit| unit.runs()).map(strands::weight).sum(),
             seats: (BATCH_BYTES / stride).clamp(1, seats_wanted(units)),
         })
     }

@@ -12,7 +12,8 @@ use super::units::{Source, Unit};
 const LEAST_WEIGHT: usize = 320;
 const PRELUDE: usize = 0;
 
-fn weight(unit: &Unit) -> usize {
+/// A guess at what a unit costs.
+pub fn weight(unit: &Unit) -> usize {
     match unit.rate {
         _ if unit.effects.heavy => 80,
         Rate::Audio if unit.kernel.crowds => 12,

@@ -6,10 +6,13 @@ use linac_unit::World;
 use linac_unit::frame::{Header, Renamed};
 
 use super::spares::Spares;
+use super::troupe;
 use crate::{MAX_SEATS, Plan};
 
 /// The most runs of buses for which a batch keeps partial sums.
 const MAX_SUMS: usize = 4;
+/// Up to this weight, partial sums would cost a batch more than another thread could save.
+const SLIGHT: usize = 24;
 
 /// Voices of one plan, none of which must wait for another.
 #[derive(Clone, Copy)]
@@ -66,6 +69,19 @@ impl Batch {
     #[inline(always)]
     pub fn sums(&self) -> &[Renamed] {
         &self.sums[..self.sum_count]
+    }
+
+    /// Settles how it runs, once it has all its voices. That must not depend on threads, or its sums would.
+    ///
+    /// # Safety
+    /// Its plan is alive.
+    pub unsafe fn close(&mut self, world: &World) {
+        // SAFETY: by the caller's promise.
+        let schedule = unsafe { self.plan.as_ref() }.schedule(world.seeded.get());
+        self.small = troupe::suits(self, schedule);
+        if !self.small && schedule.weight * self.count <= SLIGHT {
+            (self.exclusive, self.sum_count) = (true, 0);
+        }
     }
 
     /// Has what it adds to `bus` go to a partial sum, or failing that, makes it exclusive.

@@ -11,7 +11,6 @@ use linac_unit::{Mapping, Settings, World};
 use super::batch::Batch;
 use super::marks::Marks;
 use super::spares::{self, Spares};
-use super::troupe;
 use crate::MAX_SEATS;
 use crate::plan::footprint::{Space, Use};
 use crate::voice::{ANY, Handle};
@@ -198,7 +197,7 @@ impl Queue {
             self.stop_repeating(world);
             // Exclusive batches come first, so that threads change nothing about the order of additions.
             // SAFETY: voices keep their plan alive.
-            self.batches.iter_mut().for_each(|batch| batch.small = unsafe { troupe::suits(batch, world) });
+            self.batches.iter_mut().for_each(|batch| unsafe { batch.close(world) });
             self.batches
                 .sort_unstable_by_key(|batch| (batch.level, !batch.exclusive, batch.small, batch.serial));
         }

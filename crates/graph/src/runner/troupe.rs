@@ -8,7 +8,7 @@ use linac_unit::{Outbox, World};
 use super::batch::Batch;
 use super::bench::Bench;
 use super::steps::{run_steps, survives};
-use crate::plan::schedule::Step;
+use crate::plan::schedule::{Schedule, Step};
 
 /// The most batches in a troupe.
 pub const MAX_MEMBERS: usize = 32;
@@ -17,13 +17,8 @@ const MAX_SEATS: usize = 4;
 const MAX_BYTES: usize = 16 << 10;
 
 /// Whether a batch gains from being in a troupe.
-///
-/// # Safety
-/// Its plan is alive.
-pub unsafe fn suits(batch: &Batch, world: &World) -> bool {
-    // SAFETY: by the caller's promise.
-    let (schedule, seats) =
-        (unsafe { batch.plan.as_ref() }.schedule(world.seeded.get()), batch.synths().len());
+pub fn suits(batch: &Batch, schedule: &Schedule) -> bool {
+    let seats = batch.synths().len();
     !batch.exclusive
         && seats <= MAX_SEATS
         && schedule.draws.is_empty()

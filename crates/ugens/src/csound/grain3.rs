@@ -1,10 +1,11 @@
 //! A cloud of evenly spaced grains, with the integer phases and the random numbers of Csound's `grain3`.
 
+use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
 
 use super::Warning;
 use super::random::Rnd31;
-use super::table::{CYCLE, Table, advanced, phase};
+use super::table::{CYCLE, Table, advanced, phase, phases};
 
 inputs! {
     In {
@@ -55,6 +56,7 @@ const NO_HEAD_START: i32 = 16;
 const WHOLE_SAMPLES: i32 = 32;
 const SYNC: i32 = 64;
 
+const VECTORS: usize = USUAL_BLOCK / MAX_LANES;
 const CYCLE_F: f64 = CYCLE as f64;
 /// The slowest and the fastest that a window or the clock can turn, in cycles a sample.
 const RATES: (f64, f64) = (1.0 / CYCLE_F, 1.0 - 1.0 / CYCLE_F);
@@ -70,6 +72,7 @@ struct Grain {
 }
 
 /// What the grains of one block are played with.
+#[derive(Clone, Copy)]
 struct Stage<'a> {
     wave: Table<'a>,
     window: Table<'a>,
@@ -84,6 +87,32 @@ impl Grain {
     #[inline(always)]
     fn outlasts(&self, samples: usize, window_step: u32) -> bool {
         u64::from(self.window) + samples as u64 * u64::from(window_step) < CYCLE.into()
+    }
+
+    /// Adds a usual block, of an interpolated wave under a slow and stepped window, if it can.
+    #[inline(always)]
+    fn add_to<L: Lanes>(&mut self, sums: &mut [F32<L>; VECTORS], stage: &Stage) -> Option<()> {
+        let mut levels = [F32::splat(0.0); VECTORS];
+        for (vector, level) in levels.iter_mut().enumerate() {
+            let first = self.window + stage.window_step * (vector * MAX_LANES) as u32;
+            *level = stage.window.creeping(first, stage.window_step)?;
+        }
+        let mut phases = phases::<L>(self.wave, self.step);
+        for vector in 0..VECTORS {
+            sums[vector] = stage.wave.between(phases).mul_add(levels[vector], sums[vector]);
+            phases += advanced(0, self.step, MAX_LANES) as i32;
+        }
+        self.wave = advanced(self.wave, self.step, USUAL_BLOCK);
+        self.window = advanced(self.window, stage.window_step, USUAL_BLOCK);
+        Some(())
+    }
+
+    #[inline(never)]
+    fn play_apart<L: Lanes>(&mut self, stage: &Stage, from: usize, count: usize) {
+        L::enter(
+            #[inline(always)]
+            || self.play::<L>(stage, from, count),
+        );
     }
 
     /// Adds `count` samples of the grain to the output, from sample `from` on.
@@ -242,7 +271,6 @@ impl Grain3 {
 }
 
 impl Vector for Grain3 {
-    const USUAL: &'static [u16] = &[0];
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -280,15 +308,25 @@ impl Vector for Grain3 {
         };
         // Most grains fill the block, and a loop of their own spares them the work at the edges.
         let (grains, mut played) = (&mut self.grains[..self.sounding], 0);
-        let mut ending = grains.len();
+        let (mut ending, mut sums) = (grains.len(), [F32::<L>::splat(0.0); VECTORS]);
+        let is_usual = L::COUNT > 1
+            && cx.len() == USUAL_BLOCK
+            && wave.is_plain(true)
+            && window.is_plain(false)
+            && window.is_slow(motion.window_step);
         while played < ending {
-            if grains[played].outlasts(cx.len(), motion.window_step) {
-                grains[played].play::<L>(&stage, 0, cx.len());
-                played += 1;
-            } else {
+            if !grains[played].outlasts(cx.len(), motion.window_step) {
                 ending -= 1;
                 grains.swap(played, ending);
+                continue;
             }
+            if !is_usual || grains[played].add_to(&mut sums, &stage).is_none() {
+                grains[played].play_apart::<L>(&{ stage }, 0, cx.len());
+            }
+            played += 1;
+        }
+        for (at, sum) in (0..).step_by(MAX_LANES).zip(sums).filter(|_| is_usual) {
+            stage.out.store(at, stage.out.load(at) + sum);
         }
         // Those that end come before the new ones, which may take their room.
         let (mut from, mut clock_at) = (0, 0);
@@ -301,7 +339,7 @@ impl Vector for Grain3 {
             let outlasts = grain.outlasts(room, motion.window_step);
             let count =
                 if outlasts { room } else { (CYCLE - grain.window).div_ceil(motion.window_step) as usize };
-            grain.play::<L>(&stage, from, count);
+            grain.play_apart::<L>(&{ stage }, from, count);
             if outlasts {
                 played += 1;
             } else {

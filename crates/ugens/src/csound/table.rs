@@ -53,44 +53,72 @@ impl<'a> Table<'a> {
     /// Reads `count` vectors from the phase `first` on, and visits each with the sample at which it starts.
     #[inline(always)]
     pub fn sweep<L: Lanes>(self, first: u32, step: u32, count: usize, mut visit: impl FnMut(usize, F32<L>)) {
-        let mut phases = I32::<L>::count() * step as i32 + first as i32;
-        let (stride, shift) = (advanced(0, step, L::COUNT) as i32, PHASE_BITS - self.len.trailing_zeros());
-        let starts = (0..count).map(|vector| vector * L::COUNT);
-        if L::COUNT == 1 || !self.len.is_power_of_two() {
-            for at in starts {
-                visit(at, F32::from_fn(|lane| self.at(advanced(first, step, at + lane))));
-            }
-        } else if self.interpolates {
-            let last = self.points.len() - 1;
-            let (head, tail) = (self.points.get(0), self.points.get(last));
-            let (within_point, scale) = (((1_u32 << shift) - 1) as i32, self.len as f32 / CYCLE as f32);
-            for at in starts {
-                let index = (phases & i32::MAX) >> shift;
-                // Without a guard point, the last point runs toward the first.
-                let ((here, next), wraps) = (self.points.gather_pairs(index), index.eq(last as i32));
-                let (here, next) = (wraps.select(tail, here), wraps.select(head, next));
-                visit(at, (next - here).mul_add((phases & within_point).to_float() * scale, here));
-                phases += stride;
-            }
-        } else {
-            // Windows mostly move so slowly that the points of a vector lie side by side, and need no gather.
-            let span = u64::from(step) * L::COUNT as u64;
-            let is_slow = span >> shift < 15 && u64::from(first) + span * count as u64 <= CYCLE.into();
-            let mut phase = first;
-            for at in starts {
-                let (index, start) = ((phases & i32::MAX) >> shift, (phase >> shift) as i32);
-                let near =
-                    if is_slow { self.points.try_taps_from([start; 2], index - start, 1) } else { None };
-                visit(at, if let Some([points]) = near { points } else { self.near_points(index) });
-                (phases, phase) = (phases + stride, phase.wrapping_add(stride as u32));
-            }
+        let mut phases = phases::<L>(first, step);
+        for at in (0..count).map(|vector| vector * L::COUNT) {
+            let values = if L::COUNT == 1 || !self.len.is_power_of_two() {
+                F32::from_fn(|lane| self.at(advanced(first, step, at + lane)))
+            } else if self.interpolates {
+                self.between(phases)
+            } else {
+                self.stepped(phases)
+            };
+            visit(at, values);
+            phases += advanced(0, step, L::COUNT) as i32;
         }
     }
 
+    /// Whether its length is a power of two, and it is read in this way.
     #[inline(always)]
-    fn near_points<L: Lanes>(self, index: I32<L>) -> F32<L> {
+    pub fn is_plain(self, interpolates: bool) -> bool {
+        self.len.is_power_of_two() && self.interpolates == interpolates && self.points.len() > 1
+    }
+
+    /// How many bits of a phase lie within a point, where the length is a power of two.
+    #[inline(always)]
+    fn shift(self) -> u32 {
+        PHASE_BITS - self.len.trailing_zeros()
+    }
+
+    /// The interpolated values at phases, where the length is a power of two.
+    #[inline(always)]
+    pub fn between<L: Lanes>(self, phases: I32<L>) -> F32<L> {
+        let (index, last) = ((phases & i32::MAX) >> self.shift(), self.points.len().wrapping_sub(1));
+        // Without a guard point, the last point runs toward the first.
+        let ((here, next), wraps) = (self.points.gather_pairs(index), index.eq(last as i32));
+        let (here, next) =
+            (wraps.select(self.points.get(last), here), wraps.select(self.points.get(0), next));
+        let within = (phases & ((1_u32 << self.shift()) - 1) as i32).to_float();
+        (next - here).mul_add(within * (self.len as f32 / CYCLE as f32), here)
+    }
+
+    /// The points at phases, where the length is a power of two.
+    #[inline(always)]
+    fn stepped<L: Lanes>(self, phases: I32<L>) -> F32<L> {
+        let index = (phases & i32::MAX) >> self.shift();
         if let Some([points]) = self.points.try_taps(index, 1) { points } else { self.points.gather(index) }
     }
+
+    /// Whether half a vector of such steps stays within sixteen points, as in most windows.
+    #[inline(always)]
+    pub fn is_slow(self, step: u32) -> bool {
+        (u64::from(step) * (MAX_LANES as u64 / 2 - 1)) >> self.shift() < MAX_LANES as u64 - 1
+    }
+
+    /// The points at a vector of [slow](Self::is_slow) phases that do not wrap, unless they are among the last.
+    #[inline(always)]
+    pub fn creeping<L: Lanes>(self, first: u32, step: u32) -> Option<F32<L>> {
+        let halves =
+            [first, first.wrapping_add(step.wrapping_mul(8))].map(|phase| (phase >> self.shift()) as i32);
+        let offsets =
+            (phases::<L>(first, step) >> self.shift()) - I32::count().lt(8).select_int(halves[0], halves[1]);
+        Some(self.points.try_taps_from::<L, 1>(halves, offsets, 1)?[0])
+    }
+}
+
+/// A vector of phases from `first` on, but for their highest bit.
+#[inline(always)]
+pub fn phases<L: Lanes>(first: u32, step: u32) -> I32<L> {
+    I32::count() * step as i32 + first as i32
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Shifting pitch with four overlapping sweeps through a delay.
 
+use std::ops::Range;
+
 use linac_unit::prelude::*;
 
 use super::ring::{self, Head, Ring};
@@ -21,7 +23,7 @@ inputs! {
 
 ugens! {
     /// Changes a signal's pitch, in grains.
-    "PitchShift"(Shift) [ar] -> 1 => |_| Form::plain::<Shifter>().draws();
+    "PitchShift"(Shift) [ar] -> 1 => |_| Form::vector::<Shifter>().draws();
 }
 
 /// Four grains, each a quarter of a window behind the last. Their windows are triangles.
@@ -57,7 +59,7 @@ impl Shifter {
     }
 }
 
-impl Plain for Shifter {
+impl Vector for Shifter {
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -82,10 +84,47 @@ impl Plain for Shifter {
         })
     }
 
-    fn run(&mut self, cx: &Cx) {
-        let mut memory = std::mem::take(&mut self.memory);
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let (mut memory, signal, output) =
+            (std::mem::take(&mut self.memory), cx.input(Shift::IN), cx.output(0));
         let mut ring = Ring::new((&mut *memory).into(), self.head);
-        cx.map([Shift::IN], |[signal]| {
+        // Writing first spoils only the oldest samples.
+        let is_near = |delay: &f32| (4.0..ring.len() as f32 - 4.0 * cx.len() as f32).contains(delay);
+        let is_safe = L::COUNT > 1
+            && self
+                .delays
+                .iter()
+                .zip(self.drifts)
+                .all(|(delay, drift)| is_near(delay) && is_near(&(delay + drift * cx.len() as f32)));
+        for at in cx.vectors::<L>() {
+            let Some(written) = ring.run(0, L::COUNT).filter(|_| is_safe && self.left >= L::COUNT) else {
+                ring.head = self.run_singly(cx, ring, at..at + L::COUNT);
+                continue;
+            };
+            written.store(0, signal.load::<L>(at));
+            let mut heard = F32::<L>::splat(0.0);
+            for grain in 0..4 {
+                let mut delay =
+                    Ramp { value: self.delays[grain] + self.drifts[grain], slope: self.drifts[grain] };
+                let (delays, mut level) =
+                    (delay.steps::<L>(), Ramp { value: self.levels[grain], slope: self.fades[grain] });
+                heard += ring.read_each::<L, 2>(delays) * level.steps();
+                (self.delays[grain], self.levels[grain]) = (delays.last(), level.value);
+            }
+            output.store(at, heard * 0.5);
+            ring.advance(L::COUNT);
+            self.left -= L::COUNT;
+        }
+        self.head = ring.rest();
+        self.memory = memory;
+    }
+}
+
+impl Shifter {
+    #[inline(never)]
+    fn run_singly(&mut self, cx: &Cx, mut ring: Ring, samples: Range<usize>) -> Head {
+        for at in samples {
             if self.left == 0 {
                 self.begin_grain(cx);
             }
@@ -95,11 +134,10 @@ impl Plain for Shifter {
             });
             (self.levels, self.left) =
                 (array_of(|grain| self.levels[grain] + self.fades[grain]), self.left - 1);
-            ring.write::<Scalar>(signal.into());
+            ring.write::<Scalar>(cx.input(Shift::IN).at(at).into());
             ring.advance(1);
-            heard.iter().sum::<f32>() * 0.5
-        });
-        self.head = ring.rest();
-        self.memory = memory;
+            cx.output(0).set(at, heard.iter().sum::<f32>() * 0.5);
+        }
+        ring.head
     }
 }

@@ -66,7 +66,13 @@ impl Plain for OnTrigger {
                 .for_each(|(output, &value)| cx.output(output).part(filled..end).fill(value));
             filled = end;
         };
-        for at in 0..cx.len() {
+        let signals = [triggers, resets].map(|input| input.samples().part(0..cx.len()));
+        let is_quiet = self.trigger.is_quiet(signals[0]) && self.reset.is_quiet(signals[1]);
+        if is_quiet {
+            self.trigger.pass(signals[0]);
+            self.reset.pass(signals[1]);
+        }
+        for at in 0..if is_quiet { 0 } else { cx.len() } {
             if self.reset.rises(resets.at(at)) {
                 (Triggered::DEMAND_UGENS..cx.inputs()).for_each(|input| cx.reset(input));
             }
@@ -117,7 +123,16 @@ impl<const HOLDS: bool> Plain for Timed<HOLDS> {
     }
 
     fn run(&mut self, cx: &Cx) {
-        let resets = cx.input(Duty::RESET);
+        let (resets, len) = (cx.input(Duty::RESET), cx.len() as i32 as f32);
+        // Up to this size, a wait counts down without rounding.
+        let outlasts = |wait: f32| wait.is_nan() || (len..1.6e7).contains(&wait) && wait != len;
+        let signal = resets.samples().part(0..cx.len());
+        if outlasts(self.wait) && self.reset_wait.map_or_else(|| self.reset.is_quiet(signal), outlasts) {
+            self.reset.pass(signal);
+            (self.wait, self.reset_wait) = (self.wait - len, self.reset_wait.map(|wait| wait - len));
+            self.level = if HOLDS { self.level } else { 0.0 };
+            return cx.output(0).fill(self.level);
+        }
         cx.produce(|at| {
             if self.reset_wait.map_or_else(|| self.reset.rises(resets.at(at)), |wait| wait <= 0.0) {
                 [Duty::LEVEL, Duty::DUR].into_iter().for_each(|input| cx.reset(input));

@@ -3,7 +3,7 @@
 use linac_unit::prelude::*;
 
 use super::length::update;
-use crate::envelopes::segment::{Segment, shape};
+use crate::envelopes::segment::{Powers, Segment, shape};
 
 inputs! {
     Env {
@@ -32,12 +32,13 @@ inputs! {
 
 ugens! {
     /// Plays an envelope whose segments come from patterns.
-    "DemandEnvGen"(Env) [ar, kr] -> 1 => |_| Form::plain::<Endless>().done_action(Env::DONE_ACTION);
+    "DemandEnvGen"(Env) [ar, kr] -> 1 => |_| Form::vector::<Endless>().done_action(Env::DONE_ACTION);
 }
 
 #[derive(Default)]
 struct Endless {
     segment: Segment,
+    powers: Powers,
     /// The samples left in the segment, with their fraction.
     left: f32,
     shape: f32,
@@ -92,7 +93,7 @@ fn is_ajar(gate: f32) -> bool {
     gate > 0.0 && gate < 1.0
 }
 
-impl Plain for Endless {
+impl Vector for Endless {
     fn start(cx: &Cx) -> Started<Self> {
         let mut first = 0.0;
         update(cx, Env::LEVEL, 0, &mut first);
@@ -104,7 +105,28 @@ impl Plain for Endless {
         })
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let (resets, len) = (cx.input(Env::RESET).samples(), cx.len() as i32 as f32);
+        let is_calm = self.running && (len..1.6e7).contains(&self.left) && self.reset.is_quiet(resets);
+        if L::COUNT == 1
+            || !is_calm
+            || cx.input(Env::GATE).samples().iter().fold(false, |any, gate| any | (gate < 1.0))
+        {
+            return self.run_singly(cx);
+        }
+        // Each sample is the level after its step.
+        self.segment.step();
+        self.segment.fill::<L>(cx.output(0), cx.len() - 1, &mut self.powers);
+        cx.output(0).set(cx.len() - 1, self.segment.level as f32);
+        self.reset.pass(if cx.is_audio(Env::GATE) { resets } else { resets.part(0..1) });
+        self.left -= len;
+    }
+}
+
+impl Endless {
+    #[inline(never)]
+    fn run_singly(&mut self, cx: &Cx) {
         let (gates, resets, audio) = (cx.input(Env::GATE), cx.input(Env::RESET), cx.is_audio(Env::GATE));
         let before = self.reset;
         cx.produce(|at| {

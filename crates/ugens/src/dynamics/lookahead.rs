@@ -15,9 +15,9 @@ inputs! {
 
 ugens! {
     /// Keeps a signal's peaks at or below a level.
-    "Limiter"(Ahead) [ar] -> 1 => |_| Form::plain::<Leveller>();
+    "Limiter"(Ahead) [ar] -> 1 => |_| Form::vector::<Leveller>();
     /// Brings a signal's peaks to a level.
-    "Normalizer"(Ahead) [ar] -> 1 => |_| Form::plain::<Leveller>();
+    "Normalizer"(Ahead) [ar] -> 1 => |_| Form::vector::<Leveller>();
 }
 
 struct Leveller {
@@ -44,7 +44,7 @@ impl Leveller {
     }
 }
 
-impl Plain for Leveller {
+impl Vector for Leveller {
     fn start(cx: &Cx) -> Started<Self> {
         let window = ((f64::from(cx.value(Ahead::DUR)) * cx.timing().sample_rate).ceil() as usize).max(1);
         let gain = Ramp { value: 1.0, slope: 0.0 };
@@ -57,7 +57,33 @@ impl Plain for Leveller {
         })
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let (signal, window) = (cx.input(Ahead::IN), self.delayed.len() / 2);
+        if L::COUNT == 1 || self.at + cx.len() >= if self.at < window { window } else { 2 * window } {
+            return self.run_in_pieces(cx);
+        }
+        let (slots, mut gain) = (Samples::from(&mut self.delayed[self.at..]), self.gain);
+        let mut peaks = F32::<L>::splat(self.peaks[0]);
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| {
+                let (old, new) = (slots.load::<L>(at), signal.load::<L>(at));
+                peaks = new.abs().max(peaks);
+                slots.store(at, new);
+                old * gain.steps()
+            },
+        );
+        if peaks.gt(self.peaks[0]).any() {
+            self.peaks[0] = peaks.to_array().into_iter().fold(0.0, math::max);
+        }
+        (self.gain, self.at) = (gain, self.at + cx.len());
+    }
+}
+
+impl Leveller {
+    #[inline(never)]
+    fn run_in_pieces(&mut self, cx: &Cx) {
         let (signal, window, mut done) = (cx.input(Ahead::IN), self.delayed.len() / 2, 0);
         while done < cx.len() {
             let end = if self.at < window { window } else { 2 * window };

@@ -1,6 +1,7 @@
 //! Splitting a signal into two that are a quarter of a cycle apart.
 
-use linac_dsp::tables::{PHASE_CYCLE, SINE_SIZE, exact_sine};
+use linac_dsp::fast::sine;
+use linac_dsp::tables::{PHASE_CYCLE, SINE_SIZE};
 use linac_unit::prelude::*;
 
 use crate::oscillators::phase::{Phase, Scale};
@@ -24,7 +25,7 @@ ugens! {
     /// Two copies of a signal, a quarter of a cycle apart at all audible frequencies.
     "Hilbert"(Hilbert) [ar] -> 2 => |_| Form::plain::<Splitter>();
     /// Moves every partial by the same number of Hz.
-    "FreqShift"(Shift) [ar] -> 1 => |_| Form::plain::<Shifter>();
+    "FreqShift"(Shift) [ar] -> 1 => |_| Form::vector::<Shifter>();
 }
 
 /// The poles of two chains of all-pass filters, in units of 15 Hz, after Bernie Hutchins.
@@ -37,6 +38,7 @@ const POLES: [[f32; 2]; 6] = [
     [798.4578, 2770.1114],
 ];
 
+#[derive(Clone, Copy)]
 struct Splitter {
     coefficients: [[f64; 2]; 6],
     state: [[f64; 2]; 6],
@@ -85,18 +87,34 @@ struct Shifter {
     phase: Phase<{ Shift::FREQ }>,
 }
 
-impl Plain for Shifter {
+impl Vector for Shifter {
     fn start(cx: &Cx) -> Started<Self> {
         // As in scsynth, a first offset counts only if an input has audio rate.
-        Ok(Self { splitter: Splitter::start(cx)?, phase: Phase::new(cx, Scale::default()) })
+        Ok(Self { splitter: <Splitter as Plain>::start(cx)?, phase: Phase::new(cx, Scale::default()) })
     }
 
-    fn run(&mut self, cx: &Cx) {
-        let (signal, mut at) = (cx.input(Shift::IN), 0..);
-        self.phase.run::<Scalar>(cx, Scale::new(cx, SINE_SIZE), |phase| {
-            let [real, imaginary] = self.splitter.split(signal.at(at.next().unwrap_or(0)));
-            exact_sine(phase + PHASE_CYCLE as i32 / 4) * real + exact_sine(phase) * imaginary
-        });
-        self.splitter.end_block();
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let (signal, mut splitter, mut at) = (cx.input(Shift::IN), self.splitter, 0);
+        self.phase.run::<L>(
+            cx,
+            Scale::new(cx, SINE_SIZE),
+            #[inline(always)]
+            |phase| {
+                let mut imaginary = [0.0; MAX_LANES];
+                let real = F32::<L>::from_fn(
+                    #[inline(always)]
+                    |lane| {
+                        let pair = splitter.split(signal.at(at + lane));
+                        imaginary[lane] = pair[1];
+                        pair[0]
+                    },
+                );
+                at += L::COUNT;
+                sine(phase + PHASE_CYCLE as i32 / 4) * real + sine(phase) * F32::from_array(imaginary)
+            },
+        );
+        splitter.end_block();
+        self.splitter = splitter;
     }
 }

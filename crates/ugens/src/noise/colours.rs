@@ -227,6 +227,22 @@ impl Vector for Brown {
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         let mut stream = Stream::new(cx, &mut self.1);
+        if !cx.is_seeded() {
+            // A free walk that is folded afterwards has the statistics of one that is reflected at each step.
+            let mut level = self.0;
+            cx.produce_vectors(
+                #[inline(always)]
+                |_| {
+                    let walk =
+                        (stream.next::<L>() >> 8).running_sums().to_float().mul_add(2_f32.powi(-26), level);
+                    let folded = walk.min(2.0 - walk);
+                    let folded = folded.max(-2.0 - folded);
+                    level = folded.last();
+                    folded
+                },
+            );
+            return self.0 = level;
+        }
         cx.produce_vectors(
             #[inline(always)]
             |_| {

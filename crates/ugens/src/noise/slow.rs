@@ -12,13 +12,13 @@ inputs! {
 
 ugens! {
     /// Random steps, each a whole number of samples long.
-    "LFNoise0"(Slow) [ar, kr] -> 1 => |_| Form::plain::<Counted<STEPS>>().draws();
+    "LFNoise0"(Slow) [ar, kr] -> 1 => |_| Form::vector::<Counted<STEPS>>().draws();
     /// Random steps of -1 or 1, each a whole number of samples long.
-    "LFClipNoise"(Slow) [ar, kr] -> 1 => |_| Form::plain::<Counted<SIGNS>>().draws();
+    "LFClipNoise"(Slow) [ar, kr] -> 1 => |_| Form::vector::<Counted<SIGNS>>().draws();
     /// Random straight lines, each a whole number of samples long.
-    "LFNoise1"(Slow) [ar, kr] -> 1 => |_| Form::plain::<Counted<LINES>>().draws();
+    "LFNoise1"(Slow) [ar, kr] -> 1 => |_| Form::vector::<Counted<LINES>>().draws();
     /// Random parabolas, each a whole number of samples long.
-    "LFNoise2"(Slow) [ar, kr] -> 1 => |_| Form::plain::<Counted<CURVES>>().draws();
+    "LFNoise2"(Slow) [ar, kr] -> 1 => |_| Form::vector::<Counted<CURVES>>().draws();
     /// Random steps that follow a change of frequency at once.
     "LFDNoise0"(Slow) [ar, kr] -> 1 => |_| Form::plain::<Phased<STEPS>>().draws();
     /// Random steps of -1 or 1 that follow a change of frequency at once.
@@ -71,13 +71,62 @@ impl<const KIND: u8> Counted<KIND> {
     }
 }
 
-impl<const KIND: u8> Plain for Counted<KIND> {
+impl<const KIND: u8> Vector for Counted<KIND> {
+    const USUAL: &'static [u16] = if KIND < LINES { &[0] } else { &[] };
+
     fn start(cx: &Cx) -> Started<Self> {
         let first = if KIND >= LINES { draw::<KIND>(cx) } else { 0.0 };
         Ok(Self { level: Ramp { value: first, slope: 0.0 }, ahead: [first, first * 0.5], ..Self::default() })
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        // A short curve changes its exponents too often to gain from vectors.
+        if self.left < cx.len() as i32 * if KIND == CURVES { 8 } else { 1 } {
+            return self.run_in_pieces(&cx.aside());
+        }
+        let (mut level, bend) = (self.level, self.bend);
+        cx.produce_vectors(
+            #[inline(always)]
+            |_| match KIND {
+                LINES => level.steps::<L>(),
+                CURVES => curve(&mut level, bend),
+                _ => F32::splat(level.value),
+            },
+        );
+        (self.level, self.left) = (level, self.left - cx.len() as i32);
+    }
+}
+
+/// The next values of a ramp whose slope grows by `bend`, rounded as adding them one by one does.
+#[inline(always)]
+fn curve<L: Lanes>(level: &mut Ramp, bend: f32) -> F32<L> {
+    let (first, mut growth) = (level.value, Ramp { value: level.slope + bend, slope: bend });
+    let slopes = growth.steps::<L>();
+    level.slope = slopes.last();
+    // While the level keeps its exponent, each slope is rounded to the same grid, and their sums are exact.
+    let rises = (slopes + first) - first;
+    let sums = rises + rises.later::<1>();
+    let sums = sums + sums.later::<2>();
+    let sums = sums + sums.later::<4>();
+    let after = sums + sums.later::<8>() + first;
+    if L::COUNT > 1 && (after.to_bits() >> 23).eq(first.to_bits() as i32 >> 23).all() {
+        level.value = after.last();
+        return after - rises;
+    }
+    slopes.map(
+        #[inline(always)]
+        |slope| {
+            let value = level.value;
+            level.value += slope;
+            value
+        },
+    )
+}
+
+impl<const KIND: u8> Counted<KIND> {
+    #[inline(never)]
+    fn run_in_pieces(&mut self, cx: &Cx) {
         let mut rest = cx.output(0);
         while !rest.is_empty() {
             if self.left == 0 {

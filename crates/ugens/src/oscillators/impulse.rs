@@ -40,6 +40,21 @@ impl Clock {
         is_due
     }
 
+    /// Goes from impulse to impulse. Doubles add singles without rounding, so these are the phases that stepping gives.
+    #[inline(always)]
+    fn leap(&mut self, output: Samples) {
+        let mut at = 0;
+        while at < output.len() {
+            if self.wrap() {
+                output.set(at, 1.0);
+            }
+            let most = (output.len() - at) as i32;
+            let whole = to_int(math::min((1.0 - self.phase) / self.step, most.into())).clamp(1, most);
+            self.phase += self.step * f64::from(whole);
+            at += whole as usize;
+        }
+    }
+
     #[inline(never)]
     fn run_singly(&mut self, cx: Cx) {
         let (audio_freq, per_block) = (cx.is_audio(Impulse::FREQ), cx.timing().per_block);
@@ -82,12 +97,12 @@ impl Vector for Clock {
         let is_steady = !cx.is_audio(Impulse::FREQ)
             && f64::from(cx.value(Impulse::FREQ) * self.per_hertz) == self.step
             && f64::from(cx.value(Impulse::PHASE)) == self.offset;
-        if is_steady && self.step >= 0.0 && after < 1.0 {
-            self.phase = after;
+        if is_steady && (0.0..0.25).contains(&self.step) {
             cx.produce_vectors(
                 #[inline(always)]
                 |_| F32::<L>::splat(0.0),
             );
+            if after < 1.0 { self.phase = after } else { self.leap(cx.output(0)) }
         } else {
             self.run_singly(*cx);
         }

@@ -40,21 +40,48 @@ inputs! {
 
 ugens! {
     /// A bell curve, once or again and again.
-    "LFGauss"(Gauss) [ar, kr] -> 1 => |_| Form::plain::<Bell>().done_action(Gauss::DONE_ACTION);
+    "LFGauss"(Gauss) [ar, kr] -> 1 => |_| Form::vector::<Bell>().done_action(Gauss::DONE_ACTION);
     /// Adds a singer's vibrato to a frequency.
     "Vibrato"(Vibrato) [ar, kr] -> 1 => |_| Form::plain::<Wobble>().draws();
 }
 
 struct Bell(f64);
 
-impl Plain for Bell {
+impl Vector for Bell {
     const FIRST: First = First::Peek;
 
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self(-1.0))
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let [seconds, width, middle] = cx.values([Gauss::DURATION, Gauss::WIDTH, Gauss::IPHASE]);
+        let step = f64::from((2.0 / (f64::from(seconds) * cx.timing().sample_rate)) as f32);
+        let first = self.0 - f64::from(middle);
+        let after = first + step * cx.len() as i32 as f64;
+        if L::COUNT == 1
+            || cx.is_audio(Gauss::DURATION)
+            || cx.needs_exactness()
+            || !(first <= 1.0 && after <= 1.0)
+        {
+            return self.run_singly(cx);
+        }
+        let factor = -1.0 / (2.0 * width * width);
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| {
+                let x = ((F64::<L>::count() + at as i32 as f64) * step + first).narrow();
+                linac_dsp::series::exp(x * x * factor)
+            },
+        );
+        self.0 = after + f64::from(middle);
+    }
+}
+
+impl Bell {
+    #[inline(never)]
+    fn run_singly(&mut self, cx: &Cx) {
         let [width, middle, looping] = cx.values([Gauss::WIDTH, Gauss::IPHASE, Gauss::LOOP]);
         let (mut x, sample_rate) = (self.0 - f64::from(middle), cx.timing().sample_rate);
         let (audio, steady_step) = (

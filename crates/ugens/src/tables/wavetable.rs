@@ -75,7 +75,8 @@ fn wave<'a>(cx: &Cx<'a>, number: f32) -> Option<Samples<'a>> {
 #[inline(always)]
 fn read<L: Lanes>(wave: Samples, phase: I32<L>) -> F32<L> {
     let level = (phase >> 15) & (wave.len() as i32 - 2);
-    wave.gather(level) + wave.gather(level + 1) * one_plus_fraction(phase)
+    let (level, slope) = wave.gather_pairs(level);
+    level + slope * one_plus_fraction(phase)
 }
 
 fn read_one(wave: Samples, phase: i32) -> f32 {

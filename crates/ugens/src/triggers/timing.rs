@@ -149,10 +149,13 @@ impl Vector for Wrapping {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        if cx.rate() != Rate::Audio || cx.is_audio(Phasor::TRIG) {
+        let (triggers, is_sampled) = (cx.input(Phasor::TRIG).samples(), cx.is_audio(Phasor::TRIG));
+        if cx.rate() != Rate::Audio
+            || is_sampled && (cx.is_audio(Phasor::RATE) || !self.edge.is_quiet(triggers))
+        {
             return self.run_singly(cx);
         }
-        if self.edge.rises(cx.value(Phasor::TRIG)) {
+        if !is_sampled && self.edge.rises(cx.value(Phasor::TRIG)) {
             self.level = cx.value(Phasor::RESET_POS).into();
         }
         let [rate, start, end] = cx.values([Phasor::RATE, Phasor::START, Phasor::END]).map(f64::from);
@@ -165,5 +168,6 @@ impl Vector for Wrapping {
             |at| ((F64::<L>::count() + at as i32 as f64) * rate + first).narrow(),
         );
         self.level = after;
+        self.edge.pass(triggers);
     }
 }
