@@ -67,10 +67,11 @@ impl Plain for Plucked {
             cx.values([Pluck::DELAYTIME, Pluck::DECAYTIME]),
         );
         let ramps = self.tuning.follow(times, period(cx, ring.len()), cx.timing());
-        // scsynth ramps the pole only along with the times, from where it stood when those last moved.
+        // With a trigger of audio rate, once its line is full, scsynth ramps the pole only along with the times.
+        let is_stepped = cx.is_audio(Pluck::TRIG) && self.head.has_passed(ring.len());
         let mut pole = match ramps {
-            None => Signal::Wire(cx.input(Pluck::COEF)),
-            Some(_) => self.pole.signal(cx, Pluck::COEF),
+            None if is_stepped => Signal::Wire(cx.input(Pluck::COEF)),
+            _ => self.pole.signal(cx, Pluck::COEF),
         };
         let ([delay, gain], mut at) = (ramps.unwrap_or_default(), 0..);
         cx.map([Pluck::IN, Pluck::TRIG], |[signal, trigger]| {
