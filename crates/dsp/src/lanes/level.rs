@@ -47,7 +47,7 @@ impl Level {
             #[cfg(target_arch = "x86_64")]
             (Kind::Avx2, NARROWER_LEVELS && found.as_avx2().is_some()),
             #[cfg(target_arch = "x86_64")]
-            (Kind::Avx512, found.as_avx512().is_some()),
+            (Kind::Avx512, found.as_avx2().is_some() && super::avx512::is_present()),
             #[cfg(target_arch = "aarch64")]
             (Kind::Neon, found.as_neon().is_some()),
         ];
@@ -81,7 +81,7 @@ impl Level {
         #[cfg(target_arch = "x86_64")]
         {
             if self.0 == Kind::Avx512 {
-                return P::pick::<Wide<fearless_simd::Avx512>>();
+                return P::pick::<super::avx512::Avx512>();
             }
             if NARROWER_LEVELS {
                 match self.0 {

@@ -3,9 +3,12 @@
 //! Code that is generic over [`Lanes`] must be inlined all the way into [`Lanes::enter`]: mark each such function
 //! and closure `#[inline(always)]`. One missed inline is slower than scalar code, and silent.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod float;
 mod int;
 mod level;
+mod pair;
 mod raw;
 mod scalar;
 mod wide;

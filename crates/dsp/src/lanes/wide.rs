@@ -4,11 +4,11 @@
 //! processor has been asked, which is what makes it sound to conjure their tokens.
 
 use std::marker::PhantomData;
-use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, f64x8, i32x16, mask32x16, mask64x8, u32x16};
 
+use super::pair::Pair;
 use super::raw::{Backend, Float, Int, Number, Square, Truth};
 use super::scalar::inlined;
 use super::{Lanes, MAX_LANES};
@@ -56,7 +56,6 @@ macro_rules! set {
     };
 }
 
-set!("x86_64", Avx512, fuses: true, break_even: 3, single: Fused, pick: super::x86::pick_avx512, transpose: super::x86::transpose_avx512);
 set!("x86_64", Avx2, fuses: true, break_even: 4, single: Fused, pick: super::x86::pick_avx2, transpose: super::x86::transpose_avx2);
 set!("x86_64", Sse2, fuses: false, break_even: 6, single: super::Scalar, pick: super::raw::pick_singly, transpose: super::x86::transpose_sse2);
 set!("aarch64", Neon, fuses: true, break_even: 5, single: Fused, pick: super::raw::pick_singly, transpose: super::Scalar::transpose);
@@ -172,24 +171,6 @@ impl<S: Set> Int for i32x16<S> {
         fn turned<const BY: usize>(self) -> Self { self.rotate_elements_right::<BY>() }
     }
 }
-
-/// Sixteen doubles, or their masks, as two halves.
-#[derive(Clone, Copy)]
-pub struct Pair<T>(T, T);
-
-macro_rules! pair_operators {
-    ($($operator:ident $method:ident),*; $($unary:ident $unary_method:ident),*) => {
-        $(impl<T: $operator<Output = T>> $operator for Pair<T> {
-            type Output = Self;
-            inlined! { fn $method(self, other: Self) -> Self { Pair(self.0.$method(other.0), self.1.$method(other.1)) } }
-        })*
-        $(impl<T: $unary<Output = T>> $unary for Pair<T> {
-            type Output = Self;
-            inlined! { fn $unary_method(self) -> Self { Pair(self.0.$unary_method(), self.1.$unary_method()) } }
-        })*
-    };
-}
-pair_operators!(Add add, Sub sub, Mul mul, Div div, BitAnd bitand, BitOr bitor; Neg neg, Not not);
 
 impl<S: Set> Truth for Pair<mask64x8<S>> {
     inlined! {
