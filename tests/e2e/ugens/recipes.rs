@@ -99,7 +99,7 @@ const RECIPES: &[(&str, &str)] = &[
     ("Dibrown", "step=3"),
     ("GrainSin GrainFM GrainIn GrainBuf TGrains", "dur=0.03 pan=sig2"),
     ("Warp1", "pointer=slow windowSize=0.01 outputs=1"),
-    ("GrainTap", "grainDur=0.005 pchRatio=1.2"),
+    ("GrainTap", "grainDur=0.001 pchRatio=1.2"),
     ("FFT FFTTrigger", "buffer=local"),
     ("FFT Pitch", "in=asig"),
     ("PV_MagAbove PV_MagBelow PV_MagClip PV_LocalMax", "threshold=0.7"),

@@ -194,10 +194,10 @@ impl TapGrain {
         }
     }
 
-    /// Adds the grain to `output` from `first` on, and returns whether it goes on.
-    fn play(&mut self, mut ring: Ring, output: Samples, first: usize) -> bool {
-        ring.advance(first);
-        for sum in output.part(first..usize::MAX).cells() {
+    /// Adds the grain to `output`, from `first` on if it is new, and returns whether it goes on.
+    fn play(&mut self, mut ring: Ring, output: Samples, first: Option<usize>) -> bool {
+        ring.advance(first.unwrap_or(0));
+        for sum in output.part(first.unwrap_or(0)..usize::MAX).cells() {
             ring.advance(1);
             self.delay.step();
             sum.set(
@@ -205,7 +205,7 @@ impl TapGrain {
             );
             (self.level.slope, self.left) = (self.level.slope + self.bend, self.left.saturating_sub(1));
             // As in scsynth, a grain lasts to the end of its first block.
-            if self.left == 0 && first == 0 {
+            if self.left == 0 && first.is_none() {
                 break;
             }
         }
@@ -239,7 +239,7 @@ impl Plain for Tapper {
         }
         let (mut ring, longest) =
             (Ring::new(samples, self.head), self.size as f32 - (2 * cx.len() + 3) as f32);
-        self.swarm.retain(|grain| grain.play(ring, output, 0));
+        self.swarm.retain(|grain| grain.play(ring, output, None));
         while self.wait <= cx.len() {
             let length = math::max(
                 (f64::from(cx.value_after_writing(Tap::GRAIN_DUR)) * cx.timing().sample_rate) as f32,
@@ -247,7 +247,7 @@ impl Plain for Tapper {
             );
             if self.swarm.count < self.swarm.grains.len() {
                 let mut grain = TapGrain::new(cx, length, longest, self.wait);
-                if grain.play(ring, output, self.wait) {
+                if grain.play(ring, output, Some(self.wait)) {
                     self.swarm.push(grain);
                 }
             }
