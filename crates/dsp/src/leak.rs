@@ -15,13 +15,13 @@ impl<L: Lanes> Leak<L> {
     /// The integrator that keeps `pole` of its last sample.
     #[inline(always)]
     pub fn new(pole: f32) -> Self {
-        let mut power = 1.0;
+        let mut powers = [f64::from(pole); MAX_LANES];
+        for at in 1..MAX_LANES {
+            powers[at] = powers[at / 2] * powers[(at - 1) / 2];
+        }
         let powers = array_of::<_, MAX_LANES>(
             #[inline(always)]
-            |_| {
-                power *= f64::from(pole);
-                power as f32
-            },
+            |at| powers[at] as f32,
         );
         let squares = array_of(
             #[inline(always)]

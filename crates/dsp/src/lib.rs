@@ -10,6 +10,7 @@ mod random;
 pub mod ranges;
 mod samples;
 pub mod series;
+mod sweep;
 pub mod tables;
 
 pub use denormals::NoDenormals;
@@ -17,3 +18,4 @@ pub use lanes::{F32, F64, I32, Lanes, Level, MAX_LANES, Mask, Mask64, Pick, Scal
 pub use leak::Leak;
 pub use random::{Generator, hash};
 pub use samples::Samples;
+pub use sweep::Sweep;

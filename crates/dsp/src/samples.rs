@@ -57,6 +57,12 @@ impl<'a> Samples<'a> {
         Self(self.0.get(range.start..range.end.min(self.len())).unwrap_or_default())
     }
 
+    /// So many from `first` on, if they all exist. Where `count` is a constant, no later use of them needs a check.
+    #[inline(always)]
+    pub fn run(self, first: u32, count: usize) -> Option<Self> {
+        self.0.get(first as usize..first as usize + count).map(Self)
+    }
+
     /// One sample.
     #[inline(always)]
     pub fn get(self, at: usize) -> f32 {
@@ -185,6 +191,7 @@ impl<'a> Samples<'a> {
         }
         // SAFETY: the last tap of each half has just been found to have sixteen samples, and nothing writes meanwhile.
         let window = |start: usize| unsafe { &*self.0.as_ptr().add(start).cast::<[f32; MAX_LANES]>() };
+        let offsets = offsets | (I32::count() & 8) << 1;
         Some(array_of(
             #[inline(always)]
             |tap| F32::pick([window(starts[0] + tap * apart), window(starts[1] + tap * apart)], offsets),

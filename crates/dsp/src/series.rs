@@ -121,9 +121,10 @@ pub fn angle<L: Lanes>(y: F32<L>, x: F32<L>) -> F32<L> {
 pub fn interpolate<L: Lanes, const N: usize>(fraction: F32<L>, taps: [F32<L>; N]) -> F32<L> {
     match taps[..] {
         [y0, y1, y2, y3] => {
-            let (slope, rise) = ((y2 - y0) * 0.5, y2 - y1);
-            let twist = (y3 - y0).mul_add(0.5, rise * -1.5);
-            twist.mul_add(fraction, rise - slope - twist).mul_add(fraction, slope).mul_add(fraction, y1)
+            // The straight line, less a parabola whose depth goes from the one second difference to the other.
+            let rise = y2 - y1;
+            let bend = rise.mul_add(-3.0, y3 - y0).mul_add(fraction, (y0 - y1) + rise);
+            fraction.mul_add(0.5, -0.5).mul_add(bend, rise).mul_add(fraction, y1)
         }
         [y0, y1] => (y1 - y0).mul_add(fraction, y0),
         _ => taps[0],

@@ -13,6 +13,7 @@ pub mod devices;
 mod dynamics;
 mod envelopes;
 mod filters;
+mod fused;
 mod grains;
 mod messages;
 mod nodes;
@@ -69,6 +70,7 @@ pub const FAMILIES: &[(&str, Files)] = &[
 pub fn registry() -> Registry {
     linac_dsp::tables::sine();
     let mut registry = Registry::default();
+    registry.fuser = Some(fused::find);
     for &declaration in FAMILIES.iter().flat_map(|(_, files)| files.iter().copied().flatten()) {
         registry.add(declaration);
     }

@@ -119,6 +119,13 @@ pub struct Seat {
 }
 
 impl Seat {
+    /// Where a port of its def lies.
+    #[inline(always)]
+    pub(crate) fn place(self, port: Port) -> *mut f32 {
+        let base = if port.is_wire { self.wires } else { self.synth.as_ptr().cast() };
+        base.wrapping_add(port.offset as usize).cast()
+    }
+
     /// The header.
     ///
     /// # Safety

@@ -5,21 +5,25 @@
 //! The state type implements one of [`Plain`], [`Vector`], [`Recursive`] and [`Demand`], and reaches everything
 //! through a [`Cx`].
 
+mod block;
 mod cx;
 mod declaration;
 mod effects;
 mod form;
 pub mod frame;
+mod fusion;
 mod kernel;
 mod registry;
 mod signal;
 mod site;
 mod world;
 
+pub use block::Block;
 pub use cx::{Cx, Input, LocalBus, Mapping, Memory, SCRATCH_SAMPLES};
 pub use declaration::{Declaration, InputDeclaration, Outputs};
 pub use effects::{Access, Effects, Mode, Resource};
 pub use form::{Form, Shape};
+pub use fusion::{Fuser, Fusion, Source, Wired};
 pub use kernel::{
     Crowd, Demand, Failure, First, Kernel, Lanewise, Plain, Recursive, Started, USUAL_BLOCK, UnitCommand,
     Units, Vector,

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::Declaration;
+use crate::{Declaration, Fuser};
 
 type Fallback = dyn Fn(&str) -> Option<Declaration> + Send + Sync;
 
@@ -12,6 +12,8 @@ type Fallback = dyn Fn(&str) -> Option<Declaration> + Send + Sync;
 pub struct Registry {
     declarations: HashMap<&'static str, Declaration>,
     fallback: Option<Arc<Fallback>>,
+    /// What finds UGens that one unit can stand in for.
+    pub fuser: Option<Fuser>,
 }
 
 impl Registry {

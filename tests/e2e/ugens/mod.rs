@@ -10,6 +10,7 @@ mod patch;
 mod recipes;
 mod runner;
 mod scsynth;
+mod shortcuts;
 
 use linac_unit::Declaration;
 

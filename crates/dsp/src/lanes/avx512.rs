@@ -90,6 +90,17 @@ fn shuffled(a: Singles, b: Singles, index: impl Fn(i32) -> i32) -> Singles {
     Singles(unsafe { _mm512_permutex2var_ps(a.0, indices(index), b.0) })
 }
 
+/// Zeros that the compiler cannot see. Seeing them, it shifts lanes with an instruction that takes twice as long.
+#[inline(always)]
+fn unknown_zeros() -> __m512i {
+    let mut zero = 0;
+    // SAFETY: it is no instruction at all.
+    unsafe {
+        std::arch::asm!("/* {0:e} */", inout(reg) zero, options(pure, nomem, nostack, preserves_flags))
+    };
+    Wholes::splat(zero).0
+}
+
 impl Lanes for Avx512 {
     const COUNT: usize = MAX_LANES;
     const BREAK_EVEN: usize = 3;
@@ -132,9 +143,8 @@ impl Backend for Avx512 {
         fn to_bits(x: Singles) -> Wholes { Wholes(_mm512_castps_si512(x.0)) }
         fn from_bits(x: Wholes) -> Singles { Singles(_mm512_castsi512_ps(x.0)) }
         fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: Wholes) -> Singles {
-            let offsets = _mm512_mask_or_epi32(offsets.0, 0xFF00, offsets.0, _mm512_set1_epi32(16));
             let (low, high) = (_mm512_loadu_ps(windows[0].as_ptr()), _mm512_loadu_ps(windows[1].as_ptr()));
-            Singles(_mm512_permutex2var_ps(low, offsets, high))
+            Singles(_mm512_permutex2var_ps(low, offsets.0, high))
         }
         fn transpose(rows: Square) -> Option<Square> { Some(super::x86::transpose_avx512(rows)) }
     }
@@ -211,7 +221,7 @@ impl Int for Wholes {
             Self(_mm512_srl_epi32(self.0, _mm_cvtsi32_si128(bits as i32)))
         }
         fn later<const BY: usize>(self) -> Self {
-            Self(_mm512_permutex2var_epi32(_mm512_setzero_si512(), indices(|lane| 16 + lane - BY as i32), self.0))
+            Self(_mm512_permutex2var_epi32(unknown_zeros(), indices(|lane| 16 + lane - BY as i32), self.0))
         }
         fn turned<const BY: usize>(self) -> Self {
             Self(_mm512_permutexvar_epi32(indices(|lane| (lane - BY as i32) & 15), self.0))

@@ -312,7 +312,7 @@ impl<L: Lanes> F32<L> {
         (Self(even), Self(odd))
     }
 
-    /// For each half of sixteen lanes, picks from its window by offsets from 0 to 15.
+    /// For each half of sixteen lanes, picks from its window by offsets from 0 to 15 and from 16 to 31.
     #[inline(always)]
     pub(crate) fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: I32<L>) -> Self {
         Self(L::pick(windows, offsets.0))

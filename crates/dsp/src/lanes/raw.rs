@@ -72,7 +72,7 @@ pub trait Backend {
     /// The even lanes of `a` and `b`, and the odd ones.
     fn deinterleave(a: Self::Single32, b: Self::Single32) -> (Self::Single32, Self::Single32);
 
-    /// For each half of the lanes, picks among sixteen numbers by offsets from 0 to 15.
+    /// For each half of the lanes, picks among sixteen numbers by offsets from 0 to 15 and from 16 to 31.
     #[inline(always)]
     fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: Self::Whole) -> Self::Single32 {
         Number::from_array(pick_singly(windows, offsets.to_array()))

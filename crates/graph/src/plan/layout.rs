@@ -112,7 +112,7 @@ impl Layout {
             inputs: unit.inputs.iter().map(|&source| port(source)).collect(),
             outputs: (0..unit.outputs).map(|output| port(Source::Output { unit: index, output })).collect(),
             flags: (self.flags + index) as u32,
-            index: index as u32,
+            index: unit.index as u32,
             name: unit.name,
             kernel: unit.kernel,
             prepared: unit.prepared.clone(),

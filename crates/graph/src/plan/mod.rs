@@ -1,11 +1,12 @@
 //! Compiling a def.
 //!
-//! [`units`] picks each UGen's form, and [`layout`] gives it its place in a voice. [`order`] finds what must run
-//! before what, [`groups`] gathers like units into steps, and [`schedule`] hands out the wires. In a wide def,
-//! [`strands`] finds steps that can run at once. [`footprint`] sums up
-//! what a voice shares with others.
+//! [`units`] picks each UGen's form, [`fusion`] has one unit stand in for several, and [`layout`] gives each its place
+//! in a voice. [`order`] finds what must run before what, [`groups`] gathers like units into steps, and [`schedule`]
+//! hands out the wires. In a wide def, [`strands`] finds steps that can run at once. [`footprint`] sums up what a voice
+//! shares with others.
 
 pub(crate) mod footprint;
+mod fusion;
 mod groups;
 mod layout;
 mod order;
@@ -25,7 +26,7 @@ use crate::Error;
 use footprint::Footprint;
 use layout::Layout;
 use schedule::{Schedule, Step};
-use units::Unit;
+use units::{Part, Unit};
 
 /// A def, ready to run on servers with the settings that it was compiled for.
 pub struct Plan {
@@ -38,6 +39,10 @@ pub struct Plan {
     pub(crate) template: Box<[u32]>,
     /// The units in file order, with a slot for every output.
     pub(crate) starts: Box<[Site]>,
+    /// The units that a fused one has made needless. They are in none of the next lists.
+    pub(crate) idle: Box<[u32]>,
+    /// All the others.
+    pub(crate) active: Box<[u32]>,
     /// The units that can start before their synth's turn, as they depend on nothing but its controls.
     pub(crate) early: Box<[u32]>,
     /// The other units.
@@ -60,7 +65,10 @@ impl Plan {
     /// Compiles a def.
     pub fn compile(def: &SynthDef, registry: &Registry, settings: &Settings) -> Result<Self, Error> {
         def.check()?;
-        let units = units::resolve(def, registry, settings)?;
+        let mut units = units::resolve(def, registry, settings)?;
+        if let Some(fuser) = registry.fuser.filter(|_| settings.batching) {
+            units = fusion::apply(units, fuser, settings);
+        }
         let layout = Layout::new(def, &units)?;
         let schedule = |seeded| Schedule::new(&units, &layout, settings, seeded);
         let those = |test: fn(&Unit) -> bool| -> Box<[u32]> {
@@ -74,9 +82,11 @@ impl Plan {
             controls: def.controls.len(),
             controls_at: layout.controls_at,
             starts: (0..units.len()).map(|index| layout.start_site(&units, index)).collect(),
+            idle: those(|unit| unit.part == Part::None),
+            active: those(|unit| unit.part != Part::None),
             early: those(|unit| unit.early),
-            late: those(|unit| !unit.early),
-            finishers: those(|unit| unit.kernel.finishes),
+            late: those(|unit| unit.part != Part::None && !unit.early),
+            finishers: those(|unit| unit.part != Part::None && unit.kernel.finishes),
             steady: steady.map(|(at, unit)| Step::new(unit, at..at + 1, Level::SCALAR, 1)).collect(),
             footprint: Footprint::new(&units, &layout),
             schedule: schedule(false)?,
@@ -90,6 +100,12 @@ impl Plan {
     /// What a block of one of its voices took when a runner last looked. Offline on one thread, none ever does.
     pub fn cost(&self) -> Duration {
         Duration::from_nanos(self.cost.load(Relaxed).into())
+    }
+
+    /// The place among `starts` of the UGen with this index in the def file. A fused unit comes before its namesake.
+    pub(crate) fn place_of(&self, index: usize) -> Option<usize> {
+        let place = self.starts.partition_point(|site| site.index as usize <= index).checked_sub(1)?;
+        (self.starts[place].index as usize == index).then_some(place)
     }
 
     #[inline]

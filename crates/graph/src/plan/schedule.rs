@@ -9,7 +9,7 @@ use linac_unit::{Rate, Settings};
 
 use super::groups::{self, Group};
 use super::layout::Layout;
-use super::units::{Source, Unit};
+use super::units::{Part, Source, Unit};
 use super::{order, strands};
 use crate::{Error, MAX_SEATS, SCRATCH_BYTES};
 
@@ -45,6 +45,8 @@ impl Step {
 pub struct Schedule {
     /// Every unit: those of the steps, and then the rest.
     pub sites: Box<[Site]>,
+    /// The place of each of them among its plan's `starts`.
+    pub order: Box<[usize]>,
     pub steps: Box<[Step]>,
     /// The steps from the first that draws seeded numbers to the last. They run voice by voice.
     pub draws: Range<usize>,
@@ -100,6 +102,7 @@ impl Schedule {
         let first_draw = groups.iter().position(draws).unwrap_or(0);
         Ok(Self {
             sites: order.iter().map(|&unit| layout.site(units, unit, port)).collect(),
+            order: order.into(),
             steps: steps(units, &groups, settings),
             draws: first_draw..groups.iter().rposition(draws).map_or(0, |last| last + 1),
             strands: (1..=strands).map(|phase| first_of(phase)..first_of(phase + 1)).collect(),
@@ -137,7 +140,9 @@ fn hand_out_wires(units: &[Unit], groups: &[Group]) -> (Vec<Vec<usize>>, usize) 
     };
     // Demand units are counted as readers but are in no group, so their wires last to the end of the block.
     let mut readers: Vec<_> = units.iter().map(|unit| vec![0_usize; unit.outputs]).collect();
-    for reader in (0..units.len()).filter(|&unit| units[unit].rate != Rate::Scalar) {
+    for reader in
+        (0..units.len()).filter(|&unit| units[unit].rate != Rate::Scalar && units[unit].part != Part::None)
+    {
         audio_inputs(reader).for_each(|(unit, output)| readers[unit][output] += 1);
     }
 

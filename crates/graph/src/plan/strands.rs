@@ -6,7 +6,7 @@
 use linac_unit::{Mode, Rate};
 
 use super::groups::Group;
-use super::units::{Source, Unit};
+use super::units::{Part, Source, Unit};
 
 /// The least weight of a strand, where a simple unit of audio rate weighs 4.
 const LEAST_WEIGHT: usize = 320;
@@ -17,6 +17,7 @@ pub fn weight(unit: &Unit) -> usize {
     match unit.rate {
         _ if unit.effects.heavy => 80,
         Rate::Audio if unit.kernel.crowds => 12,
+        Rate::Audio if unit.part == Part::Fused => 4 + unit.inputs.len(),
         Rate::Audio => 4,
         _ => 1,
     }

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use linac_synthdef::{Input, SynthDef, UGen};
+pub use linac_unit::Source;
 use linac_unit::{Declaration, Effects, Kernel, Outputs, Rate, Registry, Settings, Shape};
 
 use crate::Error;
@@ -12,25 +13,23 @@ use crate::Error;
 /// How deeply demand UGens may nest. Each level takes a little of the audio thread's stack.
 const MAX_DEMAND_DEPTH: usize = 512;
 
-/// Where an input comes from.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Source {
-    Constant(f32),
-    Output { unit: usize, output: usize },
-}
-
-impl Source {
-    pub fn unit(self) -> Option<usize> {
-        match self {
-            Self::Constant(_) => None,
-            Self::Output { unit, .. } => Some(unit),
-        }
-    }
+/// What a unit does for its def.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    /// The work of its UGen.
+    Own,
+    /// That of several. See [`fusion`](super::fusion).
+    Fused,
+    /// Nothing, for a fused unit does its work. It does not even start.
+    None,
 }
 
 /// A UGen whose form has been chosen.
 pub struct Unit {
     pub name: &'static str,
+    /// Its place in the def file.
+    pub index: usize,
+    pub part: Part,
     pub rate: Rate,
     pub special: i16,
     pub inputs: Vec<Source>,
@@ -45,13 +44,13 @@ pub struct Unit {
     /// Whether it has control rate, but changes only when a control does.
     pub steady: bool,
     /// How many demand units can be pulled one within another, from this one on.
-    demand_depth: usize,
+    pub demand_depth: usize,
 }
 
 impl Unit {
     /// Whether it runs in every block.
     pub fn runs(&self) -> bool {
-        matches!(self.rate, Rate::Control | Rate::Audio) && !self.steady
+        matches!(self.rate, Rate::Control | Rate::Audio) && !self.steady && self.part != Part::None
     }
 
     /// The units that feed it.
@@ -189,6 +188,8 @@ fn choose_form(
     let pure = form.effects.pure && rate < Rate::Audio && settings.batching;
     Ok(Unit {
         name: declaration.name,
+        index: earlier.len(),
+        part: Part::Own,
         early: pure && feeders().all(|unit| unit.early),
         steady: pure
             && rate == Rate::Control

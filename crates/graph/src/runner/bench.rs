@@ -13,7 +13,8 @@ use linac_unit::frame::{Desk, Header, Renamed, Running, Seat};
 use linac_unit::{Cx, Outbox, Region, UnitCommand, World};
 
 use super::batch::Batch;
-use super::steps::{PANICKED, run_schedule, run_steps, survives, trace};
+use super::steps::{PANICKED, run_schedule, run_steps, survives};
+use super::trace::trace;
 use crate::plan::schedule::Schedule;
 use crate::voice::Body;
 use crate::{MAX_SEATS, Plan, SCRATCH_BYTES, Voice};
@@ -78,7 +79,7 @@ impl Bench {
                     self.finish(synth, plan, world);
                 } else if body.started.get().is_none() && body.header.mapped.get() > 0 {
                     // Buses may have changed since the early units started.
-                    start_last(&desk, seat, plan, 0..plan.starts.len() as u32);
+                    start_last(&desk, seat, plan, plan.active.iter().copied());
                 } else if body.started.get().is_none() {
                     start_last(&desk, seat, plan, plan.late.iter().copied());
                 }
@@ -134,7 +135,7 @@ impl Bench {
         // SAFETY: by the caller's promise.
         unsafe {
             if !voice.is_started() {
-                start_last(&desk, seat, plan, 0..plan.starts.len() as u32);
+                start_last(&desk, seat, plan, plan.active.iter().copied());
             }
             body.header.sites.set(&*schedule.sites);
             if manner == Manner::StartOnly || body.header.failed.get() {

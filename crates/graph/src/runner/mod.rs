@@ -11,6 +11,7 @@ mod marks;
 mod queue;
 mod spares;
 mod steps;
+mod trace;
 mod troupe;
 
 use linac_unit::{UnitCommand, World};
@@ -50,7 +51,7 @@ impl Runner {
     /// # Safety
     /// The voice and the runner were made for `world`. Until the next flush the voice is neither dropped, retired,
     /// changed nor given another turn.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn enqueue(&mut self, voice: &mut Voice, world: &World) -> bool {
         if self.queue.is_full() {
             self.flush(world);
@@ -114,8 +115,9 @@ impl Runner {
         unit: usize,
         command: UnitCommand,
     ) -> bool {
+        let Some(unit) = voice.plan.place_of(unit) else { return false };
         // SAFETY: by the caller's promise.
-        voice.plan.starts.get(unit).is_some_and(|site| site.kernel.command.is_some())
+        voice.plan.starts[unit].kernel.command.is_some()
             && unsafe {
                 self.start(voice, world);
                 self.bench.command(voice, world, unit, command)

@@ -11,8 +11,6 @@ pub struct Spares {
     used: usize,
     /// The present version of the buses that have been cleared.
     pub version: Renamed,
-    /// All versions, each of which begins as silence.
-    versions: Vec<Renamed>,
 }
 
 /// The other half of the spares is kept for partial sums.
@@ -20,7 +18,7 @@ const FOR_VERSIONS: usize = World::SPARE_BUSES / 2;
 
 impl Spares {
     pub fn new() -> Self {
-        Self { used: 0, version: Renamed::default(), versions: Vec::with_capacity(FOR_VERSIONS) }
+        Self { used: 0, version: Renamed::default() }
     }
 
     /// The first of `count` spare buses.
@@ -40,24 +38,23 @@ impl Spares {
             && let Some(to) = self.take(count, world)
         {
             self.version = Renamed { to: to as u32, ..renamed };
-            self.versions.push(self.version);
         }
     }
 
-    /// Gets them ready for the batches to run: sums are unwritten, and versions silent.
+    /// Gets them ready for the batches to run: all are unwritten, and so silent.
     pub fn prepare(&self, world: &World) {
         let first = world.settings().audio_buses;
         (first..first + self.used).filter_map(|bus| world.any_audio_bus(bus)).for_each(AudioBus::forget);
-        for (_, spare) in self.versions.iter().flat_map(|&version| pairs(version, world)) {
-            spare.samples.fill(0.0);
-            spare.touch();
-        }
     }
 
     /// Puts the last version in the real buses.
     pub fn settle(&self, world: &World) {
         for (bus, spare) in pairs(self.version, world) {
-            bus.samples.copy_from(spare.samples);
+            if spare.age() == 0 {
+                bus.samples.copy_from(spare.samples)
+            } else {
+                bus.samples.fill(0.0)
+            }
             bus.touch();
         }
     }
@@ -65,7 +62,6 @@ impl Spares {
     /// Makes them all free again.
     pub fn clear(&mut self) {
         (self.used, self.version) = (0, Renamed::default());
-        self.versions.clear();
     }
 }
 

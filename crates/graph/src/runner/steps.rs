@@ -3,13 +3,11 @@
 //! Every unsafe function here needs the same: the steps and sites were laid out for its seats, whose voices are alive
 //! and have started, and no other thread runs the same units.
 
-use std::fmt::{self, Display};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use linac_unit::frame::{self, Desk, Part, Seat, Site};
 use linac_unit::{Cx, Failure};
 
-use crate::Plan;
 use crate::plan::schedule::{Schedule, Step};
 
 pub const PANICKED: Failure = Failure("it met an internal error");
@@ -78,35 +76,5 @@ unsafe fn recover(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Seat]) {
         } {
             fail(step, site, seat);
         }
-    }
-}
-
-/// Runs a block one unit at a time, and posts the first sample of each input and output.
-pub unsafe fn trace(desk: &Desk, plan: &Plan, schedule: &Schedule, seat: Seat) {
-    let post = |cx: Cx, site: &Site| {
-        let inputs = Numbers(cx.inputs(), &|input| cx.value(input));
-        let outputs = Numbers(cx.outputs(), &|output| cx.output(output).get(0));
-        cx.post(format_args!("  unit {} {}\n    in {inputs}\n    out{outputs}\n", site.index, site.name));
-    };
-    // SAFETY: by the caller's promise.
-    unsafe {
-        for site in plan.steady.iter().map(|step| &plan.starts[step.sites.start]) {
-            post(Cx::new(desk, seat, site, 1), site);
-        }
-        for step in &schedule.steps {
-            for at in step.sites.clone() {
-                run_steps(desk, &[Step { sites: at..at + 1, ..*step }], &schedule.sites, &[seat]);
-                post(Cx::new(desk, seat, &schedule.sites[at], step.len), &schedule.sites[at]);
-            }
-        }
-    }
-}
-
-/// So many numbers, each after a space.
-struct Numbers<'a>(usize, &'a dyn Fn(usize) -> f32);
-
-impl Display for Numbers<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        (0..self.0).try_for_each(|at| write!(formatter, " {}", self.1(at)))
     }
 }

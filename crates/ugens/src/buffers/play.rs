@@ -1,5 +1,6 @@
 //! Playing buffers.
 
+use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
 
 use super::sound::{Sound, with_taps};
@@ -77,6 +78,8 @@ fn channels<'a>(
 struct Player {
     position: f64,
     trigger: Edge,
+    /// A copy of its done flag.
+    is_done: bool,
 }
 
 impl Player {
@@ -105,57 +108,69 @@ impl Player {
         positions
     }
 
+    /// Plays a block if it is of the common and quick sort, and returns whether it is.
+    #[inline(always)]
+    fn sweep<L: Lanes>(&mut self, cx: &Cx) -> bool {
+        let ([number, rate, trigger], is_mono) =
+            (cx.values([Play::BUFNUM, Play::RATE, Play::TRIGGER]), cx.outputs() == 1);
+        let is_steady =
+            !cx.is_audio(Play::RATE) && !cx.is_audio(Play::TRIGGER) && trigger == self.trigger.last;
+        let sound = Sound::new(cx.buffer(number), 0, false).filter(|_| is_mono && is_steady && !self.is_done);
+        let Some(sound) = sound else { return false };
+        let has_played = sound.sweep::<L>(self.position, rate, cx.output(0));
+        if has_played {
+            self.position += f64::from(rate) * cx.len() as i32 as f64;
+        }
+        has_played
+    }
+
     #[inline(never)]
-    fn play_freely<L: Lanes>(&mut self, cx: Cx, buffer: &Buffer, sound: Sound, loops: bool) {
+    fn play_anyhow<L: Lanes>(&mut self, cx: Cx) {
         L::enter(
             #[inline(always)]
-            || {
-                for at in cx.vectors::<L>() {
-                    let positions = F64::<L>::from_array(self.step(&cx, sound, at, L::COUNT));
-                    for (output, sound) in channels(&cx, buffer, loops) {
-                        output.store(at, sound.at_each::<L, 4>(positions));
-                    }
-                }
-            },
+            || self.play::<L>(&cx),
         );
+    }
+
+    #[inline(always)]
+    fn play<L: Lanes>(&mut self, cx: &Cx) {
+        let Some((buffer, loops, sound)) = open(cx, Play::LOOP) else { return };
+        self.follow_trigger(cx, cx.value(Play::TRIGGER), 0);
+        let (first, rate) = (self.position, cx.value(Play::RATE));
+        let after = first + f64::from(rate) * cx.len() as i32 as f64;
+        let is_inside = |position| position >= 0.0 && position < sound.end();
+        if !cx.is_audio(Play::RATE) && !cx.is_audio(Play::TRIGGER) && is_inside(first) && is_inside(after) {
+            play_evenly::<L>(cx, buffer, loops, first, rate);
+            self.position = after;
+        } else {
+            for at in cx.vectors::<L>() {
+                let positions = F64::<L>::from_array(self.step(cx, sound, at, L::COUNT));
+                for (output, sound) in channels(cx, buffer, loops) {
+                    output.store(at, sound.at_each::<L, 4>(positions));
+                }
+            }
+        }
+        self.is_done = cx.is_done();
+        if self.is_done {
+            cx.done_action(cx.value(Play::DONE_ACTION));
+        }
     }
 }
 
 #[inline(always)]
-fn play<L: Lanes>(sound: Sound, first: f64, rate: f64, output: Samples) {
-    let Some(mut sweep) = sound.sweep::<L, 4>(first, rate, output.len()) else {
-        return play_evenly::<L>(sound, first, rate, output);
-    };
-    output.fill_vectors(
-        #[inline(always)]
-        |_| sweep.step(),
-    );
-    sweep.prefetch(output.len());
-}
-
-#[inline(never)]
-fn play_all<L: Lanes>(cx: Cx, buffer: &Buffer, loops: bool, first: f64, rate: f64) {
-    L::enter(
-        #[inline(always)]
-        || {
-            for (output, sound) in channels(&cx, buffer, loops) {
-                play::<L>(sound, first, rate, output);
+fn play_evenly<L: Lanes>(cx: &Cx, buffer: &Buffer, loops: bool, first: f64, rate: f32) {
+    for (output, sound) in channels(cx, buffer, loops) {
+        for at in (0..cx.len()).step_by(USUAL_BLOCK) {
+            let (part, first) =
+                (output.part(at..at + USUAL_BLOCK), first + f64::from(rate) * at as i32 as f64);
+            if L::COUNT == 1 || !sound.sweep_channel::<L>(first, rate, part) {
+                part.fill_vectors(
+                    #[inline(always)]
+                    |at| sound.at_each::<L, 4>((F64::count() + at as i32 as f64) * f64::from(rate) + first),
+                );
             }
-        },
-    );
-}
-
-#[inline(never)]
-fn play_evenly<L: Lanes>(sound: Sound, first: f64, rate: f64, output: Samples) {
-    L::enter(
-        #[inline(always)]
-        || {
-            output.fill_vectors(
-                #[inline(always)]
-                |at| sound.at_each::<L, 4>((F64::count() + at as i32 as f64) * rate + first),
-            );
-        },
-    );
+        }
+    }
 }
 
 impl Vector for Player {
@@ -163,32 +178,13 @@ impl Vector for Player {
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
-        Ok(Self { position: cx.value(Play::START_POS).into(), trigger: Edge::default() })
+        Ok(Self { position: cx.value(Play::START_POS).into(), trigger: Edge::default(), is_done: false })
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let Some((buffer, loops, sound)) = open(cx, Play::LOOP) else { return };
-        self.follow_trigger(cx, cx.value(Play::TRIGGER), 0);
-        let (first, rate) = (self.position, f64::from(cx.value(Play::RATE)));
-        let after = first + rate * cx.len() as i32 as f64;
-        let is_inside = |position| position >= 0.0 && position < sound.end();
-        let is_steady =
-            !cx.is_audio(Play::RATE) && !cx.is_audio(Play::TRIGGER) && is_inside(first) && is_inside(after);
-        if is_steady {
-            if cx.outputs() == 1
-                && let Some(sound) = sound.mono()
-            {
-                play::<L>(sound, first, rate, cx.output(0));
-            } else {
-                play_all::<L>(*cx, buffer, loops, first, rate);
-            }
-            self.position = after;
-        } else {
-            self.play_freely::<L>(*cx, buffer, sound, loops);
-        }
-        if cx.is_done() {
-            cx.done_action(cx.value(Play::DONE_ACTION));
+        if !self.sweep::<L>(cx) {
+            self.play_anyhow::<L>(*cx);
         }
     }
 }

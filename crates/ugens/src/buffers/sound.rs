@@ -1,6 +1,8 @@
 //! Reading a buffer between its frames. Players, grains and taps all do so through this.
 
+use linac_dsp::Sweep;
 use linac_dsp::series::interpolate;
+use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
 
 /// One channel of a buffer that has at least one frame.
@@ -35,12 +37,6 @@ impl<'a> Sound<'a> {
             frames: samples.len() as i32,
             loops: true,
         })
-    }
-
-    /// The same sound if it has one channel, where the compiler can see that.
-    #[inline(always)]
-    pub fn mono(self) -> Option<Self> {
-        (self.channels == 1).then_some(Self { channels: 1, ..self })
     }
 
     /// The position at which it goes round, or ends.
@@ -105,88 +101,46 @@ impl<'a> Sound<'a> {
         self.near::<L, N>(positions.to_int(), (positions - positions.floor()).narrow())
     }
 
-    /// A way through `count` evenly spaced positions, if they lie close together and well within the sound.
+    /// Sets `output` to the values at evenly spaced positions, and returns whether they suit a [`Sweep`].
     #[inline(always)]
-    pub fn sweep<L: Lanes, const N: usize>(
-        self,
-        first: f64,
-        step: f64,
-        count: usize,
-    ) -> Option<Sweep<'a, L, N>> {
-        let last = first + step * count as i32 as f64;
-        let is_inside = |position| position >= MARGIN && position < self.end() - MARGIN;
-        // Without interpolation, single precision could pick the wrong frame.
-        if L::COUNT == 1 || N == 1 || !is_inside(first) || !is_inside(last) || step.abs() > 3.0 {
-            return None;
-        }
-        // Each half of the lanes reads from its earliest frame on.
-        let (reach, middle) = (step as f32 * 7.0, step as f32 * 8.0);
-        let earliest = [reach.min(0.0), middle + reach.min(0.0)].map(|offset| to_int(offset + 64.0) - 64);
-        let halves = I32::<L>::count().lt(8).select_int(earliest[0], earliest[1]);
-        let offsets = F32::count().mul_add(step as f32, -halves.to_float()).max(0.0);
-        let fits = ((offsets + LAST_FRACTION).to_int() * self.channels as i32).lt(MAX_LANES as i32).all();
-        fits.then(
+    pub fn sweep<L: Lanes>(self, first: f64, step: f32, output: Samples) -> bool {
+        let sweep = Sweep::<L, 4>::new(self.samples, first, step, output.len());
+        let Some(mut sweep) = sweep.filter(|_| self.channels == 1) else { return false };
+        output.fill_vectors(
             #[inline(always)]
-            || Sweep {
-                sound: self,
-                position: fixed(first),
-                stride: fixed(step * L::COUNT as f64),
-                earliest: [earliest[0] - (N / 4) as i32, earliest[1] - (N / 4) as i32],
-                offsets,
-            },
-        )
-    }
-}
-
-/// How many frames a sweep keeps from the ends, for it reads whole vectors.
-const MARGIN: f64 = 24.0;
-/// A sweep has fractions of so many bits, which offsets below 16 can take without rounding up.
-const FRACTION_BITS: u32 = 20;
-const LAST_FRACTION: f32 = 1.0 - 1.0 / (1 << FRACTION_BITS) as f32;
-
-/// A number of frames, with 32 bits of fraction.
-#[inline(always)]
-fn fixed(frames: f64) -> i64 {
-    // SAFETY: it is given only numbers that have been found to be smaller than a buffer's length.
-    unsafe { (frames * 4_294_967_296.0).to_int_unchecked() }
-}
-
-/// Evenly spaced values of a sound, from `N` frames each.
-pub(crate) struct Sweep<'a, L: Lanes, const N: usize> {
-    sound: Sound<'a>,
-    position: i64,
-    stride: i64,
-    /// The first frame that each half of the lanes reads, from that of the position.
-    earliest: [i32; 2],
-    /// The lanes' positions from there.
-    offsets: F32<L>,
-}
-
-impl<L: Lanes, const N: usize> Sweep<'_, L, N> {
-    /// The next vector.
-    #[inline(always)]
-    pub fn step(&mut self) -> F32<L> {
-        let (frame, channels) = ((self.position >> 32) as i32, self.sound.channels);
-        let fraction = I32::<L>::splat(self.position as i32).shr_unsigned(32 - FRACTION_BITS).to_float();
-        self.position += self.stride;
-        let places = fraction.mul_add(1.0 - LAST_FRACTION, self.offsets);
-        let starts = array_of(
-            #[inline(always)]
-            |half| (frame + self.earliest[half]) * channels as i32,
+            |_| sweep.step(),
         );
-        match self.sound.samples.try_taps_from::<L, N>(starts, places.to_int() * channels as i32, channels) {
-            Some(taps) => interpolate(places - places.trunc(), taps),
-            None => F32::splat(0.0),
-        }
+        let next = to_int(first + f64::from(step) * USUAL_BLOCK as f64) as usize;
+        (1..=USUAL_BLOCK / MAX_LANES).for_each(|line| self.samples.prefetch(next + line * MAX_LANES));
+        true
     }
 
-    /// Asks for the next `count` values to be brought into the cache.
+    /// As [`sweep`](Self::sweep) for one channel among several, which it copies out first.
     #[inline(always)]
-    pub fn prefetch(&self, count: usize) {
-        for vector in 1..=(count / L::COUNT) as i64 {
-            let frame = (self.position + vector * self.stride) >> 32;
-            self.sound.samples.prefetch((frame as usize).wrapping_mul(self.sound.channels));
+    pub fn sweep_channel<L: Lanes>(self, first: f64, step: f32, output: Samples) -> bool {
+        const MARGIN: usize = Sweep::<Scalar, 4>::MARGIN;
+        let reach = f64::from(step) * output.len() as i32 as f64;
+        // A sweep's margins are loaded, but not heard.
+        let (start, count) = (to_int(first + reach.min(0.0)).wrapping_sub(2), reach.abs() as usize + 6);
+        let mut copy = [0.0; 2 * MARGIN + 2 * USUAL_BLOCK + MAX_LANES];
+        let (copy, padded) = (Samples::from(&mut copy[..]), count.next_multiple_of(MAX_LANES));
+        if count > 2 * USUAL_BLOCK + 6 || start < 0 || start as usize + padded >= self.frames as usize {
+            return false;
         }
+        let (frames, part) = (
+            self.samples.part(start as usize * self.channels..usize::MAX),
+            copy.part(MARGIN..MARGIN + padded),
+        );
+        if self.channels == 2 {
+            part.fill_vectors(
+                #[inline(always)]
+                |at| frames.load_pairs::<L>(at).0,
+            );
+        } else {
+            part.part(0..count).write(frames.iter().step_by(self.channels));
+        }
+        let copied = Sound { samples: copy, channels: 1, ..self };
+        copied.sweep::<L>(first - f64::from(start) + MARGIN as f64, step, output)
     }
 }
 

@@ -1,22 +1,24 @@
 //! Adding to audio buses. What neighbouring synths send to one bus is summed in registers first.
 
 use linac_unit::prelude::*;
-use linac_unit::{AudioBus, USUAL_BLOCK, Units};
+use linac_unit::{AudioBus, Block, USUAL_BLOCK, Units};
 
-use super::range::FirstBus;
+use super::range::{BUS, FirstBus};
 
 /// The input of the first channel.
 const CHANNELS: usize = 1;
-const VECTORS: usize = USUAL_BLOCK / MAX_LANES;
 /// A channel that goes to no bus.
 const NOWHERE: usize = usize::MAX;
+
+/// What has been added to two neighbouring channels.
+pub type Sums<L> = [Block<L>; 2];
 
 /// A unit that adds its channels to buses.
 pub trait Feeder: Vector {
     fn first(&mut self) -> &mut FirstBus;
 
-    /// What it adds of a channel in this block.
-    fn block<'a>(&'a mut self, cx: &Cx<'a>, channel: usize) -> Samples<'a>;
+    /// Adds this block of a channel and of the next.
+    fn add<L: Lanes>(&mut self, cx: &Cx, channel: usize, sums: Sums<L>) -> Sums<L>;
 }
 
 /// Adds a block to what has been written to a bus in this one.
@@ -41,48 +43,56 @@ pub fn suits<L: Lanes>(cx: &Cx) -> bool {
 
 /// Adds the channels of all units to their buses, two channels at a time.
 #[inline(always)]
-pub fn mix<L: Lanes, U: Feeder>(units: &mut Units<U>) {
-    let (cx, silence) = (units.first(), [[F32::<L>::splat(0.0); VECTORS]; 2]);
-    let channels = cx.inputs() - CHANNELS;
+pub fn mix<L: Lanes, U: Feeder>(units: &mut Units<U>, channels: usize) {
+    let (cx, silence) = (units.first(), [Block::<L>::silence(); 2]);
     for pair in (0..channels.div_ceil(2)).map(|pair| 2 * pair) {
-        let (mut sums, mut buses) = (silence, [NOWHERE; 2]);
+        let (mut sums, mut buses, mut last) = (silence, [NOWHERE; 2], None);
         units.each(
             #[inline(always)]
             |unit, cx| {
-                let (first, used) = unit.first().span(cx, channels);
-                let wanted = array_of(
-                    #[inline(always)]
-                    |side| if pair + side < used { cx.audio_version(first + pair + side) } else { NOWHERE },
-                );
-                if wanted[0] != buses[0] || wanted[1] != buses[1] {
-                    deliver(cx, buses, sums);
-                    (sums, buses) = (silence, wanted);
+                let asked = (cx.value(BUS).to_bits(), cx.audio_naming());
+                if let Some((_, first)) = last.filter(|&(before, _)| before == asked) {
+                    *unit.first() = first;
+                } else {
+                    let (wanted, is_in_range) = destinations(unit.first(), cx, channels, pair);
+                    if wanted[0] != buses[0] || wanted[1] != buses[1] {
+                        deliver(cx, buses, sums);
+                        (sums, buses) = (silence, wanted);
+                    }
+                    last = is_in_range.then_some((asked, *unit.first()));
                 }
-                sums[0] = plus(sums[0], unit.block(cx, pair));
-                sums[1] = plus(sums[1], unit.block(cx, pair + 1));
+                sums = unit.add(cx, pair, sums);
             },
         );
         deliver(&cx, buses, sums);
     }
 }
 
+/// Adds the two channels of one unit to their buses.
 #[inline(always)]
-fn plus<L: Lanes>(sum: [F32<L>; VECTORS], block: Samples) -> [F32<L>; VECTORS] {
-    let Some(block) = block.cells().get(..USUAL_BLOCK).map(Samples::from) else { return sum };
-    array_of(
+pub fn add_pair<L: Lanes, U: Feeder>(unit: &mut U, cx: &Cx) {
+    deliver(cx, destinations(unit.first(), cx, 2, 0).0, unit.add(cx, 0, [Block::<L>::silence(); 2]));
+}
+
+/// The versions of the buses of a channel and the next, and whether they follow from the unit's present number alone.
+#[inline(always)]
+fn destinations(first: &mut FirstBus, cx: &Cx, channels: usize, channel: usize) -> ([usize; 2], bool) {
+    let (first, used) = first.span(cx, channels);
+    let versions = array_of(
         #[inline(always)]
-        |vector| sum[vector] + block.load(vector * MAX_LANES),
-    )
+        |side| if channel + side < used { cx.audio_version(first + channel + side) } else { NOWHERE },
+    );
+    (versions, first as i32 == to_int(cx.value(BUS)) && used == channels)
 }
 
 #[inline(always)]
-fn deliver<L: Lanes>(cx: &Cx, buses: [usize; 2], sums: [[F32<L>; VECTORS]; 2]) {
+fn deliver<L: Lanes>(cx: &Cx, buses: [usize; 2], sums: Sums<L>) {
     deliver_one(cx, buses[0], sums[0]);
     deliver_one(cx, buses[1], sums[1]);
 }
 
 #[inline(always)]
-fn deliver_one<L: Lanes>(cx: &Cx, version: usize, sum: [F32<L>; VECTORS]) {
+fn deliver_one<L: Lanes>(cx: &Cx, version: usize, sum: Block<L>) {
     if version != NOWHERE
         && let Some(bus) = cx.sum_of_version(version)
     {
@@ -90,7 +100,7 @@ fn deliver_one<L: Lanes>(cx: &Cx, version: usize, sum: [F32<L>; VECTORS]) {
             bus,
             USUAL_BLOCK,
             #[inline(always)]
-            |at| sum[at / MAX_LANES],
+            |at| sum.at(at),
         );
     }
 }

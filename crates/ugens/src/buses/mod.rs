@@ -1,8 +1,8 @@
 //! Reading and writing buses.
 
 mod local;
-mod mixer;
-mod range;
+pub(crate) mod mixer;
+pub(crate) mod range;
 pub(crate) mod read;
 mod write;
 

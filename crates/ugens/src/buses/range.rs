@@ -3,7 +3,7 @@
 use linac_unit::prelude::*;
 
 /// The input that holds the number of the first bus, in every UGen that has one.
-const BUS: usize = 0;
+pub const BUS: usize = 0;
 
 /// The buses of a shape's rate that it uses for `count` channels.
 pub fn buses(shape: &Shape, count: usize) -> Resource {

@@ -3,7 +3,7 @@
 use linac_unit::Units;
 use linac_unit::prelude::*;
 
-use super::mixer::{self, Feeder, add};
+use super::mixer::{self, Feeder, Sums, add};
 use super::range::{FirstBus, buses};
 
 inputs! {
@@ -55,8 +55,11 @@ impl<const REPLACES: bool> Feeder for AudioOut<REPLACES> {
     }
 
     #[inline(always)]
-    fn block<'a>(&'a mut self, cx: &Cx<'a>, channel: usize) -> Samples<'a> {
-        cx.input(Out::CHANNELS + channel).samples()
+    fn add<L: Lanes>(&mut self, cx: &Cx, channel: usize, sums: Sums<L>) -> Sums<L> {
+        array_of(
+            #[inline(always)]
+            |side| sums[side].plus(cx.input(Out::CHANNELS + channel + side).samples()),
+        )
     }
 }
 
@@ -67,7 +70,8 @@ impl<const REPLACES: bool> Vector for AudioOut<REPLACES> {
     #[inline(always)]
     fn run_each<L: Lanes>(mut units: Units<Self>) {
         if !REPLACES && mixer::suits::<L>(&units.first()) {
-            return mixer::mix::<L, Self>(&mut units);
+            let channels = units.first().inputs() - Out::CHANNELS;
+            return mixer::mix::<L, Self>(&mut units, channels);
         }
         units.each(
             #[inline(always)]
@@ -176,6 +180,16 @@ impl OffsetOut {
         self.has_run = true;
     }
 
+    /// The block that begins a little before the end of the last.
+    #[inline(always)]
+    fn block<'a>(&'a mut self, cx: &Cx<'a>, channel: usize) -> Samples<'a> {
+        if self.history.is_empty() {
+            return cx.input(Out::CHANNELS + channel).samples();
+        }
+        let start = ((2 * channel + 1) * cx.len()).wrapping_sub(cx.start_offset().0);
+        Samples::from(&mut *self.history).part(start..start.wrapping_add(cx.len()))
+    }
+
     fn add_tail(&mut self, cx: &Cx) {
         let (len, offset) = (cx.timing().block_len as usize, cx.start_offset().0);
         for (channel, history) in self.history.chunks_exact(2 * len).enumerate().filter(|_| self.has_run) {
@@ -195,14 +209,12 @@ impl Feeder for OffsetOut {
         &mut self.first
     }
 
-    /// The block that begins a little before the end of the last.
     #[inline(always)]
-    fn block<'a>(&'a mut self, cx: &Cx<'a>, channel: usize) -> Samples<'a> {
-        if self.history.is_empty() {
-            return cx.input(Out::CHANNELS + channel).samples();
-        }
-        let start = ((2 * channel + 1) * cx.len()).wrapping_sub(cx.start_offset().0);
-        Samples::from(&mut *self.history).part(start..start.wrapping_add(cx.len()))
+    fn add<L: Lanes>(&mut self, cx: &Cx, channel: usize, sums: Sums<L>) -> Sums<L> {
+        array_of(
+            #[inline(always)]
+            |side| sums[side].plus(self.block(cx, channel + side)),
+        )
     }
 }
 
@@ -230,7 +242,8 @@ impl Vector for OffsetOut {
             #[inline(always)]
             |unit, cx| unit.remember::<L>(cx),
         );
-        mixer::mix::<L, Self>(&mut units);
+        let channels = units.first().inputs() - Out::CHANNELS;
+        mixer::mix::<L, Self>(&mut units, channels);
     }
 
     #[inline(always)]

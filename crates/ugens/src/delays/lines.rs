@@ -1,9 +1,11 @@
 //! Delays, combs and all-pass delays, in memory of their own or in a buffer.
 
+use linac_dsp::Level;
 use linac_dsp::math::LOG_001;
 use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
 
+use super::fixed::Fixed;
 use super::pass::{Kind, Pass};
 use super::ring::{self, Head};
 use super::straight::Straight;
@@ -88,9 +90,9 @@ ugens! {
 
 fn form(shape: &Shape) -> Form {
     let form = match shape.name.bytes().last() {
-        Some(b'N') => Form::vector::<Line<1>>(),
-        Some(b'L') => Form::vector::<Line<2>>(),
-        _ => Form::vector::<Line<4>>(),
+        Some(b'N') => Form::vector::<AnyLine<1>>(),
+        Some(b'L') => Form::vector::<AnyLine<2>>(),
+        _ => Form::vector::<AnyLine<4>>(),
     };
     if shape.name.starts_with("Buf") { form.writes(Resource::Buffer(BufDelay::BUF)) } else { form }
 }
@@ -231,7 +233,12 @@ impl<const N: usize> Line<N> {
     }
 }
 
-impl<const N: usize> Vector for Line<N> {
+enum AnyLine<const N: usize> {
+    Fixed(Fixed<N>),
+    Free(Line<N>),
+}
+
+impl<const N: usize> Vector for AnyLine<N> {
     const USUAL: &'static [u16] = &[1];
     const FIRST: First = First::Written;
 
@@ -249,16 +256,36 @@ impl<const N: usize> Vector for Line<N> {
             cx.output(0).set(0, cx.value(Delay::IN));
         }
         let longest = f64::from(cx.value(Delay::MAXDELAYTIME)) * cx.timing().sample_rate + 1.0;
+        let samples = math::max(
+            times[0] * cx.timing().sample_rate as f32,
+            if N == 4 && kind != Kind::Delay { 2.0 } else { 1.0 },
+        );
+        let is_fixed =
+            [Echo::DELAYTIME, Echo::DECAYTIME].iter().all(|&time| cx.rate_of(time) == Rate::Scalar);
+        let has_vectors =
+            cx.timing().block_len as usize == USUAL_BLOCK && cx.world().settings().level != Level::SCALAR;
+        // Beyond the longest delay, what happens depends on the size of scsynth's memory.
+        let fits = times[0] >= 0.0 && f64::from(samples) <= longest && longest < f64::from(1 << 30);
+        if is_fixed && has_vectors && fits && !in_buffer && kind != Kind::Wire {
+            return Fixed::new(cx, Tuning::new(times, samples), kind).map(Self::Fixed);
+        }
         let mut memory = if in_buffer { Memory::default() } else { ring::allocate(cx, longest)? };
         let samples =
             Pass::<N>::new(cx, &mut memory, Head::default(), kind).samples::<Scalar>(times[0].into()).last();
-        Ok(Self { memory, head: Head::default(), tuning: Tuning::new(times, samples), kind })
+        Ok(Self::Free(Line { memory, head: Head::default(), tuning: Tuning::new(times, samples), kind }))
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        if L::COUNT == 1 || cx.len() != USUAL_BLOCK || !self.run_straight::<L>(cx) {
-            self.run_anyhow::<L>(*cx);
+        let is_usual = L::COUNT > 1 && cx.len() == USUAL_BLOCK;
+        match self {
+            Self::Fixed(line) if is_usual => line.run::<L>(cx),
+            Self::Fixed(_) => cx.silence(),
+            Self::Free(line) => {
+                if !is_usual || !line.run_straight::<L>(cx) {
+                    line.run_anyhow::<L>(*cx);
+                }
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Delay lines, combs and allpasses.
 
+mod fixed;
 mod lines;
 mod pass;
 mod pitch_shift;

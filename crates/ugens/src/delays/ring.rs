@@ -22,19 +22,11 @@ pub(crate) struct Head {
 impl Head {
     /// The head of a ring that holds no rubbish.
     pub const CLEAN: Self = Self { count: 0, is_warm: true };
-    /// As [`CLEAN`](Self::CLEAN), for a unit that writes one sample as it starts and whole vectors afterwards.
-    pub const CLEAN_BUT_ONE: Self = Self { count: -1, is_warm: true };
 
     /// The head so many samples later.
     #[inline(always)]
     pub fn after(self, count: usize) -> Self {
         Self { count: self.count.wrapping_add(count as i32), ..self }
-    }
-
-    /// The same place in a ring that holds no rubbish.
-    #[inline(always)]
-    pub fn clean(self) -> Self {
-        Self { is_warm: true, ..self }
     }
 
     /// Whether so many samples have been written.
@@ -61,8 +53,7 @@ impl<'a> Ring<'a> {
     #[inline(always)]
     pub fn run(&self, delay: i32, count: usize) -> Option<Samples<'a>> {
         let first = self.head.count.wrapping_sub(delay);
-        let cells = self.samples.cells().get((first & self.mask) as u32 as usize..)?.get(..count)?;
-        (self.head.is_warm || first >= 0).then_some(cells.into())
+        self.samples.run((first & self.mask) as u32, count).filter(|_| self.head.is_warm || first >= 0)
     }
 
     #[inline(always)]
@@ -89,9 +80,9 @@ impl<'a> Ring<'a> {
     /// Asks for what lies `delay` back in the next `count` samples to be brought into the cache.
     #[inline(always)]
     pub fn prefetch(&self, delay: i32, count: usize) {
-        let first = self.head.count.wrapping_sub(delay) as usize;
+        let first = (self.head.count.wrapping_sub(delay) & self.mask) as u32 as usize;
         for line in 0..count / MAX_LANES {
-            self.samples.prefetch(first.wrapping_add(line * MAX_LANES + MAX_LANES - 1) & self.mask as usize);
+            self.samples.prefetch(first + line * MAX_LANES + MAX_LANES - 1);
         }
     }
 

@@ -85,7 +85,7 @@ impl Envelope {
 #[inline(always)]
 fn follow<L: Lanes>(level: F32<L>, [rise, fall]: [F32<L>; 2], sample: F32<L>) -> F32<L> {
     let (size, gap) = (sample.abs(), level - sample.abs());
-    size.lt(level).select(size + gap * fall, size + gap * rise)
+    gap.mul_add(size.lt(level).select(fall, rise), size)
 }
 
 struct Meter(Envelope);

@@ -153,7 +153,8 @@ impl Segment {
                 );
                 self.term += self.step * output.len() as i32 as f64;
             }
-            Course::Curve | Course::Swing if is_rough => return self.fill_roughly::<L>(output, powers),
+            Course::Curve if is_rough => return self.bend_roughly::<L>(output, powers),
+            Course::Swing if is_rough => return self.swing_roughly::<L>(output, powers),
             Course::Flat | Course::Linear if L::COUNT > 1 => {
                 let mut glide = Ramp { value: self.level as f32, slope: self.step as f32 }.glide::<L>();
                 output.fill_vectors(
@@ -186,21 +187,34 @@ impl Segment {
         self.level = self.term;
     }
 
-    /// Fills a block with a curve or a swing, going from the first level of each vector in single precision.
+    /// Fills a block with a curve, going from its first level in single precision.
     #[inline(always)]
-    fn fill_roughly<L: Lanes>(&mut self, output: Samples, powers: &mut Powers) {
-        let [.., before, last, next] = *powers.of(self);
-        let (growth, lean) = (F32::<L>::from_array(powers.growth), F32::<L>::from_array(powers.lean));
-        let (Self { base, mut term, mut step, .. }, swings) = (*self, self.course == Course::Swing);
+    fn bend_roughly<L: Lanes>(&mut self, output: Samples, powers: &mut Powers) {
+        let ([.., next], level, mut term) = (*powers.of(self), self.level as f32, self.term);
+        let (mut moved, push) =
+            (F32::<L>::from_array(powers.growth) * term as f32, (term * (next - 1.0)) as f32);
         output.fill_vectors(
             #[inline(always)]
             |_| {
-                let levels = growth.mul_add(term as f32, (base + term) as f32);
-                if !swings {
-                    term *= next;
-                    return levels;
-                }
-                let levels = lean.mul_add((term - step) as f32, levels);
+                let levels = moved + level;
+                (moved, term) = (moved.mul_add(next as f32, push), term * next);
+                levels
+            },
+        );
+        (self.level, self.term) = (self.base + term, term);
+    }
+
+    /// Fills a block with a swing, going from the first level of each vector in single precision.
+    #[inline(always)]
+    fn swing_roughly<L: Lanes>(&mut self, output: Samples, powers: &mut Powers) {
+        let [.., before, last, next] = *powers.of(self);
+        let (growth, lean) = (F32::<L>::from_array(powers.growth), F32::<L>::from_array(powers.lean));
+        let Self { base, mut term, mut step, .. } = *self;
+        output.fill_vectors(
+            #[inline(always)]
+            |_| {
+                let levels =
+                    lean.mul_add((term - step) as f32, growth.mul_add(term as f32, (base + term) as f32));
                 (term, step) = (term * next - step * last, term * last - step * before);
                 levels
             },
@@ -243,9 +257,11 @@ impl Segment {
 
 /// What a segment's term is multiplied by on its way through a vector, from one sample before it to one after.
 #[derive(Default)]
+#[repr(C)]
 pub(crate) struct Powers {
-    of: (f64, bool),
     table: [f64; MAX_LANES + 2],
+    /// The bits of the factor, and whether it swings.
+    of: Option<(u64, bool)>,
     /// What each lane adds to the first for a term of 1, and for a swing's slope of 1.
     growth: [f32; MAX_LANES],
     lean: [f32; MAX_LANES],
@@ -254,16 +270,16 @@ pub(crate) struct Powers {
 impl Powers {
     #[inline(always)]
     fn of(&mut self, segment: &Segment) -> &[f64; MAX_LANES + 2] {
-        let wanted = (segment.factor, segment.course == Course::Swing);
-        if self.of != wanted || self.table[1] == 0.0 {
-            self.compute(wanted);
+        let swings = segment.course == Course::Swing;
+        if self.of != Some((segment.factor.to_bits(), swings)) {
+            self.compute(segment.factor, swings);
         }
         &self.table
     }
 
     #[inline(never)]
-    fn compute(&mut self, (factor, swings): (f64, bool)) {
-        (self.of, self.table[0], self.table[1]) = ((factor, swings), 0.0, 1.0);
+    fn compute(&mut self, factor: f64, swings: bool) {
+        (self.of, self.table[0], self.table[1]) = (Some((factor.to_bits(), swings)), 0.0, 1.0);
         for at in 2..self.table.len() {
             self.table[at] = self.table[at - 1] * factor - if swings { self.table[at - 2] } else { 0.0 };
         }

@@ -3,8 +3,10 @@
 use std::f64::consts::{LN_2, SQRT_2};
 
 use linac_dsp::math::{decay_pole, sin_cos};
+use linac_unit::Block;
 use linac_unit::prelude::*;
 
+use super::leaps::Leaps;
 use super::section::{Design, Modulated, Moves, Section, is_modulated};
 
 inputs! {
@@ -178,6 +180,7 @@ struct Biquad {
     /// If new coefficients always wait for a sample: the weights of the zeros in the first, where that has no poles.
     unprompt: Option<Option<[f32; 2]>>,
     skips: bool,
+    leaps: Leaps,
 }
 
 impl<const P: usize> Design<P, 6, 2> for Biquad {
@@ -210,10 +213,15 @@ impl<const P: usize> Design<P, 6, 2> for Biquad {
             "BPeakEQ" => (bell, Some(None)),
             "BLowShelf" => (|angle, slope, db, _| shelf(angle, slope, db, 1.0), Some(None)),
             "BHiShelf" => (|angle, slope, db, _| shelf(angle, slope, db, -1.0), Some(None)),
-            _ => return (Self { recipe: None, unprompt: None, skips: false }, [0.0; 2]),
+            _ => {
+                return (
+                    Self { recipe: None, unprompt: None, skips: false, leaps: Leaps::default() },
+                    [0.0; 2],
+                );
+            }
         };
         let skips = matches!(cx.name(), "BBandPass" | "BBandStop" | "BHiShelf");
-        (Self { recipe: Some(recipe), unprompt, skips }, [0.0; 2])
+        (Self { recipe: Some(recipe), unprompt, skips, leaps: Leaps::default() }, [0.0; 2])
     }
 
     fn first_coefficients(&self) -> Option<Coefficients> {
@@ -232,6 +240,20 @@ impl<const P: usize> Design<P, 6, 2> for Biquad {
 
     fn is_prompt(&self) -> bool {
         self.unprompt.is_none()
+    }
+
+    #[inline(always)]
+    fn rest(&mut self, coefficients: &Coefficients, state: &mut [f64; 2]) -> bool {
+        self.leaps.tune(coefficients, state)
+    }
+
+    fn wake(&self, coefficients: &Coefficients, state: &mut [f64; 2]) {
+        Leaps::restore(coefficients, state);
+    }
+
+    #[inline(always)]
+    fn leap<L: Lanes>(&self, state: &mut [f64; 2], input: Block<L>) -> Block<L> {
+        self.leaps.run(state, input)
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 mod banks;
 mod biquad;
 mod hilbert;
+mod leaps;
 mod median;
 mod one_pole;
 mod resonant;

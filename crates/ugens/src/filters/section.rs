@@ -1,6 +1,7 @@
 //! What the recursive filters share: parameters become coefficients, which move to their new values within a block.
 
 use linac_unit::prelude::*;
+use linac_unit::{Block, USUAL_BLOCK};
 
 /// The input that every such filter filters. Its parameters follow.
 pub(crate) const SIGNAL: usize = 0;
@@ -41,6 +42,23 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
         false
     }
 
+    /// Gets ready for blocks with these coefficients, and returns whether it can [`leap`](Self::leap) through them.
+    /// If so, it may keep the state in a form of its own until it is [woken](Self::wake).
+    #[inline(always)]
+    fn rest(&mut self, _coefficients: &[f64; C], _state: &mut [f64; S]) -> bool {
+        false
+    }
+
+    /// Stops leaping with these coefficients.
+    #[inline(always)]
+    fn wake(&self, _coefficients: &[f64; C], _state: &mut [f64; S]) {}
+
+    /// Filters a block with vectors along time.
+    #[inline(always)]
+    fn leap<L: Lanes>(&self, _state: &mut [f64; S], input: Block<L>) -> Block<L> {
+        input
+    }
+
     fn coefficients(&self, parameters: [f32; P], timing: &Timing) -> [f64; C];
 
     /// Filters one sample.
@@ -48,9 +66,12 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
 }
 
 /// A unit of some [`Design`].
+#[repr(C)]
 pub(crate) struct Section<D, const P: usize, const C: usize, const S: usize> {
     parameters: [f32; P],
     moving: bool,
+    /// Whether the design leaps with the present coefficients, once it has been asked.
+    leaps: Option<bool>,
     state: [f64; S],
     /// The coefficients at the start of this block.
     from: [f64; C],
@@ -74,7 +95,7 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
         let ((design, state), parameters) = (D::new(cx), array_of(|at| cx.value(SIGNAL + 1 + at)));
         let to = design.coefficients(parameters, cx.timing());
         let from = design.first_coefficients().unwrap_or(to);
-        Ok(Self { parameters, moving: false, state, from, to, design })
+        Ok(Self { parameters, moving: false, leaps: None, state, from, to, design })
     }
 
     #[inline(always)]
@@ -86,18 +107,35 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
             self.forget_after(self.from);
             self.from = self.to;
         }
-        let parameters = array_of(
+        let parameters: [f32; P] = array_of(
             #[inline(always)]
             |at| cx.value(SIGNAL + 1 + at),
         );
-        self.moving = parameters != self.parameters;
+        self.moving = (0..P).any(|at| parameters[at].to_bits() != self.parameters[at].to_bits());
         if self.moving {
+            if self.leaps.take() == Some(true) {
+                self.design.wake(&self.from, &mut self.state);
+            }
             self.forget_after(self.from);
             (self.parameters, self.to) = (parameters, self.design.coefficients(parameters, cx.timing()));
             if cx.len() == 1 && self.design.is_prompt() {
                 self.from = self.to;
             }
         }
+    }
+
+    #[inline(always)]
+    fn run_apart<L: Lanes>(&mut self, cx: &Cx) -> bool {
+        let input = cx.input(SIGNAL).block(USUAL_BLOCK).filter(|_| !self.moving && !cx.needs_exactness());
+        let Some(input) = input else { return false };
+        let leaps = *self.leaps.get_or_insert_with(
+            #[inline(always)]
+            || self.design.rest(&self.from, &mut self.state),
+        );
+        if leaps {
+            self.design.leap::<L>(&mut self.state, Block::load(input)).store(cx.output(0));
+        }
+        leaps
     }
 
     #[inline(always)]

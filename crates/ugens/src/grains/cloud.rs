@@ -2,9 +2,10 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use linac_dsp::fast::quarter_sine;
+use linac_dsp::fast::quarter_cosine;
 use linac_dsp::ranges::wrap;
 use linac_unit::prelude::*;
+use linac_unit::{Block, USUAL_BLOCK};
 
 use crate::buffers::sound::Sound;
 
@@ -59,19 +60,26 @@ impl Window {
         (self.buffer >= 0.0).then(|| Sound::cycle(cx.buffer(self.buffer).samples()))?
     }
 
+    /// Where in a Hann window the samples from `age` on lie, from -1 to 1.
+    #[inline(always)]
+    fn places<L: Lanes>(&self, age: i32) -> F32<L> {
+        let first = (f64::from(age) + 1.0) * self.per_sample * 2.0 - 1.0;
+        F32::count().mul_add(self.per_sample as f32 * 2.0, first as f32)
+    }
+
     /// The levels from `age` on, where `table` is its own.
     #[inline(always)]
     pub fn levels<L: Lanes>(&self, table: Option<Sound>, age: i32) -> F32<L> {
-        let Some(table) = table else {
-            let step = self.per_sample as f32 * 2.0;
-            let turned =
-                F32::<L>::count().mul_add(step, ((f64::from(age) + 1.0) * self.per_sample * 2.0) as f32);
-            let sine = quarter_sine(turned.min(2.0 - turned));
-            return sine * sine;
-        };
+        let Some(table) = table else { return hann(self.places(age)) };
         let step = table.end() * self.per_sample;
         table.at_each::<L, 2>(((F64::count() + f64::from(age)) * step).max(0.0))
     }
+}
+
+#[inline(always)]
+fn hann<L: Lanes>(places: F32<L>) -> F32<L> {
+    let cosine = quarter_cosine(places);
+    cosine * cosine
 }
 
 /// The first of two neighbouring outputs, and their gains.
@@ -116,6 +124,12 @@ pub struct Playing<'a> {
 }
 
 impl Playing<'_> {
+    /// The samples of the block.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.outputs[0].len()
+    }
+
     /// The age at the start of the first vector in which it sounds.
     #[inline(always)]
     pub fn first_age<L: Lanes>(&self) -> i32 {
@@ -126,7 +140,26 @@ impl Playing<'_> {
     /// first vector can be negative.
     #[inline(always)]
     pub fn add<L: Lanes>(self, mut sound: impl FnMut(usize, i32) -> F32<L>) {
-        let ([left, right], len) = (self.outputs, self.outputs[0].len());
+        let ([left, right], len) = (self.outputs, self.len());
+        let lasts = self.age >= 0 && self.window.samples - self.age >= USUAL_BLOCK as i32;
+        if L::COUNT > 1 && len == USUAL_BLOCK && lasts && self.table.is_none() {
+            let (places, step) = (self.window.places::<L>(self.age), self.window.per_sample as f32 * 2.0);
+            let grain = Block::from_fn(
+                #[inline(always)]
+                |at| sound(at, self.age + at as i32) * hann(F32::splat(step).mul_add(at as f32, places)),
+            );
+            for (output, gain) in [(left, self.gains[0]), (right, self.gains[1])] {
+                if output.len() == USUAL_BLOCK {
+                    grain
+                        .map(
+                            #[inline(always)]
+                            |at, samples| samples.mul_add(gain, output.load(at)),
+                        )
+                        .store(output);
+                }
+            }
+            return;
+        }
         let (first, end) =
             ((-self.age).max(0) as usize, (self.window.samples.saturating_sub(self.age) as usize).min(len));
         for at in (first / L::COUNT..end.div_ceil(L::COUNT)).map(|vector| vector * L::COUNT) {
@@ -187,14 +220,16 @@ impl<S: Source> Vector for Cloud<S> {
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         cx.silence();
         self.follow_trigger(cx);
-        let mut index = 0;
+        let (mut index, pair) =
+            (0, [cx.output(0), if cx.outputs() > 1 { cx.output(1) } else { Samples::default() }]);
         while index < self.sounding {
             let (Grain { source, window, place }, age) = &mut self.grains[index];
-            let second = match cx.outputs() {
-                0 | 1 => Samples::default(),
-                outputs => cx.output(if place.channel + 1 < outputs { place.channel + 1 } else { 0 }),
+            let outputs = match place.channel {
+                0 => pair,
+                channel => {
+                    [cx.output(channel), cx.output(if channel + 1 < cx.outputs() { channel + 1 } else { 0 })]
+                }
             };
-            let outputs = [cx.output(place.channel), second];
             source.sound::<L>(
                 cx,
                 Playing { window: *window, table: window.table(cx), outputs, gains: place.gains, age: *age },

@@ -1,5 +1,6 @@
 //! Clouds of grains of sines, of a signal, and of buffers.
 
+use linac_dsp::Sweep;
 use linac_dsp::fast::sine;
 use linac_dsp::tables::{SINE_SIZE, exact_sine};
 use linac_unit::prelude::*;
@@ -256,19 +257,27 @@ impl<const CENTRED: bool> Excerpt<CENTRED> {
         sound.at_each::<L, N>(positions)
     }
 
+    /// Adds the grain, and returns whether its positions suit a sweep.
     #[inline(always)]
-    fn play<L: Lanes, const N: usize>(&mut self, cx: &Cx, sound: Sound, playing: Playing) {
+    fn sweep<L: Lanes, const N: usize>(&self, samples: Samples, playing: &Playing) -> bool {
         let first = self.origin + self.speed * f64::from(playing.first_age::<L>());
-        match sound.sweep::<L, N>(first, self.speed, cx.len()) {
-            Some(mut sweep) => playing.add(
-                #[inline(always)]
-                |_, _| sweep.step(),
-            ),
-            None => playing.add(
-                #[inline(always)]
-                |_, age| self.read::<L, N>(sound, age),
-            ),
-        }
+        let Some(mut sweep) = Sweep::<L, N>::new(samples, first, self.speed as f32, playing.len()) else {
+            return false;
+        };
+        playing.add(
+            #[inline(always)]
+            |_, _| sweep.step(),
+        );
+        true
+    }
+
+    #[inline(never)]
+    fn play_anyhow<L: Lanes>(&mut self, samples: Samples, playing: Playing) {
+        let Some(sound) = Sound::cycle(samples) else { return };
+        L::enter(
+            #[inline(always)]
+            || with_taps!(self.taps, N => playing.add(#[inline(always)] |_, age| self.read::<L, N>(sound, age))),
+        );
     }
 }
 
@@ -312,8 +321,14 @@ impl<const CENTRED: bool> Source for Excerpt<CENTRED> {
 
     #[inline(always)]
     fn sound<L: Lanes>(&mut self, cx: &Cx, playing: Playing) {
-        if let Some(sound) = Sound::cycle(cx.buffer(self.buffer).samples()) {
-            with_taps!(self.taps, N => self.play::<L, N>(cx, sound, playing));
+        let samples = cx.buffer(self.buffer).samples();
+        let has_played = match self.taps {
+            4 => self.sweep::<L, 4>(samples, &playing),
+            2 => self.sweep::<L, 2>(samples, &playing),
+            _ => false,
+        };
+        if !has_played {
+            self.play_anyhow::<L>(samples, playing);
         }
     }
 }

@@ -45,6 +45,11 @@ operators!(Add:
 );
 use Operator::*;
 
+/// The special index of a sum.
+pub(crate) const ADD: i16 = Add as i16;
+/// The special index of a product.
+pub(crate) const MULTIPLY: i16 = Multiply as i16;
+
 fn form(shape: &Shape) -> Form {
     let operator = Operator::of(shape.special);
     match (operator, shape.rate) {

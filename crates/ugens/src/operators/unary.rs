@@ -37,6 +37,9 @@ fn form(shape: &Shape) -> Form {
         Rate::Demand if draws => Form::demand::<Pulled>().draws(),
         Rate::Demand => Form::demand::<Pulled>(),
         _ if draws => Form::plain::<Drawn>().draws(),
+        Rate::Audio if Operator::of(shape.special) == Tanh && !shape.needs_exactness => {
+            pointwise::stepped::<Saturation, 1>()
+        }
         Rate::Audio => pointwise::stepped::<Unary, 1>(),
         _ => pointwise::once::<Unary, 1>(),
     }
@@ -70,6 +73,23 @@ fn octaves<L: Lanes>(ratio: F32<L>) -> F32<L> {
 #[inline(always)]
 fn arc_sine<L: Lanes>(x: F32<L>) -> F32<L> {
     x.abs().gt(1.0).select(0.0, angle(x, ((1.0 - x) * (1.0 + x)).sqrt()))
+}
+
+/// `tanh`, where no error adds up.
+struct Saturation;
+
+impl Formula<1> for Saturation {
+    const USUAL: &'static [u16] = &[1];
+
+    #[inline(always)]
+    fn apply<L: Lanes>(_: i16, [x]: [F32<L>; 1]) -> F32<L> {
+        either(
+            x,
+            f32::tanh,
+            #[inline(always)]
+            || linac_dsp::fast::tanh(x),
+        )
+    }
 }
 
 struct Unary;

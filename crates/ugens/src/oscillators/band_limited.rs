@@ -2,8 +2,9 @@
 
 use std::f32::consts::TAU;
 
-use linac_dsp::fast::{quarter_sine, sine};
+use linac_dsp::fast::{TURN_BITS, quarter_sine, sine, turn_sine};
 use linac_dsp::tables::{self, PHASE_CYCLE, SINE_SIZE, one_plus_fraction};
+use linac_unit::Units;
 use linac_unit::prelude::*;
 
 inputs! {
@@ -38,6 +39,12 @@ ugens! {
 const LEAK: f32 = 0.999;
 /// The angle of a cell of the sine table.
 const CELL: f32 = TAU / SINE_SIZE as f32;
+
+/// Within so many cells of a pole, the closed form needs its full precision.
+const NEAR_CELLS: u64 = 64;
+
+/// With fewer harmonics, a peak is so wide that all of the cycle needs it.
+const MANY: i32 = 24;
 
 /// So many harmonics at a peak of 1.
 #[derive(Clone, Copy)]
@@ -150,12 +157,45 @@ struct Block {
 
 impl Block {
     #[inline(always)]
-    fn at<L: Lanes>(&self, at: usize) -> F32<L> {
-        let phase = I32::count() * self.step + self.phase.wrapping_add(self.step.wrapping_mul(at as i32));
-        let new = self.harmonics.at(phase);
-        let Some(fading) = self.fading else { return new };
-        let old = fading.at(phase);
-        old + (new - old) * ((F32::count() + at as i32 as f32) * self.per_block)
+    fn walk<L: Lanes>(self) -> Walk<L> {
+        let factor = self.harmonics.count.wrapping_mul(2).wrapping_add(1);
+        let (phase, step) = (self.phase << TURN_BITS, self.step << TURN_BITS);
+        let turns = I32::count() * step + phase;
+        let stride = step.wrapping_mul(L::COUNT as i32);
+        Walk { block: self, turns: [turns, turns * factor], strides: [stride, stride.wrapping_mul(factor)] }
+    }
+}
+
+/// A block on its way through its vectors.
+struct Walk<L: Lanes> {
+    block: Block,
+    /// The phases of the two sines of the closed form.
+    turns: [I32<L>; 2],
+    strides: [i32; 2],
+}
+
+impl<L: Lanes> Walk<L> {
+    /// The vector from sample `at` on. Call it once for each, in order.
+    #[inline(always)]
+    fn step(&mut self, at: usize) -> F32<L> {
+        let (Block { phase, step, harmonics, fading, per_block }, [below, above]) = (self.block, self.turns);
+        self.turns = [below + self.strides[0], above + self.strides[1]];
+        // From one pole to the next, a phase goes through 28 bits.
+        let first = phase.wrapping_add(step.wrapping_mul(at as i32));
+        let beyond = (first as u64).wrapping_add(NEAR_CELLS << 16) % (1 << 28);
+        let is_far =
+            beyond >= NEAR_CELLS << 17 && beyond + u64::from(step as u32) * (L::COUNT as u64 - 1) < 1 << 28;
+        if L::COUNT > 1 && is_far && fading.is_none() && harmonics.count >= MANY {
+            // Here it is enough to add the mean error of the table of cosecants.
+            let cosecant = 1.0 / turn_sine(below);
+            let gain = (cosecant * cosecant).mul_add(harmonics.gain * (CELL * CELL / 6.0), harmonics.gain);
+            return (turn_sine(above) * cosecant).mul_add(gain, -harmonics.gain);
+        }
+        let phases = below >> TURN_BITS;
+        let new = harmonics.at(phases);
+        let Some(fading) = fading else { return new };
+        let old = fading.at(phases);
+        old + (new - old) * ((F32::count() + at as i32 as f32) * per_block)
     }
 }
 
@@ -184,9 +224,10 @@ impl Vector for Buzz {
             let room = Harmonics::below_nyquist(cx, freq);
             self.train.retune(cx, freq, if most > room { room } else { most.max(1) }, most > room)
         };
+        let mut walk = block.walk::<L>();
         cx.produce_vectors(
             #[inline(always)]
-            |at| block.at::<L>(at),
+            |at| walk.step(at),
         );
     }
 }
@@ -209,6 +250,27 @@ impl<const PULSE: bool> Vector for Integrated<PULSE> {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
+        self.make_impulses::<L>(cx);
+        self.integrate::<L>(cx);
+    }
+
+    /// In one pass, the two would make a chain too long for the processor to overlap with the next.
+    #[inline(always)]
+    fn run_each<L: Lanes>(mut units: Units<Self>) {
+        units.each(
+            #[inline(always)]
+            |unit, cx| unit.make_impulses::<L>(cx),
+        );
+        units.each(
+            #[inline(always)]
+            |unit, cx| unit.integrate::<L>(cx),
+        );
+    }
+}
+
+impl<const PULSE: bool> Integrated<PULSE> {
+    #[inline(always)]
+    fn make_impulses<L: Lanes>(&mut self, cx: &Cx) {
         let freq = cx.value(Saw::FREQ);
         let block = if freq == self.train.freq {
             self.train.block(cx, self.train.step)
@@ -223,13 +285,17 @@ impl<const PULSE: bool> Vector for Integrated<PULSE> {
             let drift = to_int(f64::from(self.offset.wrapping_sub(offset)) * cx.timing().per_block);
             (later.phase, later.step) = (block.phase.wrapping_add(offset), block.step.wrapping_add(drift));
         }
-        // In one loop, the two would make a chain too long for the processor to overlap with the next.
-        let output = cx.output(0);
+        let (output, mut block, mut later) = (cx.output(0), block.walk::<L>(), later.walk::<L>());
         output.fill_vectors(
             #[inline(always)]
-            |at| if PULSE { block.at::<L>(at) - later.at(at) } else { block.at(at) },
+            |at| if PULSE { block.step(at) - later.step(at) } else { block.step(at) },
         );
-        let (mut level, leak) = (F32::<L>::splat(self.level), linac_dsp::Leak::new(LEAK));
+    }
+
+    #[inline(always)]
+    fn integrate<L: Lanes>(&mut self, cx: &Cx) {
+        let (output, mut level, leak) =
+            (cx.output(0), F32::<L>::splat(self.level), linac_dsp::Leak::new(LEAK));
         output.fill_vectors(
             #[inline(always)]
             |at| {

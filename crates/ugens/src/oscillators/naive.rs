@@ -68,9 +68,15 @@ trait Wave: 'static {
     /// Whether it has no jumps, so that [`smooth`](Self::smooth) can stand in for it.
     const IS_SMOOTH: bool = false;
 
+    /// What [`smooth`](Self::smooth) needs of a width.
+    #[inline(always)]
+    fn slopes(_width: f32) -> [f32; 2] {
+        [0.0; 2]
+    }
+
     /// The wave in single precision, where `place` runs from -1 to 1 in a cycle.
     #[inline(always)]
-    fn smooth<L: Lanes>(place: F32<L>, _width: f32) -> F32<L> {
+    fn smooth<L: Lanes>(place: F32<L>, _slopes: [f32; 2]) -> F32<L> {
         place
     }
 
@@ -101,7 +107,7 @@ impl Wave for Triangle {
     const IS_SMOOTH: bool = true;
 
     #[inline(always)]
-    fn smooth<L: Lanes>(place: F32<L>, _: f32) -> F32<L> {
+    fn smooth<L: Lanes>(place: F32<L>, _: [f32; 2]) -> F32<L> {
         place.abs().mul_add(-2.0, 1.0)
     }
 
@@ -119,7 +125,7 @@ impl Wave for Parabolas {
     const IS_SMOOTH: bool = true;
 
     #[inline(always)]
-    fn smooth<L: Lanes>(place: F32<L>, _: f32) -> F32<L> {
+    fn smooth<L: Lanes>(place: F32<L>, _: [f32; 2]) -> F32<L> {
         (place.abs() - 1.0) * place * 4.0
     }
 
@@ -140,7 +146,7 @@ impl Wave for Cubics {
     const IS_SMOOTH: bool = true;
 
     #[inline(always)]
-    fn smooth<L: Lanes>(place: F32<L>, _: f32) -> F32<L> {
+    fn smooth<L: Lanes>(place: F32<L>, _: [f32; 2]) -> F32<L> {
         let x = 1.0 - place.abs();
         (x * x).mul_add(x.mul_add(-4.0, 6.0), -1.0)
     }
@@ -179,8 +185,13 @@ impl Wave for Leaning {
     const IS_SMOOTH: bool = true;
 
     #[inline(always)]
-    fn smooth<L: Lanes>(place: F32<L>, width: f32) -> F32<L> {
-        ((place + 1.0) * (1.0 / width)).min((1.0 - place) * (1.0 / (1.0 - width))) - 1.0
+    fn slopes(width: f32) -> [f32; 2] {
+        [1.0 / width, -1.0 / (1.0 - width)]
+    }
+
+    #[inline(always)]
+    fn smooth<L: Lanes>(place: F32<L>, [rise, fall]: [f32; 2]) -> F32<L> {
+        (place + 1.0).mul_add(rise, -1.0).min((place - 1.0).mul_add(fall, -1.0))
     }
 
     #[inline(always)]
@@ -199,6 +210,12 @@ struct Oscillator<W> {
     phase: f64,
     per_hertz: f32,
     width: f32,
+    slopes: [f32; 2],
+    /// The bits of the inputs that the next two follow from, if all that they call for has been done.
+    inputs: Option<[u32; 2]>,
+    step: f64,
+    /// The step, where a cycle fills all bits.
+    stride: i32,
     wave: PhantomData<W>,
 }
 
@@ -206,6 +223,24 @@ impl<W: Wave> Oscillator<W> {
     #[inline(never)]
     fn run_irregularly(&mut self, cx: Cx) {
         self.run_singly(&cx);
+        self.slopes = W::slopes(self.width);
+    }
+
+    /// Follows the inputs, and returns whether the phase moves evenly through a block of one width.
+    #[inline(always)]
+    fn follow_inputs(&mut self, cx: &Cx) -> bool {
+        let [freq, width] = cx.values([Naive::FREQ, Shaped::WIDTH]);
+        let inputs = Some([freq.to_bits(), width.to_bits()]);
+        if inputs == self.inputs {
+            return true;
+        }
+        self.step = f64::from(freq * self.per_hertz);
+        self.stride = to_int(self.step * (2_f64.powi(32) / W::PERIOD) + 0.5);
+        let top = if W::WRAPS_LATE { W::TOP + W::PERIOD / 4.0 } else { W::TOP };
+        let is_even =
+            (0.0..W::PERIOD / 4.0).contains(&self.step) && (W::TOP - W::PERIOD..top).contains(&self.phase);
+        self.inputs = inputs.filter(|_| is_even && self.width == W::width(width));
+        self.inputs.is_some() || is_even && self.phase + self.step * ((cx.len() - 1) as i32 as f64) < W::TOP
     }
 
     #[inline(always)]
@@ -245,7 +280,17 @@ impl<W: Wave> Vector for Oscillator<W> {
             f64::from(cx.value(Naive::IPHASE)) + W::FIRST_PHASE,
             (W::PERIOD * cx.timing().sample_duration) as f32,
         );
-        Ok(Self { phase, per_hertz, width: W::width(cx.value(Shaped::WIDTH)), wave: PhantomData })
+        let width = W::width(cx.value(Shaped::WIDTH));
+        Ok(Self {
+            phase,
+            per_hertz,
+            width,
+            slopes: W::slopes(width),
+            inputs: None,
+            step: 0.0,
+            stride: 0,
+            wave: PhantomData,
+        })
     }
 
     #[inline(always)]
@@ -253,27 +298,21 @@ impl<W: Wave> Vector for Oscillator<W> {
         if L::COUNT == 1 {
             return self.run_singly(cx);
         }
-        let (first, step, bottom) =
-            (self.phase, f64::from(cx.value(Naive::FREQ) * self.per_hertz), W::TOP - W::PERIOD);
-        let last = first + step * (cx.len() - 1) as i32 as f64;
-        let is_regular = !cx.is_audio(Naive::FREQ)
-            && (0.0..W::PERIOD / 4.0).contains(&step)
-            && (bottom..if W::WRAPS_LATE { W::TOP + W::PERIOD / 4.0 } else { W::TOP }).contains(&first)
-            && (self.width == W::width(cx.value(Shaped::WIDTH)) || last < W::TOP);
-        if !is_regular {
+        if cx.is_audio(Naive::FREQ) || !self.follow_inputs(cx) {
             return self.run_irregularly(*cx);
         }
+        let Self { phase: first, step, stride, slopes, .. } = *self;
+        let bottom = W::TOP - W::PERIOD;
+        let last = first + step * (cx.len() - 1) as i32 as f64;
         if W::IS_SMOOTH && !cx.needs_exactness() {
             let fixed = |phase: f64| to_int(phase * (2_f64.powi(30) / W::PERIOD)) << 2;
-            let stride = to_int(step * (2_f64.powi(32) / W::PERIOD) + 0.5);
-            let (mut counts, width) =
-                (I32::<L>::count() * stride + (fixed(first - bottom) ^ i32::MIN), self.width);
+            let mut counts = I32::<L>::count() * stride + (fixed(first - bottom) ^ i32::MIN);
             cx.produce_vectors(
                 #[inline(always)]
                 |_| {
                     let place = counts.to_float() * 2_f32.powi(-31);
                     counts += stride.wrapping_mul(L::COUNT as i32);
-                    W::smooth(place, width)
+                    W::smooth(place, slopes)
                 },
             );
         } else {

@@ -40,11 +40,17 @@ impl<const FREQ: usize> Phase<FREQ> {
         Self { count: if apart { 0 } else { to_int(f64::from(offset.value) * scale.per_radian) }, offset }
     }
 
+    /// Whether the offset is where it was in the last block.
+    #[inline(always)]
+    pub fn offset_rests(&self, cx: &Cx) -> bool {
+        cx.value(FREQ + 1) == self.offset.value
+    }
+
     /// The counts of each sample in this block, where neither input has audio rate.
     #[inline(always)]
     pub fn steady_step(&mut self, cx: &Cx, scale: Scale) -> i32 {
         let (step, offset) = (scale.step(cx.value(FREQ)), cx.value(FREQ + 1));
-        if offset == self.offset.value {
+        if self.offset_rests(cx) {
             return step;
         }
         step.wrapping_add(to_int(
@@ -75,25 +81,22 @@ impl<const FREQ: usize> Phase<FREQ> {
         }
         let (per_hertz, per_radian) = (scale.per_hertz as f32, scale.per_radian as f32);
         let mut offset = self.offset.signal(cx, FREQ + 1).feed::<L>();
-        let freqs = if cx.is_audio(FREQ) { cx.input(FREQ).samples() } else { Samples::default() };
-        let (step, mut count) = (scale.step(cx.value(FREQ)), self.count);
-        let steady = I32::<L>::count() * step;
+        let (freqs, step) = (cx.input(FREQ), if cx.is_audio(FREQ) { 0 } else { scale.step(cx.value(FREQ)) });
+        let mut counts = I32::<L>::count() * step + self.count;
         cx.produce_vectors(
             #[inline(always)]
             |at| {
-                let (moved, total) = match freqs.try_load::<L>(at) {
-                    Some(freqs) => {
-                        let steps = (freqs * per_hertz).to_int();
-                        let sums = steps.running_sums();
-                        (sums - steps, sums.last())
-                    }
-                    None => (steady, step.wrapping_mul(L::COUNT as i32)),
-                };
-                let counts = moved + count + (offset.step(at) * per_radian).to_int();
-                count = count.wrapping_add(total);
-                wave(counts)
+                let mut present = counts;
+                if cx.is_audio(FREQ) {
+                    let steps = (freqs.load::<L>(at) * per_hertz).to_int();
+                    let sums = steps.running_sums();
+                    (present, counts) = (counts + sums - steps, counts + sums.last());
+                } else {
+                    counts += step.wrapping_mul(L::COUNT as i32);
+                }
+                wave(present + (offset.step(at) * per_radian).to_int())
             },
         );
-        self.count = count;
+        self.count = counts.lane(0);
     }
 }

@@ -1,8 +1,9 @@
 //! Sine oscillators.
 
-use linac_dsp::fast;
+use linac_dsp::fast::{self, TURN_BITS};
 use linac_dsp::tables::{self, SINE_SIZE, exact_sine};
 use linac_unit::prelude::*;
+use linac_unit::{Block, USUAL_BLOCK};
 
 use super::phase::{Phase, Scale};
 use crate::envelopes::segment::{Powers, Segment};
@@ -47,9 +48,9 @@ inputs! {
 ugens! {
     /// A sine wave.
     "SinOsc"(Sine) [ar, kr] -> 1 => |shape| match shape.is_audio(Sine::FREQ) || shape.is_audio(Sine::PHASE) {
-        _ if shape.needs_exactness => Form::vector::<SinOsc<true, true>>(),
-        true => Form::vector::<SinOsc<true, false>>(),
-        false => Form::vector::<SinOsc<false, false>>(),
+        _ if shape.needs_exactness => Form::vector::<SinOsc<true>>(),
+        true => Form::vector::<SinOsc<false>>(),
+        false => Form::vector::<Steady>(),
     };
     /// A sine wave whose output bends its own phase.
     "SinOscFB"(Fed) [ar, kr] -> 1 => |_| Form::plain::<Feedback>();
@@ -61,20 +62,14 @@ ugens! {
     "Formant"(Formant) [ar] -> 1 => |_| Form::vector::<Bursts>();
 }
 
-struct SinOsc<const MODULATED: bool, const EXACT: bool> {
+struct SinOsc<const EXACT: bool> {
     phase: Phase<{ Sine::FREQ }>,
     scale: Scale,
 }
 
-impl<const MODULATED: bool, const EXACT: bool> Vector for SinOsc<MODULATED, EXACT> {
+impl<const EXACT: bool> Vector for SinOsc<EXACT> {
     const FIRST: First = First::Peek;
-    const USUAL: &'static [u16] = if EXACT {
-        &[]
-    } else if MODULATED {
-        &[0b10, 0b01]
-    } else {
-        &[0]
-    };
+    const USUAL: &'static [u16] = if EXACT { &[] } else { &[0b10, 0b01] };
 
     fn start(cx: &Cx) -> Started<Self> {
         let scale = Scale::new(cx, SINE_SIZE);
@@ -83,27 +78,69 @@ impl<const MODULATED: bool, const EXACT: bool> Vector for SinOsc<MODULATED, EXAC
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        if MODULATED {
-            self.phase.run::<L>(
-                cx,
-                self.scale,
-                #[inline(always)]
-                |phase| sine::<L, EXACT>(phase),
-            );
-        } else {
-            self.phase.run_steady::<L>(
-                cx,
-                self.scale,
-                #[inline(always)]
-                |phase| sine::<L, EXACT>(phase),
-            );
+        self.phase.run::<L>(
+            cx,
+            self.scale,
+            #[inline(always)]
+            |phase| if EXACT || L::COUNT == 1 { exact_sine(phase) } else { fast::sine(phase) },
+        );
+    }
+}
+
+/// A `SinOsc` with no input of audio rate, which need not be exact.
+struct Steady {
+    phase: Phase<{ Sine::FREQ }>,
+    /// The bits of the inputs that `step` holds for.
+    inputs: Option<[u32; 2]>,
+    step: i32,
+    /// See [`Block::sine`].
+    swing: f32,
+}
+
+impl Steady {
+    #[inline(always)]
+    fn follow_inputs<L: Lanes>(&mut self, cx: &Cx) {
+        let inputs = Some(cx.values([Sine::FREQ, Sine::PHASE]).map(f32::to_bits));
+        if inputs != self.inputs {
+            self.inputs = inputs.filter(|_| self.phase.offset_rests(cx));
+            self.step = self.phase.steady_step(cx, Scale::new(cx, SINE_SIZE));
+            if L::COUNT > 1 {
+                self.swing =
+                    2.0 * fast::sine(I32::<L::Single>::splat(self.step) * L::COUNT as i32 + CYCLE / 4).last();
+            }
         }
     }
 }
 
-#[inline(always)]
-fn sine<L: Lanes, const EXACT: bool>(phase: I32<L>) -> F32<L> {
-    if EXACT || L::COUNT == 1 { exact_sine(phase) } else { fast::sine(phase) }
+impl Vector for Steady {
+    const FIRST: First = First::Peek;
+    const USUAL: &'static [u16] = &[0];
+
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self { phase: Phase::new(cx, Scale::new(cx, SINE_SIZE)), inputs: None, step: 0, swing: 0.0 })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        self.follow_inputs::<L>(cx);
+        let Self { phase: Phase { count, .. }, step, swing, .. } = *self;
+        self.phase.count = count.wrapping_add(step.wrapping_mul(cx.len() as i32));
+        if L::COUNT == 1 {
+            return cx.produce(
+                #[inline(always)]
+                |at| exact_sine(I32::<L>::splat(step) * at as i32 + count).last(),
+            );
+        }
+        let turns = (I32::<L>::count() * step + count) << TURN_BITS;
+        let turned = |samples: usize| step.wrapping_mul(samples as i32) << TURN_BITS;
+        if cx.len() == USUAL_BLOCK {
+            return Block::sine(turns, turned(L::COUNT), swing).store(cx.output(0));
+        }
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| fast::turn_sine(turns + turned(at)),
+        );
+    }
 }
 
 struct Feedback {

@@ -1,8 +1,7 @@
 //! Jezar's Freeverb: eight damped combs side by side, and then four all-pass delays in a row.
 
+use linac_dsp::Leak;
 use linac_unit::prelude::*;
-
-use crate::delays::ring::{Head, Ring};
 
 inputs! {
     Mono {
@@ -41,17 +40,18 @@ const COMBS: [i32; 8] = [1617, 1557, 1491, 1422, 1277, 1116, 1188, 1356];
 const ALL_PASSES: [i32; 4] = [556, 441, 341, 225];
 /// How much longer the right channel's are.
 const SPREAD: i32 = 23;
-/// How many samples ahead the combs are brought into the cache.
-const AHEAD: i32 = 64;
+/// How many samples ahead the lines are brought into the cache.
+const AHEAD: usize = 64;
 const COMB_ROOM: usize = 2048;
 const ALL_PASS_ROOM: usize = 1024;
-/// A line is a vector further on than its room calls for, so that their heads fall in different sets of the cache.
+/// After its room, each line has a copy of its first vector. That also puts their heads in different sets of the cache.
 const CHANNEL_ROOM: usize =
     COMBS.len() * (COMB_ROOM + MAX_LANES) + ALL_PASSES.len() * (ALL_PASS_ROOM + MAX_LANES);
 
 struct Room {
     memory: Memory<f32>,
-    head: Head,
+    /// The count of the sample that is written next.
+    head: i32,
     /// The last output of each comb's damping filter.
     damped: [[f32; COMBS.len()]; 2],
 }
@@ -60,7 +60,8 @@ impl Vector for Room {
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self {
             memory: cx.allocate(cx.outputs() * CHANNEL_ROOM)?,
-            head: Head::CLEAN_BUT_ONE,
+            // It writes one sample as it starts, and whole vectors afterwards.
+            head: -1,
             damped: Default::default(),
         })
     }
@@ -70,7 +71,7 @@ impl Vector for Room {
         let channels = cx.outputs();
         let [mix, room, damp] =
             cx.values([channels, channels + 1, channels + 2]).map(|share| math::clip(share, 0.0, 1.0));
-        let (feedback, leak) = (0.7 + 0.28 * room, linac_dsp::Leak::<L>::new(0.4 * damp));
+        let (feedback, leak) = (0.7 + 0.28 * room, Leak::<L>::new(0.4 * damp));
         let signals = [cx.input(Stereo::IN), cx.input(if channels == 2 { Stereo::IN2 } else { usize::MAX })];
         let mut head = self.head;
         for (channel, (memory, damped)) in
@@ -84,23 +85,21 @@ impl Vector for Room {
                     let (fed, mut sound) =
                         ((signals[0].load(at) + signals[1].load(at)) * 0.015, F32::splat(0.0));
                     for (comb, last) in damped.iter_mut().enumerate() {
-                        let ring = line::<COMB_ROOM>(memory, comb * (COMB_ROOM + MAX_LANES), head);
-                        let dull =
-                            leak.sums(ring.read::<L>(COMBS[comb] + longer + 1) * (1.0 - 0.4 * damp), *last);
-                        sound += ring.read::<L>(COMBS[comb] + longer);
-                        ring.write(dull.mul_add(feedback, fed));
-                        ring.prefetch(COMBS[comb] + longer - AHEAD, L::COUNT);
-                        ring.prefetch(-AHEAD, L::COUNT);
-                        *last = dull.last();
+                        let line = Line::<COMB_ROOM>::new(memory, comb * (COMB_ROOM + MAX_LANES), head);
+                        let [older, newer] = line.read::<L>(COMBS[comb] + longer);
+                        let dull = leak.sums(older * (1.0 - 0.4 * damp), *last);
+                        line.write(dull.mul_add(feedback, fed));
+                        (sound, *last) = (sound + newer, dull.last());
                     }
                     for (stage, delay) in ALL_PASSES.into_iter().enumerate() {
                         let first =
                             COMBS.len() * (COMB_ROOM + MAX_LANES) + stage * (ALL_PASS_ROOM + MAX_LANES);
-                        let ring = line::<ALL_PASS_ROOM>(memory, first, head);
-                        ring.write(ring.read::<L>(delay + longer + 1) * 0.5 + sound);
-                        sound = ring.read::<L>(delay + longer) - sound;
+                        let line = Line::<ALL_PASS_ROOM>::new(memory, first, head);
+                        let [older, newer] = line.read::<L>(delay + longer);
+                        line.write(older * 0.5 + sound);
+                        sound = newer - sound;
                     }
-                    head = head.after(L::COUNT);
+                    head = head.wrapping_add(L::COUNT as i32);
                     signals[channel].load::<L>(at) * (1.0 - mix) + sound * mix
                 },
             );
@@ -109,7 +108,32 @@ impl Vector for Room {
     }
 }
 
-#[inline(always)]
-fn line<const ROOM: usize>(memory: Samples, first: usize, head: Head) -> Ring {
-    Ring::new(memory.part(first..first + ROOM), head.clean())
+/// A delay in a power of two of samples.
+struct Line<'a, const ROOM: usize> {
+    samples: Samples<'a>,
+    head: i32,
+}
+
+impl<'a, const ROOM: usize> Line<'a, ROOM> {
+    #[inline(always)]
+    fn new(memory: Samples<'a>, first: usize, head: i32) -> Self {
+        Self { samples: memory.part(first..first + ROOM + MAX_LANES), head }
+    }
+
+    /// The vectors that lie a sample more than `delay` back, and `delay` back.
+    #[inline(always)]
+    fn read<L: Lanes>(&self, delay: i32) -> [F32<L>; 2] {
+        let older = self.head.wrapping_sub(delay + 1) as usize % ROOM;
+        self.samples.prefetch((older + AHEAD) % ROOM);
+        [self.samples.load(older), self.samples.load(older + 1)]
+    }
+
+    #[inline(always)]
+    fn write<L: Lanes>(&self, values: F32<L>) {
+        let at = self.head as usize % ROOM;
+        self.samples.store(at, values);
+        if at == 0 {
+            self.samples.store(ROOM, values);
+        }
+    }
 }

@@ -239,17 +239,36 @@ fn nearest(place: f32) -> usize {
 }
 
 fn shift_magnitudes(cx: &Cx, frame: Frame) {
-    let bins = frame.polar().bins();
+    let samples = frame.polar().buffer.samples();
+    let (pairs, ends) = (samples.len() / 2, [samples.get(0), samples.get(1)]);
+    let places = Ramp { value: cx.value(Stretch::SHIFT), slope: cx.value(Stretch::STRETCH) };
     cx.with_scratch(|scratch| {
-        let Some(moved) = scratch.get_mut(..bins.len()) else { return };
+        let Some(moved) = scratch.get_mut(..pairs + MAX_LANES) else { return };
         moved.fill(0.0);
-        for ([magnitude, _], place) in bins.iter().zip(places(cx)) {
-            if let Some(sum) = moved.get_mut(nearest(place)) {
+        at_level!(frame.level(), move_magnitudes(samples: Samples, moved: &mut [f32], places: Ramp));
+        samples.write(ends);
+    });
+}
+
+/// `moved` has a sum for each pair, and then one for each lane to take what falls outside.
+#[inline(always)]
+fn move_magnitudes<L: Lanes>(samples: Samples, moved: &mut [f32], mut places: Ramp) {
+    let (pairs, bins) = (samples.len() / 2, samples.part(2..usize::MAX).cells().as_chunks::<2>().0);
+    for bins in bins.chunks(L::COUNT) {
+        let places = places.steps::<L>();
+        let halves = (places + places).to_int();
+        let pair = ((halves + 1).max(0) >> 1) + 1;
+        let targets = (halves.ge(-2) & pair.lt(pairs as i32)).select_int(pair, I32::count() + pairs as i32);
+        for ([magnitude, _], target) in bins.iter().zip(targets.to_array()) {
+            if let Some(sum) = moved.get_mut(target as u32 as usize) {
                 *sum += magnitude.get();
             }
         }
-        bins.iter().zip(moved).for_each(|([magnitude, _], moved)| magnitude.set(*moved));
-    });
+    }
+    let moved = Samples::from(moved);
+    for at in (0..pairs).step_by(L::COUNT) {
+        samples.store_pairs(at, (moved.load::<L>(at), samples.load_pairs(at).1));
+    }
 }
 
 fn shift_bins(cx: &Cx, frame: Frame) {

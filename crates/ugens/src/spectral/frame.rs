@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::f32::consts::{FRAC_PI_2, PI};
 
 use linac_dsp::tables::SINE_SIZE;
-use linac_dsp::{Level, at_level, fast, series};
+use linac_dsp::{Level, at_level, fast};
 use linac_unit::prelude::*;
 
 /// The values of [`Buffer::coordinates`].
@@ -81,18 +81,18 @@ fn to_polar<L: Lanes>(real: F32<L>, imaginary: F32<L>) -> (F32<L>, F32<L>) {
     let flat = real.abs().gt(imaginary.abs());
     let (major, minor) = (flat.select(real, imaginary), flat.select(imaginary, real));
     let slope = ((minor / major * 1024.0 + 1024.0).trunc() - 1024.0) * (1.0 / 1024.0);
-    let (magnitude, angle) =
-        ((slope * slope + 1.0).sqrt() * major.abs(), series::angle(slope, F32::splat(1.0)));
+    let (angle, length) = fast::angle_and_length(slope);
     let phase = flat.select(angle, FRAC_PI_2 - angle) + major.gt(0.0).select(0.0, PI);
     let sounds = major.abs().gt(0.0);
-    (sounds.select(magnitude, 0.0), sounds.select(phase, 0.0))
+    (sounds.select(length * major.abs(), 0.0), sounds.select(phase, 0.0))
 }
 
 /// As scsynth does, this rounds the phase to a cell of the sine table.
 #[inline(always)]
 fn to_complex<L: Lanes>(magnitude: F32<L>, phase: F32<L>) -> (F32<L>, F32<L>) {
     let cells = (phase.widen() * (SINE_SIZE as f64 / std::f64::consts::TAU)).to_int();
-    (magnitude * fast::sine((cells + SINE_SIZE as i32 / 4) << 16), magnitude * fast::sine(cells << 16))
+    let turns = cells << (32 - SINE_SIZE.ilog2());
+    (magnitude * fast::turn_sine(turns + (1 << 30)), magnitude * fast::turn_sine(turns))
 }
 
 /// The form of a UGen that changes the frames at its first `chains` inputs, and passes the first on.

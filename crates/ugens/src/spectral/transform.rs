@@ -1,6 +1,6 @@
 //! The two ends of an FFT chain.
 
-use linac_dsp::fast::quarter_sine;
+use linac_dsp::fast::quarter_cosine;
 use linac_dsp::fft::{self, Fft};
 use linac_dsp::{Level, at_level};
 use linac_unit::prelude::*;
@@ -116,11 +116,13 @@ impl Setup {
 #[inline(always)]
 fn apply_window<L: Lanes>(source: Samples, target: Samples, power: i32, gain: f32) {
     let step = 2.0 / target.len() as f32;
+    let mut places = F32::<L>::count().mul_add(step, -1.0);
     target.fill_vectors(
         #[inline(always)]
         |at| {
-            let turned = (F32::<L>::count() + at as i32 as f32) * step;
-            let (sine, samples) = (quarter_sine(turned.min(2.0 - turned)), source.load(at) * gain);
+            // The step is a power of two, so its sums are exact.
+            let (sine, samples) = (quarter_cosine(places), source.load(at) * gain);
+            places += step * L::COUNT as f32;
             match power {
                 0 => samples,
                 1 => samples * sine,
@@ -194,14 +196,14 @@ impl Plain for Resynthesiser {
         if let Some(setup) = self.setup.filter(|_| cx.value(Inverse::BUFFER) >= 0.0)
             && let Some(buffer) = setup.buffer(cx)
         {
-            let (frame, kept) = (Frame::of(cx, buffer).complex().buffer.samples(), setup.len - self.played);
+            let frame = Frame::of(cx, buffer).complex().buffer.samples();
             // As in scsynth, the buffer is left holding the frame's samples.
             cx.with_scratch(|scratch| {
                 setup.apply_window(setup.fft.inverse(scratch, frame).into(), frame, 1.0 / frame.len() as f32)
             });
-            self.sum.copy_within(std::mem::take(&mut self.played).., 0);
-            self.sum[..kept].iter_mut().zip(frame.iter()).for_each(|(sum, sample)| *sum += sample);
-            Samples::from(&mut self.sum[kept..]).copy_from(frame.part(kept..usize::MAX));
+            let (sum, played) = (Samples::from(&mut *self.sum), std::mem::take(&mut self.played));
+            let level = if played.is_multiple_of(MAX_LANES) { setup.level } else { Level::SCALAR };
+            at_level!(level, overlap(sum: Samples, played: usize, frame: Samples));
         }
         match self.sum.get_mut(self.played..self.played + cx.len()) {
             Some(samples) => {
@@ -211,6 +213,15 @@ impl Plain for Resynthesiser {
             None => cx.silence(),
         }
     }
+}
+
+/// Drops what has been played of a sum, and adds a frame to the rest.
+#[inline(always)]
+fn overlap<L: Lanes>(sum: Samples, played: usize, frame: Samples) {
+    sum.fill_vectors(
+        #[inline(always)]
+        |at| sum.load::<L>(played + at) + frame.load(at),
+    );
 }
 
 struct Metronome {

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use linac_dsp::math::to_int;
 use linac_dsp::{Generator, Samples};
 
 use crate::{AudioBus, Buffer, ControlBus, Cx, Rate, Started};
@@ -72,6 +73,12 @@ impl<'a> Cx<'a> {
         self.header().renamed.get().find(number).unwrap_or(number)
     }
 
+    /// A number that is the same for two of those synths only if all their buses are called the same.
+    #[inline(always)]
+    pub fn audio_naming(&self) -> u32 {
+        self.header().renamed.get().to
+    }
+
     /// Where all of those synths add to a version of a bus.
     #[inline(always)]
     pub fn sum_of_version(&self, version: usize) -> Option<AudioBus<'a>> {
@@ -104,7 +111,11 @@ impl<'a> Cx<'a> {
     /// The global or local buffer of this number, if there is one. Negative numbers count as 0.
     #[inline(always)]
     pub fn try_buffer(&self, number: f32) -> Option<&'a Buffer> {
-        let (number, global) = (number as u32 as usize, self.world().buffers());
+        let global = self.world().buffers();
+        if let Some(buffer) = global.get(to_int(number) as usize) {
+            return Some(buffer);
+        }
+        let number = number as u32 as usize;
         global.get(number).or_else(|| self.local_buffers().get(number - global.len()))
     }
 

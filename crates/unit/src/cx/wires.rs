@@ -5,8 +5,7 @@ use std::marker::PhantomData;
 
 use linac_dsp::{F32, Lanes, Samples, array_of};
 
-use crate::frame::Port;
-use crate::site::NEAR_INPUTS;
+use crate::site::{NEAR_INPUTS, Port};
 use crate::{Cx, Rate};
 
 /// This block of an input: a block of samples at audio rate, and otherwise, or at the start, one value.
@@ -50,12 +49,6 @@ impl<'a> Input<'a> {
 }
 
 impl<'a> Cx<'a> {
-    #[inline(always)]
-    fn place(&self, port: Port) -> *mut f32 {
-        let base = if port.is_wire { self.seat.wires } else { self.seat.synth.as_ptr().cast() };
-        base.wrapping_add(port.offset as usize).cast()
-    }
-
     /// How many inputs there are.
     #[inline(always)]
     pub fn inputs(&self) -> usize {
@@ -71,15 +64,38 @@ impl<'a> Cx<'a> {
     /// An input.
     #[inline(always)]
     pub fn input(&self, input: usize) -> Input<'a> {
-        let port = self.site.input(self.wiring, input);
-        Input { first: self.place(port), len: if port.is_wire { self.block } else { 1 }, life: PhantomData }
+        self.input_at(self.site.input(self.wiring, input))
+    }
+
+    /// The inputs, `N` at a time. For a long list this is quicker than asking for each.
+    #[inline(always)]
+    pub fn inputs_by<const N: usize>(&self) -> impl Iterator<Item = [Input<'a>; N]> {
+        let ports = self.site.inputs.as_chunks::<N>().0.iter();
+        ports.map(
+            #[inline(always)]
+            |ports| {
+                array_of(
+                    #[inline(always)]
+                    |at| self.input_at(ports[at]),
+                )
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn input_at(&self, port: Port) -> Input<'a> {
+        Input {
+            first: self.seat.place(port),
+            len: if port.is_wire { self.block } else { 1 },
+            life: PhantomData,
+        }
     }
 
     /// The first sample of an input.
     #[inline(always)]
     pub fn value(&self, input: usize) -> f32 {
         // SAFETY: every port has at least one sample.
-        unsafe { self.place(self.site.input(self.wiring, input)).read() }
+        unsafe { self.seat.place(self.site.input(self.wiring, input)).read() }
     }
 
     /// The first sample of an input, for the few UGens that scsynth has read it after writing their output. There the
@@ -149,7 +165,7 @@ impl<'a> Cx<'a> {
     /// An output, [`len`](Self::len) samples long. It never overlaps an input.
     #[inline(always)]
     pub fn output(&self, output: usize) -> Samples<'a> {
-        let first = self.place(self.site.output(self.wiring, output));
+        let first = self.seat.place(self.site.output(self.wiring, output));
         // SAFETY: outputs hold `len` samples, and so does the sink. They are only ever reached as cells.
         unsafe { std::slice::from_raw_parts(first.cast::<Cell<f32>>(), self.len) }.into()
     }

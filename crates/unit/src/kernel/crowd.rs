@@ -4,10 +4,11 @@ use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
-use linac_dsp::{F32, F64, I32, Lanes, MAX_LANES, Samples, array_of};
+use linac_dsp::{F32, F64, I32, Lanes, MAX_LANES, array_of};
 
+use super::tiles::{Rows, Tile};
 use crate::frame::{Batch, Desk, Seat, Site};
-use crate::{Cx, Input, Recursive, Timing};
+use crate::{Cx, Recursive, Timing, USUAL_BLOCK, Units};
 
 /// A number, or an array of them, that can be spread over lanes.
 pub trait Lanewise: Copy + 'static {
@@ -65,10 +66,10 @@ impl<T: Lanewise, const N: usize> Lanewise for [T; N] {
 }
 
 #[derive(Clone, Copy)]
-struct Member<'a> {
+pub(super) struct Member<'a> {
     state: NonNull<u8>,
-    seat: Seat,
-    site: &'a Site,
+    pub seat: Seat,
+    pub site: &'a Site,
 }
 
 /// A unit of type `U` in each lane. Spare lanes repeat the first, so lanes must not affect each other.
@@ -81,8 +82,6 @@ pub struct Crowd<'a, U, L> {
     kind: PhantomData<(&'a mut U, L)>,
 }
 
-type Tile<L> = [F32<L>; MAX_LANES];
-
 impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     /// Runs one unit, where `L` has one lane.
     #[inline(always)]
@@ -92,46 +91,76 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
         U::run::<L>(&mut Crowd { members, desk: cx.desk, len: cx.len, block: cx.block, kind: PhantomData });
     }
 
-    /// Runs a batch: in crowds, and alone where too few are left over.
-    #[inline(always)]
-    pub(super) fn run_all(batch: &Batch) {
-        let mut left: usize = batch.parts.iter().map(|part| part.seats.len() * part.sites.len()).sum();
-        let mut members = [MaybeUninit::<Member>::uninit(); MAX_LANES];
-        let mut count = 0;
-        batch.each(
-            L::COUNT > 1,
+    /// Runs a unit in each lane, or one after another if there are too few.
+    #[inline(never)]
+    fn run_members(members: &mut [MaybeUninit<Member<'a>>; MAX_LANES], count: usize, batch: &Batch<'a>) {
+        let (desk, len) = (batch.desk, batch.len);
+        let first = members[0];
+        members[count..].fill(first);
+        // SAFETY: the first `count` have been written, which is at least one.
+        let members = unsafe { members.assume_init_ref() };
+        desk.running.synth.set(None);
+        L::enter(
             #[inline(always)]
-            |cx| {
-                let mut state = cx.state::<U>();
-                // SAFETY: a batch is given only to the kernel of its sites, and holds no unit twice.
-                let unit = unsafe { state.as_mut() };
-                unit.prepare(cx);
-                left -= 1;
-                if L::COUNT == 1 || count + left + 1 < L::BREAK_EVEN {
-                    return Crowd::<U, L::Single>::run_one(unit, cx);
+            || {
+                if count >= L::BREAK_EVEN {
+                    return U::run::<L>(&mut Crowd { members, desk, len, block: len, kind: PhantomData });
                 }
-                members[count % MAX_LANES].write(Member {
-                    state: state.cast(),
-                    seat: cx.seat,
-                    site: cx.site,
-                });
-                count += 1;
-                if count == MAX_LANES || left == 0 {
-                    let first = members[0];
-                    members[std::mem::take(&mut count)..].fill(first);
-                    // SAFETY: every member has been written.
-                    let members = unsafe { members.assume_init_ref() };
-                    cx.desk.running.synth.set(None);
-                    U::run::<L>(&mut Crowd {
-                        members,
-                        desk: cx.desk,
-                        len: cx.len,
-                        block: cx.len,
-                        kind: PhantomData,
-                    });
+                for members in members[..count].chunks(1) {
+                    U::run::<L::Single>(&mut Crowd { members, desk, len, block: len, kind: PhantomData });
                 }
             },
         );
+    }
+
+    /// Runs a batch.
+    #[inline(always)]
+    pub(super) fn run_all(batch: &Batch<'a>) {
+        if const { L::COUNT == 1 } {
+            Units::<U>::run_singly(
+                batch,
+                true,
+                #[inline(always)]
+                |mut units| {
+                    units.each(
+                        #[inline(always)]
+                        |unit, cx| {
+                            unit.prepare(cx);
+                            Self::run_one(unit, cx);
+                        },
+                    )
+                },
+            );
+        } else {
+            let (mut members, mut count) = ([MaybeUninit::uninit(); MAX_LANES], 0);
+            Units::<U>::run_filters(
+                batch,
+                #[inline(always)]
+                |mut units| {
+                    units.each(
+                        #[inline(always)]
+                        |unit, cx| {
+                            unit.prepare(cx);
+                            if cx.len == USUAL_BLOCK && unit.run_apart::<L>(cx) {
+                                return;
+                            }
+                            members[count % MAX_LANES].write(Member {
+                                state: cx.state(),
+                                seat: cx.seat,
+                                site: cx.site,
+                            });
+                            count = (count + 1) % MAX_LANES;
+                            if count == 0 {
+                                Self::run_members(&mut members, MAX_LANES, batch);
+                            }
+                        },
+                    )
+                },
+            );
+            if count > 0 {
+                Self::run_members(&mut members, count, batch);
+            }
+        }
         if U::CONCLUDES {
             batch.each(
                 L::COUNT > 1,
@@ -218,71 +247,28 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
             }
             return;
         }
-        let inputs: [[Input; MAX_LANES]; I] = array_of(|at| array_of(|lane| self.cx(lane).input(inputs[at])));
-        let outputs: [[Samples; MAX_LANES]; O] = array_of(|at| array_of(|lane| self.cx(lane).output(at)));
-        // In a bank of filters, all have one input.
-        let place = |input: &Input| input.samples().cells().as_ptr();
-        let shared: [bool; I] =
-            array_of(|at| inputs[at].iter().all(|input| place(input) == place(&inputs[at][0])));
+        let Ok(members) = self.members.try_into() else { return };
+        let (inputs, outputs): ([Rows; I], [Rows; O]) =
+            (array_of(|at| Rows::of_input(members, inputs[at])), array_of(|at| Rows::of_output(members, at)));
         let (mut read, mut written) =
-            ([MaybeUninit::<Tile<L>>::uninit(); I], [[F32::splat(0.0); MAX_LANES]; O]);
+            ([MaybeUninit::<Tile<L>>::uninit(); I], [[MaybeUninit::<F32<L>>::uninit(); MAX_LANES]; O]);
         for start in (0..self.len).step_by(MAX_LANES) {
             for input in 0..I {
-                read_tile(&inputs[input], shared[input], start, &mut read[input]);
+                // SAFETY: wires hold a block, which is a whole number of tiles.
+                unsafe { inputs[input].read(start, &mut read[input]) };
             }
             #[allow(clippy::needless_range_loop, reason = "it indexes the columns of several tiles")]
             for at in 0..MAX_LANES {
                 // SAFETY: every tile has just been read.
                 let frame = tick(array_of(|input| unsafe { read[input].assume_init_ref()[at] }));
                 for output in 0..O {
-                    written[output][at] = frame[output];
+                    written[output][at].write(frame[output]);
                 }
             }
             for output in 0..O {
-                write_tile(&outputs[output], start, &written[output]);
+                // SAFETY: as above, and the whole tile has just been written.
+                unsafe { outputs[output].write::<L>(start, &*written[output].as_ptr().cast()) };
             }
         }
     }
-}
-
-// The transposes are long, so all kernels share one copy of each.
-#[inline(never)]
-fn read_tile<L: Lanes>(
-    inputs: &[Input; MAX_LANES],
-    shared: bool,
-    start: usize,
-    tile: &mut MaybeUninit<Tile<L>>,
-) {
-    L::enter(
-        #[inline(always)]
-        || {
-            if shared {
-                let samples = inputs[0].samples();
-                if let Some(samples) = samples.cells().get(start..start + MAX_LANES) {
-                    tile.write(array_of(
-                        #[inline(always)]
-                        |at| F32::splat(samples[at].get()),
-                    ));
-                    return;
-                }
-            }
-            tile.write(F32::transpose(array_of(
-                #[inline(always)]
-                |lane| inputs[lane].load(start),
-            )));
-        },
-    );
-}
-
-#[inline(never)]
-fn write_tile<L: Lanes>(outputs: &[Samples; MAX_LANES], start: usize, tile: &Tile<L>) {
-    L::enter(
-        #[inline(always)]
-        || {
-            let rows = F32::transpose(*tile);
-            for lane in 0..MAX_LANES {
-                outputs[lane].store(start, rows[lane]);
-            }
-        },
-    );
 }

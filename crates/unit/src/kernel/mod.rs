@@ -1,6 +1,7 @@
 //! The four kinds of unit, and the code that drives each.
 
 mod crowd;
+mod tiles;
 mod units;
 
 use std::any::TypeId;
@@ -138,6 +139,13 @@ pub trait Recursive: Sized + 'static {
     /// Gets one unit ready for a block, as by turning changed parameters into coefficients.
     #[inline(always)]
     fn prepare(&mut self, _cx: &Cx) {}
+
+    /// Computes a block of [`USUAL_BLOCK`] with vectors along time, if the unit is in a state for that, and returns
+    /// whether it has. If not, it joins a crowd. Mark it `#[inline(always)]`.
+    #[inline(always)]
+    fn run_apart<L: Lanes>(&mut self, _cx: &Cx) -> bool {
+        false
+    }
 
     /// Computes a block for a unit in each lane, to the same bits with any number of lanes. Mark it `#[inline(always)]`.
     fn run<L: Lanes>(crowd: &mut Crowd<Self, L>);

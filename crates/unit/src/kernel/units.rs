@@ -34,6 +34,23 @@ impl<'a, U> Units<'a, U> {
         );
     }
 
+    /// Has `run` run a batch of audio rate of the kernel of `U`, and compiles it again for a filter's usual wiring.
+    #[inline(always)]
+    pub(super) fn run_filters(batch: &Batch<'a>, mut run: impl FnMut(Self)) {
+        let (running, wiring) = (batch.desk.running, Wiring::audio(1));
+        batch.each_site(
+            true,
+            #[inline(always)]
+            |first, seats| {
+                if (first.wiring, first.len) == (wiring, USUAL_BLOCK) {
+                    let first = Cx { wiring, len: USUAL_BLOCK, block: USUAL_BLOCK, ..first };
+                    return run(Self { first, seats, running, kind: PhantomData });
+                }
+                run(Self { first, seats, running, kind: PhantomData });
+            },
+        );
+    }
+
     /// The view of the first. All have the same rates, and as many inputs and outputs.
     #[inline(always)]
     pub fn first(&self) -> Cx<'a> {

@@ -1,0 +1,136 @@
+//! A line whose times never change, with blocks of the usual size.
+//!
+//! Its memory is hardly longer than its delay, so it writes where it has just read. That halves what goes through the
+//! caches, which is what limits a reverb.
+
+use linac_dsp::series::interpolate;
+use linac_unit::prelude::*;
+use linac_unit::{Block, USUAL_BLOCK};
+
+use super::lines::{Delay, Tuning};
+use super::pass::Kind;
+
+/// So many of its first samples are kept after its end as well, so that no vector has to go round.
+const MIRRORED: usize = 2 * MAX_LANES;
+/// A line up to this length stays in the nearer caches without being asked for.
+const SHORT: u32 = 1024;
+
+/// A line that interpolates from `N` samples.
+pub struct Fixed<const N: usize> {
+    memory: Memory<f32>,
+    /// Where the next block is written.
+    head: u32,
+    /// How far before that the oldest tap lies.
+    reach: u32,
+    /// How many samples must yet be written before no tap is rubbish.
+    cold: u32,
+    /// How often each vector is computed. In a short line, each time gets more of its lanes right.
+    rounds: u32,
+    fraction: f32,
+    gain: f32,
+    kind: Kind,
+}
+
+impl<const N: usize> Fixed<N> {
+    /// The delay is at least one sample, and for cubic feedback two.
+    pub fn new(cx: &Cx, Tuning { samples, gain, .. }: Tuning, kind: Kind) -> Started<Self> {
+        let whole = samples as usize;
+        let (reach, nearest) = (whole + N / 2, whole - N / 4);
+        let rounds = if kind == Kind::Delay {
+            1 + usize::from(nearest < MAX_LANES)
+        } else {
+            MAX_LANES.div_ceil(nearest)
+        };
+        // What a round writes must spare the taps of the next.
+        let len = (reach + if rounds > 1 { MAX_LANES } else { 0 }).next_multiple_of(USUAL_BLOCK);
+        Ok(Self {
+            memory: cx.allocate_uncleared(len + MIRRORED)?,
+            head: 0,
+            reach: reach as u32,
+            cold: reach as u32,
+            rounds: rounds as u32,
+            fraction: samples - whole as f32,
+            gain,
+            kind,
+        })
+    }
+
+    #[inline(always)]
+    pub fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let Self { fraction, gain, kind, rounds, .. } = *self;
+        let (head, cold, memory) = (self.head, self.cold as usize, Samples::from(&mut *self.memory));
+        let len = (memory.len() - MIRRORED) as u32;
+        let wrapped = |at: u32| at.min(at.wrapping_sub(len));
+        let tail = wrapped(head + len - self.reach);
+        if cold > 0 {
+            memory.part(tail as usize..(len as usize).min(tail as usize + USUAL_BLOCK + N)).fill(0.0);
+        }
+        let (written, mirror) =
+            (memory.run(head, USUAL_BLOCK), memory.run(if head == 0 { len } else { head }, MIRRORED));
+        let (Some(written), Some(mirror), signal) = (written, mirror, cx.input(Delay::IN)) else {
+            return cx.silence();
+        };
+        let pass = Pass { memory, written, mirror, signal, fraction, gain, kind };
+        let output = cx.output(0);
+        if rounds == 1 {
+            Block::from_fn(
+                #[inline(always)]
+                |at| pass.tick::<L, N>(at, wrapped(tail + at as u32)),
+            )
+            .store(output);
+        } else {
+            for at in (0..USUAL_BLOCK).step_by(MAX_LANES) {
+                for _ in 0..rounds {
+                    output.store(at, pass.tick::<L, N>(at, wrapped(tail + at as u32)));
+                }
+            }
+        }
+        if cold > 0 {
+            if N == 4 {
+                // scsynth's cubic all-pass is silent until its first echo is due.
+                output.part(0..cold.saturating_sub(N - 1)).fill(0.0);
+            }
+            self.cold = self.cold.saturating_sub(USUAL_BLOCK as u32);
+        }
+        self.head = wrapped(head + USUAL_BLOCK as u32);
+        if len > SHORT {
+            let next = wrapped(tail + USUAL_BLOCK as u32) as usize + MAX_LANES + N;
+            (0..USUAL_BLOCK / MAX_LANES).for_each(|line| memory.prefetch(next + line * MAX_LANES));
+        }
+    }
+}
+
+/// A line during one block.
+struct Pass<'a> {
+    memory: Samples<'a>,
+    written: Samples<'a>,
+    mirror: Samples<'a>,
+    signal: Input<'a>,
+    fraction: f32,
+    gain: f32,
+    kind: Kind,
+}
+
+impl Pass<'_> {
+    /// Computes the vector at `at`, whose oldest tap is at `oldest`.
+    #[inline(always)]
+    fn tick<L: Lanes, const N: usize>(&self, at: usize, oldest: u32) -> F32<L> {
+        let Some(past) = self.memory.run(oldest, MAX_LANES + N - 1) else {
+            return F32::splat(0.0);
+        };
+        let echo = interpolate::<L, N>(
+            self.fraction.into(),
+            array_of(
+                #[inline(always)]
+                |tap| past.load(N - 1 - tap),
+            ),
+        );
+        let input = self.signal.load::<L>(at);
+        let fed = if self.kind == Kind::Delay { input } else { echo * self.gain + input };
+        self.written.store(at, fed);
+        if at < MIRRORED {
+            self.mirror.store(at, fed);
+        }
+        if self.kind == Kind::Allpass { echo - self.gain * fed } else { echo }
+    }
+}

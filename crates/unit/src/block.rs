@@ -1,0 +1,110 @@
+//! A whole block in vectors, for kernels that run only with blocks of the usual size and with all lanes.
+
+use linac_dsp::fast::turn_sine;
+use linac_dsp::{F32, I32, Lanes, MAX_LANES, Samples, array_of};
+
+use crate::USUAL_BLOCK;
+
+const VECTORS: usize = USUAL_BLOCK / MAX_LANES;
+
+/// [`USUAL_BLOCK`] samples.
+#[derive(Clone, Copy)]
+pub struct Block<L: Lanes>([F32<L>; VECTORS]);
+
+impl<L: Lanes> Block<L> {
+    /// `vector` is given the sample at which each starts, in order.
+    #[inline(always)]
+    pub fn from_fn(mut vector: impl FnMut(usize) -> F32<L>) -> Self {
+        Self(array_of(
+            #[inline(always)]
+            |at| vector(at * MAX_LANES),
+        ))
+    }
+
+    /// Zeros.
+    #[inline(always)]
+    pub fn silence() -> Self {
+        Self([F32::splat(0.0); VECTORS])
+    }
+
+    /// A sine wave within 4·10⁻⁶, from the phases of its first vector, in which a cycle fills all bits. `stride` is
+    /// the angle of a vector, and `swing` twice its cosine.
+    #[inline(always)]
+    pub fn sine(turns: I32<L>, stride: i32, swing: f32) -> Self {
+        let (first, second) = (turn_sine(turns), turn_sine(turns + stride));
+        let third = second.mul_add(swing, -first);
+        Self([first, second, third, third.mul_add(swing, -second)])
+    }
+
+    /// The first of `samples`.
+    #[inline(always)]
+    pub fn load(samples: Samples) -> Self {
+        Self::from_fn(
+            #[inline(always)]
+            |at| samples.load(at),
+        )
+    }
+
+    /// Sets the first of `samples`.
+    #[inline(always)]
+    pub fn store(self, samples: Samples) {
+        for vector in 0..VECTORS {
+            samples.store(vector * MAX_LANES, self.0[vector]);
+        }
+    }
+
+    /// The vector that starts at this sample.
+    #[inline(always)]
+    pub fn at(self, at: usize) -> F32<L> {
+        self.0[at / MAX_LANES]
+    }
+
+    /// `change` is given the sample at which a vector starts, and the vector.
+    #[inline(always)]
+    pub fn map(self, mut change: impl FnMut(usize, F32<L>) -> F32<L>) -> Self {
+        Self::from_fn(
+            #[inline(always)]
+            |at| change(at, self.at(at)),
+        )
+    }
+
+    /// With `samples` added, if they are a whole block.
+    #[inline(always)]
+    pub fn plus(self, samples: Samples) -> Self {
+        let Some(samples) = samples.cells().get(..USUAL_BLOCK).map(Samples::from) else { return self };
+        self.map(
+            #[inline(always)]
+            |at, sum| sum + samples.load(at),
+        )
+    }
+
+    /// Adds it to two blocks, times the `gain` of each from each sample on.
+    #[inline(always)]
+    pub fn spread(self, sums: [Self; 2], gain: impl Fn(usize, usize) -> F32<L>) -> [Self; 2] {
+        array_of(
+            #[inline(always)]
+            |side| {
+                sums[side].map(
+                    #[inline(always)]
+                    |at, sum| self.at(at).mul_add(gain(side, at), sum),
+                )
+            },
+        )
+    }
+
+    /// Four vectors in which each lane has four samples in a row.
+    #[inline(always)]
+    pub fn dealt(self) -> [F32<L>; 4] {
+        let (early, late) = (self.0[0].deinterleave(self.0[1]), self.0[2].deinterleave(self.0[3]));
+        let (even, odd) = (early.0.deinterleave(late.0), early.1.deinterleave(late.1));
+        [even.0, odd.0, even.1, odd.1]
+    }
+
+    /// The opposite of [`dealt`](Self::dealt).
+    #[inline(always)]
+    pub fn from_dealt([a, b, c, d]: [F32<L>; 4]) -> Self {
+        let (even, odd) = (a.interleave(c), b.interleave(d));
+        let (early, late) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
+        Self([early.0, early.1, late.0, late.1])
+    }
+}

@@ -1,0 +1,119 @@
+//! Kernels that take a short cut for a common case sound as the plain ones do, on both sides of where it ends.
+
+use linac::prelude::*;
+use linac::{Message, Rate, Result};
+
+use super::batching::fault;
+use super::patch::{furnished_score, heard, render};
+
+/// Each channel goes to a bus of its own, so that a loud one cannot hide the fault of another.
+fn check_channels(signal: impl Into<Signal>, seconds: f64) {
+    let signal = signal.into().flatten();
+    let (outputs, score) = (signal.channels().len(), furnished_score());
+    score.server().synth(&SynthDef::new("all", Out::ar(0, signal)).unwrap()).start().unwrap();
+    score.server().wait(seconds).unwrap();
+    let [plain, quick] = [false, true]
+        .map(|batching| render(&score, linac_server::Options { outputs, batching, ..Default::default() }).0);
+    assert!(plain.channels.iter().all(|channel| channel.iter().any(|&sample| sample != 0.0)));
+    assert_eq!(quick.difference(&plain, -85.0), None);
+}
+
+/// Voices of a def that start within blocks, change their controls and end.
+fn played(graph: impl Into<Signal>) -> Result<Score> {
+    let (score, def) = (Score::new(), SynthDef::new("voice", graph.into())?);
+    let start = |voice: i32| {
+        score.server().wait(0.0011)?;
+        score.server().synth(&def).set("freq", 200 + 31 * voice).set("out", voice / 7).start()
+    };
+    for (voice, synth) in (0..20).map(start).collect::<Result<Vec<_>>>()?.into_iter().enumerate() {
+        let change = Message::new("/n_set").arg(synth.id()).arg(["pan", "gain", "out"][voice % 3]);
+        score.server().send(change.arg([-0.7, 0.0, 3.0, 1e9][voice % 4]))?;
+        score.server().wait(0.0007 * (voice % 5) as f64)?;
+        synth.free()?;
+    }
+    Ok(score)
+}
+
+#[test]
+fn a_gain_a_panner_and_what_takes_them_are_one_unit() -> Result<()> {
+    let (tone, out) = (Signal::from(SinOsc::ar(Control::kr("freq", 440))), Control::kr("out", 0));
+    let gains: [Signal; 4] =
+        [1.into(), 0.3.into(), Control::kr("gain", 0.5).min(2), Line::ar(1, 0, 0.05).into()];
+    let positions: [Signal; 3] = [0.4.into(), Control::kr("pan", 0.2).into(), SinOsc::kr(40).into()];
+    for (gain, position) in
+        gains.iter().flat_map(|gain| positions.iter().map(move |position| (gain, position)))
+    {
+        let pan = |signal: Signal| Signal::from(Pan2::ar(signal).pos(position).level(0.8));
+        let wide = Signal::fill(21, |at| pan(&tone * (gain * (at + 1))));
+        for pair in [pan(&tone * gain), pan(tone.clone()) * gain, wide.mix()] {
+            let shared =
+                Signal::from((Out::ar(&out, &pair), Out::ar(4, &pair * 0.2), Out::ar(5, pair.channel(1))));
+            for graph in [Out::ar(&out, &pair).into(), OffsetOut::ar(&out, &pair).into(), shared] {
+                assert_eq!(fault(&played(graph)?), None);
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_trace_shows_the_ugens_that_have_been_fused() -> Result<()> {
+    let traced = |batching| {
+        let (score, tone) = (Score::new(), DC::ar([0.5, 0.25]) * Control::kr("gain", 0.5));
+        let def = SynthDef::new("voice", Out::ar(0, Pan2::ar(Pan2::ar(tone).pos(-1).mix().channel(0))))?;
+        let synth = score.server().synth(&def).start()?;
+        score.server().wait(0.01)?;
+        score.server().send(Message::new("/n_trace").arg(synth.id()))?;
+        score.server().wait(0.01)?;
+        Result::<String>::Ok(render(&score, linac_server::Options { batching, ..Default::default() }).1)
+    };
+    assert_eq!(traced(true)?.matches("Pan2").count(), 3);
+    assert_eq!(traced(true)?, traced(false)?);
+    Ok(())
+}
+
+#[test]
+fn biquads_at_rest_keep_their_tuning_with_any_poles() {
+    let (freqs, sound) = (Signal::from([5, 20, 440, 11_000, 12_000, 23_900]), heard(0) + 0.2);
+    let stairs = &freqs * (1 - LFPulse::kr(30) * 0.1);
+    let filters: [Signal; 8] = [
+        LPF::ar(&sound).freq(&freqs).into(),
+        HPF::ar(&sound).freq(&stairs).into(),
+        Ringz::ar(&sound).freq(&freqs).decay_time(30).into(),
+        BPF::ar(&sound).freq(&stairs).rq(0.001).into(),
+        BHiPass::ar(&sound).freq(&freqs).rq(2).into(),
+        BHiPass::ar(&sound).freq(&freqs).rq(40).into(),
+        BLowShelf::ar(&sound).freq(&freqs).db(-20).into(),
+        TwoZero::ar(&sound).freq(&freqs).into(),
+    ];
+    check_channels(filters, 10.0);
+}
+
+#[test]
+fn lines_of_constant_time_have_any_length() {
+    let samples = [
+        0.5, 1.0, 2.0, 2.5, 7.3, 15.9, 16.0, 17.2, 18.0, 47.5, 48.0, 61.5, 62.0, 63.3, 64.0, 65.0, 126.7,
+        128.0, 2000.4, 4800.0,
+    ];
+    let times = Signal::from(samples) / 48_000;
+    let line = |name| Signal::ugen(name, Rate::Audio, [heard(0), 0.1.into(), times.clone(), 0.3.into()], 1);
+    let names = ["DelayN", "DelayL", "DelayC", "CombN", "CombL", "CombC", "AllpassN", "AllpassL", "AllpassC"];
+    check_channels(names.map(line), 0.25);
+}
+
+#[test]
+fn players_have_any_rate_and_any_channels() {
+    let rates = Signal::from([-2.5, -1.85, -1.0, -0.01, 0.3, 1.0, 1.999, 2.0, 2.01]);
+    let play = |channels, buffer: i32| {
+        Signal::from(PlayBuf::ar(buffer).num_channels(channels).rate(&rates).looping(1))
+    };
+    check_channels([play(1, 0), play(2, 5)], 0.25);
+}
+
+#[test]
+fn band_limited_waves_do_not_drift() {
+    let freqs = Signal::from([20, 233, 750, 999, 1000, 1001, 2922, -300]);
+    let waves: [Signal; 3] =
+        [Saw::ar(&freqs).into(), Pulse::ar(&freqs).width(0.3).into(), Blip::ar(&freqs).into()];
+    check_channels(waves, 1.0);
+}
