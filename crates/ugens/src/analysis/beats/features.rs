@@ -16,7 +16,7 @@ inputs! {
         PHASE_ACCURACY "phaseaccuracy" = 0.02,
         /// From 0.5 up, the ticks keep their tempo and phase, whatever is heard.
         LOCK "lock" = 0.0,
-        /// A buffer with a weight for each tempo from 60 to 179 beats a minute, or below -1 for none. It is read once.
+        /// A buffer with a weight for each tempo from 60 to 179 beats a minute. It is read once. As in scsynth, a negative number means buffer 0, and an empty buffer no weights.
         WEIGHTS "weightingscheme" = -2.1,
     }
 }
@@ -115,8 +115,9 @@ impl BeatTrack2 {
     }
 
     fn weight_of(&self, cx: &Cx, tempo: usize) -> f32 {
-        let buffer = (self.weights >= 0).then(|| cx.buffer(self.weights as f32));
-        buffer.filter(|buffer| !buffer.is_empty()).map_or(1.0, |buffer| buffer.samples().get(tempo))
+        let buffers = cx.world().buffers();
+        let buffer = buffers.get(self.weights as usize).unwrap_or(&buffers[0]);
+        if buffer.is_empty() { 1.0 } else { buffer.samples().get(tempo) }
     }
 
     /// Scores one tempo and groove, at each phase and in each feature.
