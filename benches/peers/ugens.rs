@@ -10,11 +10,12 @@ use crate::stopwatch::{Entrant, Track, geometric_mean};
 const MOST_USED: &str = include_str!("most-used.txt");
 /// These are in every other synth.
 const EVERYWHERE: &str = "Control BinaryOpUGen UnaryOpUGen LagControl TrigControl MaxLocalBufs";
-const SECONDS: usize = 12;
+const SECONDS: usize = 30;
 /// Each test has enough synths to keep linac busy for about this long, so that a server's start hardly counts.
 const BUSY_SECONDS: f64 = 0.15;
 const PILOT_SYNTHS: usize = 32;
-const MOST_SYNTHS: usize = 1000;
+/// With a def each, many more would measure the cache and not the UGen.
+const MOST_SYNTHS: usize = 200;
 
 /// The synths have one def in a crowd, and otherwise a def each, so that none runs beside another.
 fn score(ugen: Declaration, synths: usize, in_crowd: bool) -> Score {

@@ -9,7 +9,7 @@ use std::ptr::NonNull;
 use linac_dsp::Generator;
 
 use crate::cx::{FUEL, LocalBus, Locals};
-pub use crate::site::{Particulars, Port, Site};
+pub use crate::site::{NEAR_INPUTS, Particulars, Port, Site};
 use crate::{Cx, Mapping, Outbox, Pool, World};
 
 /// What every synth has, whatever its def.
@@ -174,8 +174,8 @@ pub struct Desk<'a> {
 pub struct Running {
     /// Its synth, or `None` while a crowd runs.
     pub synth: Cell<Option<NonNull<Header>>>,
-    /// Its place among the sites of its part.
-    pub site: Cell<usize>,
+    /// Its site, which is only ever compared.
+    pub site: Cell<*const Site>,
 }
 
 /// The same units in several synths of one def.
@@ -190,7 +190,9 @@ pub struct Part<'a> {
 /// Units of one form and rate that may run side by side.
 pub struct Batch<'a> {
     pub(crate) desk: &'a Desk<'a>,
-    pub(crate) parts: &'a [Part<'a>],
+    pub(crate) part: Part<'a>,
+    /// Units of other defs. Only a kernel that crowds is given any.
+    pub(crate) guests: &'a [Part<'a>],
     pub(crate) len: usize,
 }
 
@@ -199,39 +201,50 @@ impl<'a> Batch<'a> {
     ///
     /// # Safety
     /// As for [`Cx::new`], for each site of a part in each of its seats. The units have started, none appears twice,
-    /// and the batch is given only to the kernel that all of its sites have.
+    /// and the batch is given only to the code that their kernel has chosen for its sites.
     #[inline(always)]
-    pub unsafe fn new(desk: &'a Desk<'a>, parts: &'a [Part<'a>], len: usize) -> Self {
-        Self { desk, parts, len }
+    pub unsafe fn new(desk: &'a Desk<'a>, part: Part<'a>, guests: &'a [Part<'a>], len: usize) -> Self {
+        Self { desk, part, guests, len }
     }
 
-    /// Visits each site, with its seats. `whole_block` promises audio rate, which spares the loops some checks.
+    /// Visits each site of a part, with its seats. `whole_block` promises audio rate, which spares the loops some checks.
     #[inline(always)]
-    pub(crate) fn each_site(&self, whole_block: bool, mut visit: impl FnMut(Cx<'a>, &'a [Seat])) {
+    pub(crate) fn each_site(
+        &self,
+        part: Part<'a>,
+        whole_block: bool,
+        mut visit: impl FnMut(Cx<'a>, &'a [Seat]),
+    ) {
         let (desk, running, len) = (self.desk, self.desk.running, self.len);
         let block = if whole_block { len } else { desk.world.settings().block_size };
-        for &Part { seats, sites } in self.parts {
-            let Some(&seat) = seats.first() else { continue };
-            for (at, site) in sites.iter().enumerate() {
-                running.site.set(at);
-                visit(Cx { desk, seat, site, wiring: site.wiring, len, block }, seats);
-            }
+        let Some(&seat) = part.seats.first() else { return };
+        for site in part.sites {
+            running.site.set(site);
+            visit(Cx { desk, seat, site, wiring: site.wiring, len, block }, part.seats);
         }
+    }
+
+    /// All its parts.
+    #[inline(always)]
+    pub(crate) fn parts(&self) -> impl Iterator<Item = Part<'a>> {
+        (0..=self.guests.len()).map(|at| at.checked_sub(1).map_or(self.part, |guest| self.guests[guest]))
     }
 
     /// Visits each unit.
     #[inline(always)]
     pub(crate) fn each(&self, whole_block: bool, mut visit: impl FnMut(&Cx<'a>)) {
-        let running = self.desk.running;
-        self.each_site(
-            whole_block,
-            #[inline(always)]
-            |first, seats| {
-                for &seat in seats {
-                    running.synth.set(Some(seat.synth));
-                    visit(&Cx { seat, ..first });
-                }
-            },
-        );
+        for part in self.parts() {
+            self.each_site(
+                part,
+                whole_block,
+                #[inline(always)]
+                |first, seats| {
+                    for &seat in seats {
+                        self.desk.running.synth.set(Some(seat.synth));
+                        visit(&Cx { seat, ..first });
+                    }
+                },
+            );
+        }
     }
 }

@@ -64,7 +64,7 @@ impl Ramp {
     #[inline(always)]
     pub fn glide<L: Lanes>(self) -> Glide<L> {
         let Self { value, slope } = self;
-        if L::COUNT == 1 {
+        if L::COUNT == 1 || slope == 0.0 {
             return Glide { values: F32::splat(value), stride: slope };
         }
         let (lane, stride) = (I32::<L>::count(), slope * 4.0);
@@ -88,8 +88,10 @@ impl<L: Lanes> Glide<L> {
     #[inline(always)]
     pub fn step(&mut self) -> F32<L> {
         let values = self.values;
-        for _ in 0..L::COUNT.div_ceil(4) {
-            self.values += self.stride;
+        if L::COUNT == 1 || self.stride != 0.0 {
+            for _ in 0..L::COUNT.div_ceil(4) {
+                self.values += self.stride;
+            }
         }
         values
     }

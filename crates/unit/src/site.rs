@@ -56,7 +56,8 @@ pub struct Particulars {
     pub prepared: Option<Arc<dyn Any + Send + Sync>>,
 }
 
-pub(crate) const NEAR_INPUTS: usize = 5;
+/// How many of a unit's inputs its code can be chosen by.
+pub const NEAR_INPUTS: usize = 5;
 const NEAR_OUTPUTS: usize = 2;
 
 /// What a kernel's ways through its code depend on, as bits. Where that is a constant, most of them are compiled away.

@@ -8,9 +8,10 @@ use std::collections::HashMap;
 
 use linac_dsp::MAX_LANES;
 use linac_unit::Rate;
+use linac_unit::frame::NEAR_INPUTS;
 
 use super::order::Vertex;
-use super::units::Unit;
+use super::units::{Source, Unit};
 
 /// Units of one form and rate, in file order.
 #[derive(Default)]
@@ -40,7 +41,7 @@ pub fn gather(units: &[Unit], vertices: &[Vertex]) -> Vec<Group> {
     for ((index, vertex), depth) in vertices.iter().enumerate().zip(depths(units, vertices)) {
         let mut chosen = groups.len();
         if let Some(unit) = vertex.unit.map(|unit| &units[unit]) {
-            let last = open.entry((class(unit), depth)).or_insert(chosen);
+            let last = open.entry((class(unit, units), depth)).or_insert(chosen);
             if groups.get(*last).is_some_and(|group| group.units.len() < room(unit, units)) {
                 chosen = *last;
             }
@@ -59,8 +60,17 @@ pub fn gather(units: &[Unit], vertices: &[Vertex]) -> Vec<Group> {
     order.into_iter().map(|group| std::mem::take(&mut groups[group])).collect()
 }
 
-fn class(unit: &Unit) -> (TypeId, Rate) {
-    (unit.kernel.id, unit.rate)
+/// What the units of a group have in common. Unless they crowd, that includes all that their code is chosen by.
+fn class(unit: &Unit, units: &[Unit]) -> (TypeId, Rate, u32) {
+    let is_audio = |source: &Source| source.unit().is_some_and(|feeder| units[feeder].rate == Rate::Audio);
+    let first = u32::from(unit.needs_exactness);
+    let wiring = unit
+        .inputs
+        .iter()
+        .take(NEAR_INPUTS)
+        .zip(1..)
+        .fold(first, |bits, (source, bit)| bits | u32::from(is_audio(source)) << bit);
+    (unit.kernel.id, unit.rate, if unit.kernel.crowds { 0 } else { wiring })
 }
 
 /// The most units in a group that `unit` joins.
@@ -73,8 +83,9 @@ fn room(unit: &Unit, units: &[Unit]) -> usize {
 }
 
 fn depths(units: &[Unit], vertices: &[Vertex]) -> Vec<usize> {
-    let in_turn =
-        |vertex: &Vertex| vertex.unit.map(|unit| &units[unit]).filter(|unit| !unit.kernel.crowds).map(class);
+    let in_turn = |vertex: &Vertex| {
+        vertex.unit.map(|unit| &units[unit]).filter(|unit| !unit.kernel.crowds).map(|unit| class(unit, units))
+    };
     let mut depths: Vec<usize> = Vec::with_capacity(vertices.len());
     for vertex in vertices {
         // A kernel that takes its units in turn keeps their order within a group.

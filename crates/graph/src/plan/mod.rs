@@ -74,20 +74,21 @@ impl Plan {
         let those = |test: fn(&Unit) -> bool| -> Box<[u32]> {
             (0..units.len() as u32).filter(|&index| test(&units[index as usize])).collect()
         };
-        let steady = units.iter().enumerate().filter(|(_, unit)| unit.steady);
+        let starts: Box<[_]> = (0..units.len()).map(|index| layout.start_site(&units, index)).collect();
+        let steady = (0..units.len()).filter(|&at| units[at].steady);
         let has_draws = units.iter().any(|unit| unit.effects.draws);
         Ok(Self {
             block_size: settings.block_size,
             size: layout.size,
             controls: def.controls.len(),
             controls_at: layout.controls_at,
-            starts: (0..units.len()).map(|index| layout.start_site(&units, index)).collect(),
             idle: those(|unit| unit.part == Part::None),
             active: those(|unit| unit.part != Part::None),
             early: those(|unit| unit.early),
             late: those(|unit| unit.part != Part::None && !unit.early),
             finishers: those(|unit| unit.part != Part::None && unit.kernel.finishes),
-            steady: steady.map(|(at, unit)| Step::new(unit, at..at + 1, Level::SCALAR, 1)).collect(),
+            steady: steady.map(|at| Step::new(&starts, at..at + 1, Level::SCALAR, 1)).collect(),
+            starts,
             footprint: Footprint::new(&units, &layout),
             schedule: schedule(false)?,
             seeded_schedule: has_draws.then(|| schedule(true)).transpose()?,

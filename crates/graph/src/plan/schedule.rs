@@ -30,9 +30,11 @@ pub struct Step {
 }
 
 impl Step {
-    pub fn new(unit: &Unit, sites: Range<usize>, level: Level, len: usize) -> Self {
+    /// The step of some of `all` sites.
+    pub fn new(all: &[Site], sites: Range<usize>, level: Level, len: usize) -> Self {
+        let unit = &all[sites.start];
         Self {
-            drive: (unit.kernel.drive)(level),
+            drive: (unit.kernel.drive)(level, &all[sites.clone()], len),
             sites,
             len,
             kind: unit.kernel.id,
@@ -41,19 +43,20 @@ impl Step {
     }
 }
 
-/// All that a voice does in a block.
+/// All that a voice does in a block. What every block needs comes first, in one cache line.
+#[repr(C, align(64))]
 pub struct Schedule {
     /// Every unit: those of the steps, and then the rest.
     pub sites: Box<[Site]>,
-    /// The place of each of them among its plan's `starts`.
-    pub order: Box<[usize]>,
     pub steps: Box<[Step]>,
     /// The steps from the first that draws seeded numbers to the last. They run voice by voice.
     pub draws: Range<usize>,
-    /// Runs of steps, one after another, that can run at once.
-    pub strands: Box<[Range<usize>]>,
     /// The bytes between the wires of one voice and the next.
     pub stride: usize,
+    /// Runs of steps, one after another, that can run at once.
+    pub strands: Box<[Range<usize>]>,
+    /// The place of each site among its plan's `starts`.
+    pub order: Box<[usize]>,
     /// A guess at what a voice costs, where a simple unit of audio rate weighs 4.
     pub weight: usize,
     /// The most voices in a batch.
@@ -100,10 +103,11 @@ impl Schedule {
         };
 
         let first_draw = groups.iter().position(draws).unwrap_or(0);
+        let sites: Box<[_]> = order.iter().map(|&unit| layout.site(units, unit, port)).collect();
         Ok(Self {
-            sites: order.iter().map(|&unit| layout.site(units, unit, port)).collect(),
             order: order.into(),
-            steps: steps(units, &groups, settings),
+            steps: steps(&sites, &groups, settings),
+            sites,
             draws: first_draw..groups.iter().rposition(draws).map_or(0, |last| last + 1),
             strands: (1..=strands).map(|phase| first_of(phase)..first_of(phase + 1)).collect(),
             stride,
@@ -118,14 +122,14 @@ fn seats_wanted(units: &[Unit]) -> usize {
     if units.iter().any(|unit| unit.effects.heavy) { 2 } else { MAX_SEATS }
 }
 
-fn steps(units: &[Unit], groups: &[Group], settings: &Settings) -> Box<[Step]> {
+fn steps(all: &[Site], groups: &[Group], settings: &Settings) -> Box<[Step]> {
     let wide = settings.block_size.is_multiple_of(MAX_LANES);
     let mut end = 0;
     let step = |group: &Group| {
-        let (unit, sites) = (&units[group.units[0]], end..end + group.units.len());
+        let (unit, sites) = (&all[end], end..end + group.units.len());
         end = sites.end;
         let level = if wide && unit.rate == Rate::Audio { settings.level } else { Level::SCALAR };
-        Step::new(unit, sites, level, if unit.rate == Rate::Audio { settings.block_size } else { 1 })
+        Step::new(all, sites, level, if unit.rate == Rate::Audio { settings.block_size } else { 1 })
     };
     groups.iter().map(step).collect()
 }

@@ -7,6 +7,7 @@ use linac_unit::frame::{Header, Renamed};
 
 use super::spares::Spares;
 use super::troupe;
+use crate::plan::schedule::Schedule;
 use crate::{MAX_SEATS, Plan};
 
 /// The most runs of buses for which a batch keeps partial sums.
@@ -14,16 +15,17 @@ const MAX_SUMS: usize = 4;
 /// Up to this weight, partial sums would cost a batch more than another thread could save.
 const SLIGHT: usize = 24;
 
-/// Voices of one plan, none of which must wait for another.
+/// Voices of one plan, none of which must wait for another. What a lone voice needs lies in its first cache line.
 #[derive(Clone, Copy)]
+#[repr(C, align(64))]
 pub struct Batch {
     pub plan: NonNull<Plan>,
+    /// The plan's. Batches are formed anew when seeding changes it.
+    pub schedule: NonNull<Schedule>,
     pub level: u64,
     /// Batches are numbered as they are opened.
     pub serial: u64,
-    synths: [NonNull<Header>; MAX_SEATS],
     count: usize,
-    sums: [Renamed; MAX_SUMS],
     sum_count: usize,
     /// Whether its voices are to be finished, not run.
     pub leaving: bool,
@@ -35,12 +37,15 @@ pub struct Batch {
     pub exclusive: bool,
     /// Whether it runs in a [troupe](super::troupe).
     pub small: bool,
+    synths: [NonNull<Header>; MAX_SEATS],
+    sums: [Renamed; MAX_SUMS],
 }
 
 impl Batch {
-    pub fn new(plan: NonNull<Plan>, level: u64, serial: u64) -> Self {
+    pub fn new(plan: &Plan, world: &World, level: u64, serial: u64) -> Self {
         Self {
-            plan,
+            plan: plan.into(),
+            schedule: plan.schedule(world.seeded.get()).into(),
             level,
             serial,
             synths: [NonNull::dangling(); MAX_SEATS],
@@ -75,9 +80,9 @@ impl Batch {
     ///
     /// # Safety
     /// Its plan is alive.
-    pub unsafe fn close(&mut self, world: &World) {
+    pub unsafe fn close(&mut self) {
         // SAFETY: by the caller's promise.
-        let schedule = unsafe { self.plan.as_ref() }.schedule(world.seeded.get());
+        let schedule = unsafe { self.schedule.as_ref() };
         self.small = troupe::suits(self, schedule);
         if !self.small && schedule.weight * self.count <= SLIGHT {
             (self.exclusive, self.sum_count) = (true, 0);

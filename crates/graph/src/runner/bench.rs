@@ -99,11 +99,10 @@ impl Bench {
     ) -> (&'a Schedule, &'a [Seat]) {
         // SAFETY: by the caller's promise; voices keep their plan alive, and so many seats have been written.
         unsafe {
-            let plan = batch.plan.as_ref();
-            let (schedule, mut count) = (plan.schedule(desk.world.seeded.get()), 0);
-            for &synth in batch.synths().iter().filter(|synth| !synth.as_ref().failed.get()) {
+            let (plan, schedule, mut count) = (batch.plan.as_ref(), batch.schedule.as_ref(), 0);
+            for &synth in batch.synths() {
                 seats[count].write(self.seat(synth, offset + count * schedule.stride));
-                count += 1;
+                count += usize::from(!synth.as_ref().failed.get());
             }
             let seats = seats[..count].assume_init_ref();
             if batch.mapped {
@@ -114,6 +113,7 @@ impl Bench {
     }
 
     /// Computes a block for a prepared batch.
+    #[inline(always)]
     pub unsafe fn run(&self, batch: &Batch, world: &World, outbox: &Outbox) {
         if batch.leaving {
             return;

@@ -31,13 +31,16 @@ pub unsafe fn run(level: &[Batch], bench: &Bench, crew: Option<&mut Crew>, world
         for batch in exclusive.iter().filter(|batch| !batch.leaving) {
             timed(from_ref(batch), world, || bench.run(batch, world, &world.outbox));
         }
+        if shared.is_empty() {
+            return;
+        }
         let cost =
             |batch: &Batch| u64::from(batch.plan.as_ref().cost.load(Relaxed)) * batch.synths().len() as u64;
         let mut crew =
             crew.and_then(|crew| crew.is_needed(shared.iter().map(cost).sum(), world).then_some(crew));
         let threads = crew.as_ref().map_or(1, |crew| crew.threads());
 
-        let is_wide = |batch: &Batch| !batch.plan.as_ref().schedule(world.seeded.get()).strands.is_empty();
+        let is_wide = |batch: &Batch| !batch.schedule.as_ref().strands.is_empty();
         let splits =
             threads > 1 && (1..threads).contains(&large.iter().filter(|batch| is_wide(batch)).count());
         if let Some(crew) = crew.as_mut().filter(|_| splits) {

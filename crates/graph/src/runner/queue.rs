@@ -3,7 +3,6 @@
 //! Most blocks have the voices of the last, with the same buses and buffers. So the batches are kept, and are formed
 //! anew only when a voice turns out to be another or to have changed.
 
-use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
 
 use linac_unit::{Mapping, Settings, World};
@@ -156,7 +155,7 @@ impl Queue {
             .filter(|&at| self.batches[at].level >= level && has_room(&self.batches[at]))
             .unwrap_or_else(|| {
                 // Staying on the plan's last level lets a later voice join, even if it has further to wait than this one.
-                let at = self.open(voice, open.map_or(level, |at| level.max(self.batches[at].level)));
+                let at = self.open(voice, open.map_or(level, |at| level.max(self.batches[at].level)), world);
                 plan.last_batch.store(self.batches[at].serial, Relaxed);
                 at
             });
@@ -184,7 +183,7 @@ impl Queue {
         self.stop_repeating(world);
         (self.has_leavers, self.last) = (true, None);
         voice.body().header.renamed.set(self.spares.version);
-        let at = self.open(voice, self.lowest_level_for(voice));
+        let at = self.open(voice, self.lowest_level_for(voice), world);
         let batch = &mut self.batches[at];
         batch.push(voice.synth());
         (batch.leaving, batch.exclusive) = (true, true);
@@ -197,7 +196,7 @@ impl Queue {
             self.stop_repeating(world);
             // Exclusive batches come first, so that threads change nothing about the order of additions.
             // SAFETY: voices keep their plan alive.
-            self.batches.iter_mut().for_each(|batch| unsafe { batch.close(world) });
+            self.batches.iter_mut().for_each(|batch| unsafe { batch.close() });
             self.batches
                 .sort_unstable_by_key(|batch| (batch.level, !batch.exclusive, batch.small, batch.serial));
         }
@@ -220,9 +219,9 @@ impl Queue {
         (index < self.batches.len() as u64).then_some(index as usize)
     }
 
-    fn open(&mut self, voice: Handle, level: u64) -> usize {
+    fn open(&mut self, voice: Handle, level: u64, world: &World) -> usize {
         let at = self.batches.len();
-        self.batches.push(Batch::new(NonNull::from(voice.plan()), level, self.first_serial + at as u64));
+        self.batches.push(Batch::new(voice.plan(), world, level, self.first_serial + at as u64));
         at
     }
 

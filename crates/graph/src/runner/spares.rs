@@ -1,8 +1,8 @@
 //! The spare audio buses, which hold partial sums and the versions of a bus that is used in turns.
 
-use linac_dsp::{Lanes, Level, MAX_LANES, Samples, at_level};
+use linac_dsp::{Lanes, Level, MAX_LANES, at_level};
 use linac_unit::frame::Renamed;
-use linac_unit::{AudioBus, World};
+use linac_unit::{AudioBus, Block, USUAL_BLOCK, World};
 
 use super::batch::Batch;
 
@@ -79,11 +79,16 @@ pub fn merge(batches: &[Batch], world: &World) {
 fn add_sums<L: Lanes>(batches: &[Batch], world: &World) {
     for &sum in batches.iter().flat_map(Batch::sums) {
         for (bus, spare) in pairs(sum, world).filter(|(_, spare)| spare.age() == 0) {
-            let old = if bus.touch() { bus.samples } else { Samples::default() };
-            bus.samples.fill_vectors(
-                #[inline(always)]
-                |at| old.load::<L>(at) + spare.samples.load(at),
-            );
+            if !bus.touch() {
+                bus.samples.copy_from(spare.samples);
+            } else if L::COUNT > 1 && bus.samples.len() == USUAL_BLOCK {
+                Block::<L>::load(bus.samples).plus(spare.samples).store(bus.samples);
+            } else {
+                bus.samples.fill_vectors(
+                    #[inline(always)]
+                    |at| bus.samples.load::<L>(at) + spare.samples.load(at),
+                );
+            }
         }
     }
 }

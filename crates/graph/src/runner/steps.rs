@@ -18,6 +18,7 @@ pub fn survives(work: impl FnOnce()) -> bool {
     catch_unwind(AssertUnwindSafe(work)).is_ok()
 }
 
+#[inline(always)]
 pub unsafe fn run_schedule(desk: &Desk, schedule: &Schedule, seats: &[Seat]) {
     let Schedule { steps, sites, draws, .. } = schedule;
     // SAFETY: by the caller's promise.
@@ -35,7 +36,7 @@ pub unsafe fn run_steps(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Se
     let run = || {
         for step in steps {
             // SAFETY: by the caller's promise.
-            unsafe { drive(desk, step, &sites[step.sites.clone()], seats) };
+            unsafe { drive(desk, step, sites.get_unchecked(step.sites.clone()), seats) };
             done += 1;
         }
     };
@@ -47,21 +48,21 @@ pub unsafe fn run_steps(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Se
 
 #[inline(always)]
 unsafe fn drive(desk: &Desk, step: &Step, sites: &[Site], seats: &[Seat]) {
-    let parts = [Part { seats, sites }];
     // SAFETY: by the caller's promise, the sites are some of the step's.
-    (step.drive)(&unsafe { frame::Batch::new(desk, &parts, step.len) });
+    (step.drive)(&unsafe { frame::Batch::new(desk, Part { seats, sites }, &[], step.len) });
 }
 
 /// After a panic in the first of `steps`, runs what is left one unit at a time, and fails the voices that panic.
 #[cold]
 unsafe fn recover(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Seat]) {
-    let (culprit, culprit_site) = (desk.running.synth.get(), desk.running.site.get());
-    let first_sites = &sites[steps[0].sites.clone()];
+    let (culprit, first_sites) = (desk.running.synth.get(), &sites[steps[0].sites.clone()]);
+    let culprit_site =
+        first_sites.iter().position(|site| std::ptr::eq(site, desk.running.site.get())).unwrap_or(0);
     // SAFETY: by the caller's promise.
     let fail = |step: &Step, site, seat| unsafe { Cx::new(desk, seat, site, step.len) }.fail(PANICKED);
     let mut done = 0;
     if let Some(at) = seats.iter().position(|seat| Some(seat.synth) == culprit) {
-        fail(&steps[0], &first_sites[culprit_site.min(first_sites.len() - 1)], seats[at]);
+        fail(&steps[0], &first_sites[culprit_site], seats[at]);
         // A crowd stores its states only at the end, so its units have not moved on.
         done = if first_sites[0].kernel.crowds { 0 } else { culprit_site * seats.len() + at };
     }

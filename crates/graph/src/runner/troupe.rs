@@ -79,7 +79,8 @@ pub unsafe fn run(bench: &Bench, batches: &[Batch], world: &World, outbox: &Outb
                 parts[count].write(part);
                 count += 1;
             }
-            let crowd = frame::Batch::new(&members[0].desk, parts[..count].assume_init_ref(), step.len);
+            let (host, guests) = (parts[0].assume_init(), parts[1..count].assume_init_ref());
+            let crowd = frame::Batch::new(&members[0].desk, host, guests, step.len);
             // After a panic each member runs the step again by itself, which finds the culprit.
             let has_run = survives(|| (step.drive)(&crowd));
             for member in members.iter_mut().filter(|member| member.part_in(step).is_some()) {

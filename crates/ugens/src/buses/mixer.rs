@@ -37,8 +37,8 @@ pub fn add<L: Lanes>(bus: AudioBus, len: usize, vector: impl Fn(usize) -> F32<L>
 
 /// Whether units like this one can be [mixed](mix).
 #[inline(always)]
-pub fn suits<L: Lanes>(cx: &Cx) -> bool {
-    L::COUNT > 1 && cx.len() == USUAL_BLOCK && (CHANNELS..cx.inputs()).all(|input| cx.is_audio(input))
+pub fn suits<L: Lanes>(cx: &Cx, channels: usize) -> bool {
+    L::COUNT > 1 && cx.len() == USUAL_BLOCK && (CHANNELS..CHANNELS + channels).all(|input| cx.is_audio(input))
 }
 
 /// Adds the channels of all units to their buses, two channels at a time.

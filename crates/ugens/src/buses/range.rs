@@ -10,6 +10,15 @@ pub fn buses(shape: &Shape, count: usize) -> Resource {
     Resource::Buses { rate: shape.rate, input: BUS, count }
 }
 
+/// In place of the number of channels that a kernel is compiled for.
+pub const ANY: usize = 0;
+
+/// How many channels a unit has, as a constant if its kernel is compiled for so many.
+#[inline(always)]
+pub fn counted<const CHANNELS: usize>(channels: usize) -> usize {
+    if CHANNELS == ANY { channels } else { CHANNELS }
+}
+
 /// The first bus of a unit. As in scsynth, a number that would put any channel out of range changes nothing.
 #[derive(Clone, Copy, Default)]
 pub struct FirstBus(pub u32);

@@ -3,7 +3,7 @@
 use linac_unit::AudioBus;
 use linac_unit::prelude::*;
 
-use super::range::{FirstBus, buses};
+use super::range::{ANY, FirstBus, buses, counted};
 use crate::controls::control::Settling;
 
 inputs! {
@@ -22,7 +22,9 @@ inputs! {
 ugens! {
     /// Reads buses. An audio bus is silent unless it has been written earlier in this block.
     "In"(In) [ar, kr] -> many => |shape| match shape.rate {
-        Rate::Audio => reading(shape, Form::vector::<AudioIn>()),
+        Rate::Audio if shape.outputs == 1 => reading(shape, Form::vector::<AudioIn<1>>()),
+        Rate::Audio if shape.outputs == 2 => reading(shape, Form::vector::<AudioIn<2>>()),
+        Rate::Audio => reading(shape, Form::vector::<AudioIn<ANY>>()),
         _ => reading(shape, Form::plain::<ControlIn<false>>()),
     };
     /// Reads audio buses that may be written later in the block, and then gives the last block's samples.
@@ -42,9 +44,9 @@ fn reading(shape: &Shape, form: Form) -> Form {
 }
 
 #[derive(Default)]
-struct AudioIn(FirstBus);
+struct AudioIn<const CHANNELS: usize>(FirstBus);
 
-impl Vector for AudioIn {
+impl<const CHANNELS: usize> Vector for AudioIn<CHANNELS> {
     const USUAL: &'static [u16] = &[0];
 
     fn start(_: &Cx) -> Started<Self> {
@@ -53,13 +55,18 @@ impl Vector for AudioIn {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        for (channel, bus) in self.0.follow(cx, cx.outputs()) {
+        for (channel, bus) in self.0.follow(cx, counted::<CHANNELS>(cx.outputs())) {
             let bus = bus.and_then(|bus| cx.audio_bus(bus)).filter(|bus| bus.age() == 0);
-            let samples = bus.map_or(Samples::default(), |bus| bus.samples);
-            cx.output(channel).fill_vectors(
-                #[inline(always)]
-                |at| samples.load::<L>(at),
-            );
+            match bus.and_then(|bus| bus.samples.run(0, cx.len())) {
+                Some(samples) => cx.output(channel).fill_vectors(
+                    #[inline(always)]
+                    |at| samples.load::<L>(at),
+                ),
+                None => cx.output(channel).fill_vectors(
+                    #[inline(always)]
+                    |_| F32::<L>::splat(0.0),
+                ),
+            }
         }
     }
 }

@@ -4,7 +4,7 @@ use linac_unit::Units;
 use linac_unit::prelude::*;
 
 use super::mixer::{self, Feeder, Sums, add};
-use super::range::{FirstBus, buses};
+use super::range::{ANY, FirstBus, buses, counted};
 
 inputs! {
     Out {
@@ -25,9 +25,9 @@ inputs! {
 
 ugens! {
     /// Adds signals to buses.
-    "Out"(Out) [ar, kr] -> 0 => |shape| writing(shape, Mode::Add, Form::vector::<AudioOut<false>>());
+    "Out"(Out) [ar, kr] -> 0 => |shape| writing(shape, Mode::Add, audio_out::<false>(shape));
     /// Overwrites buses.
-    "ReplaceOut"(Out) [ar, kr] -> 0 => |shape| writing(shape, Mode::Replace, Form::vector::<AudioOut<true>>());
+    "ReplaceOut"(Out) [ar, kr] -> 0 => |shape| writing(shape, Mode::Replace, audio_out::<true>(shape));
     /// Adds signals to buses, delayed so that they begin on the very sample of the synth's timed start.
     "OffsetOut"(Out) [ar] -> 0 => |shape| writing(shape, Mode::Add, Form::vector::<OffsetOut>());
     /// Crossfades buses with signals.
@@ -45,10 +45,18 @@ fn writing(shape: &Shape, mode: Mode, audio: Form) -> Form {
     form.uses(buses(shape, shape.inputs.len() - first), mode)
 }
 
-#[derive(Default)]
-struct AudioOut<const REPLACES: bool>(FirstBus);
+fn audio_out<const REPLACES: bool>(shape: &Shape) -> Form {
+    match shape.inputs.len() - Out::CHANNELS {
+        1 => Form::vector::<AudioOut<REPLACES, 1>>(),
+        2 => Form::vector::<AudioOut<REPLACES, 2>>(),
+        _ => Form::vector::<AudioOut<REPLACES, ANY>>(),
+    }
+}
 
-impl<const REPLACES: bool> Feeder for AudioOut<REPLACES> {
+#[derive(Default)]
+struct AudioOut<const REPLACES: bool, const CHANNELS: usize>(FirstBus);
+
+impl<const REPLACES: bool, const CHANNELS: usize> Feeder for AudioOut<REPLACES, CHANNELS> {
     #[inline(always)]
     fn first(&mut self) -> &mut FirstBus {
         &mut self.0
@@ -63,14 +71,18 @@ impl<const REPLACES: bool> Feeder for AudioOut<REPLACES> {
     }
 }
 
-impl<const REPLACES: bool> Vector for AudioOut<REPLACES> {
+impl<const REPLACES: bool, const CHANNELS: usize> Vector for AudioOut<REPLACES, CHANNELS> {
     const FIRST: First = First::Written;
-    const USUAL: &'static [u16] = &[0b110, 0b10];
+    const USUAL: &'static [u16] = match CHANNELS {
+        1 => &[0b10],
+        2 => &[0b110],
+        _ => &[],
+    };
 
     #[inline(always)]
     fn run_each<L: Lanes>(mut units: Units<Self>) {
-        if !REPLACES && mixer::suits::<L>(&units.first()) {
-            let channels = units.first().inputs() - Out::CHANNELS;
+        let channels = counted::<CHANNELS>(units.first().inputs() - Out::CHANNELS);
+        if !REPLACES && !units.is_alone() && mixer::suits::<L>(&units.first(), channels) {
             return mixer::mix::<L, Self>(&mut units, channels);
         }
         units.each(
@@ -85,7 +97,7 @@ impl<const REPLACES: bool> Vector for AudioOut<REPLACES> {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        for (channel, bus) in self.0.follow(cx, cx.inputs() - Out::CHANNELS) {
+        for (channel, bus) in self.0.follow(cx, counted::<CHANNELS>(cx.inputs() - Out::CHANNELS)) {
             if let Some(bus) = bus.and_then(
                 #[inline(always)]
                 |bus| if REPLACES { cx.audio_bus(bus) } else { cx.audio_sum(bus) },
@@ -231,7 +243,8 @@ impl Vector for OffsetOut {
 
     #[inline(always)]
     fn run_each<L: Lanes>(mut units: Units<Self>) {
-        if !mixer::suits::<L>(&units.first()) {
+        let channels = units.first().inputs() - Out::CHANNELS;
+        if !mixer::suits::<L>(&units.first(), channels) {
             return units.each(
                 #[inline(always)]
                 |unit, cx| unit.run::<L>(cx),
@@ -242,7 +255,6 @@ impl Vector for OffsetOut {
             #[inline(always)]
             |unit, cx| unit.remember::<L>(cx),
         );
-        let channels = units.first().inputs() - Out::CHANNELS;
         mixer::mix::<L, Self>(&mut units, channels);
     }
 

@@ -53,6 +53,8 @@ impl Plain for Told {
 struct Ramped(Slewed);
 
 impl Vector for Ramped {
+    const USUAL: &'static [u16] = &[0];
+
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self(Slewed::new(cx, Convert::IN)))
     }
@@ -70,6 +72,8 @@ impl Vector for Ramped {
 struct Constant(f32);
 
 impl Vector for Constant {
+    const USUAL: &'static [u16] = &[0];
+
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self(cx.value(Convert::IN)))
     }

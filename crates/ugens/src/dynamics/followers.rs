@@ -231,6 +231,7 @@ struct Detector {
 }
 
 impl Vector for Detector {
+    const USUAL: &'static [u16] = &[1];
     const FIRST: First = First::Written;
 
     fn start(_: &Cx) -> Started<Self> {

@@ -62,6 +62,12 @@ impl Vector for PanOut {
 
     #[inline(always)]
     fn run_each<L: Lanes>(mut units: Units<Self>) {
+        if units.is_alone() {
+            return units.each(
+                #[inline(always)]
+                |unit, cx| unit.run::<L>(cx),
+            );
+        }
         mixer::mix::<L, Self>(&mut units, 2);
     }
 }

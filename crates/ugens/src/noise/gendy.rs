@@ -84,27 +84,74 @@ ugens! {
     "Gendy3"(Tuned) [ar, kr] -> 1 => |_| Form::plain::<Pitched>().draws();
 }
 
-/// Turns an even draw into a step of the distribution at input `kind`: even, Cauchy, logistic, hyperbolic cosine,
-/// arcsine, exponential, or the shape itself.
-fn step(cx: &Cx, kind: usize, draw: f32) -> f32 {
-    let shape = math::clip(cx.value(kind + Walk::ADPARAM), 0.0001, 1.0);
-    let logit = |share: f32| ((1.0 - share) / share).ln();
-    match to_int(cx.value(kind)) {
-        1 => 1.0 / shape * ((10.0 * shape).atan() * (2.0 * draw - 1.0)).tan() * 0.1,
-        2 => logit((draw - 0.5) * 0.998 * shape + 0.5) / logit(0.5 + 0.499 * shape),
-        3 => {
-            let share = (1.569_225_5 * shape * draw).tan() / (1.569_225_5 * shape).tan();
-            2.0 * ((share * 0.999 + 0.001).ln() * -0.144_764_8) - 1.0
+/// The distribution of steps that an input names: even, Cauchy, logistic, hyperbolic cosine, arcsine, exponential, or
+/// the shape itself.
+#[derive(Clone, Copy, Default)]
+struct Distribution {
+    kind: i32,
+    shape: f32,
+    /// What follows from those alone.
+    scale: f32,
+}
+
+fn logit(share: f32) -> f32 {
+    ((1.0 - share) / share).ln()
+}
+
+impl Distribution {
+    fn follow(&mut self, cx: &Cx, input: usize) {
+        let (kind, shape) =
+            (to_int(cx.value(input)), math::clip(cx.value(input + Walk::ADPARAM), 0.0001, 1.0));
+        if (kind, shape) != (self.kind, self.shape) {
+            let scale = match kind {
+                1 => (10.0 * shape).atan(),
+                2 => logit(0.5 + 0.499 * shape),
+                3 => (1.569_225_5 * shape).tan(),
+                4 => (FRAC_PI_2 * shape).sin(),
+                _ => (1.0 - 0.999 * shape).ln(),
+            };
+            *self = Self { kind, shape, scale };
         }
-        4 => (PI * (draw - 0.5) * shape).sin() / (FRAC_PI_2 * shape).sin(),
-        5 => 2.0 * ((1.0 - draw * 0.999 * shape).ln() / (1.0 - 0.999 * shape).ln()) - 1.0,
-        6 => 2.0 * shape - 1.0,
-        _ => 2.0 * draw - 1.0,
+    }
+
+    /// Turns an even draw into a step.
+    fn step(self, draw: f32) -> f32 {
+        let Self { kind, shape, scale } = self;
+        match kind {
+            1 => 1.0 / shape * (scale * (2.0 * draw - 1.0)).tan() * 0.1,
+            2 => logit((draw - 0.5) * 0.998 * shape + 0.5) / scale,
+            3 => {
+                2.0 * (((1.569_225_5 * shape * draw).tan() / scale * 0.999 + 0.001).ln() * -0.144_764_8) - 1.0
+            }
+            4 => (PI * (draw - 0.5) * shape).sin() / scale,
+            5 => 2.0 * ((1.0 - draw * 0.999 * shape).ln() / scale) - 1.0,
+            6 => 2.0 * shape - 1.0,
+            _ => 2.0 * draw - 1.0,
+        }
+    }
+
+    fn draw(self, cx: &Cx) -> f32 {
+        self.step(cx.random().unipolar())
     }
 }
 
-fn random_step(cx: &Cx, kind: usize) -> f32 {
-    step(cx, kind, cx.random().unipolar())
+/// Those of the levels and of the durations.
+#[derive(Clone, Copy, Default)]
+struct Steps {
+    level: Distribution,
+    duration: Distribution,
+}
+
+impl Steps {
+    fn follow(&mut self, cx: &Cx) {
+        self.level.follow(cx, Walk::AMPDIST);
+        self.duration.follow(cx, Walk::DURDIST);
+    }
+}
+
+/// `value % period`, which is slow and mostly changes nothing.
+fn remainder(value: f32, period: f32) -> f32 {
+    if value.abs() < period { value } else { value % period }
 }
 
 /// Reflects a value that has left the range from `low` to 1.
@@ -113,7 +160,7 @@ fn mirror(value: f32, low: f32) -> f32 {
         return value;
     }
     let span = 1.0 - low;
-    let beyond = (if value < low { 2.0 - low - value } else { value } - 1.0) % (2.0 * span);
+    let beyond = remainder(if value < low { 2.0 - low - value } else { value } - 1.0, 2.0 * span);
     if beyond < span { 1.0 - beyond } else { beyond - span }
 }
 
@@ -141,6 +188,7 @@ fn in_use(cx: &Cx, input: usize, most: usize) -> usize {
 
 struct Free<const SECOND_ORDER: bool> {
     corners: Memory<Corner>,
+    steps: Steps,
     index: usize,
     phase: f64,
     speed: f32,
@@ -150,26 +198,28 @@ struct Free<const SECOND_ORDER: bool> {
 impl<const SECOND_ORDER: bool> Free<SECOND_ORDER> {
     fn turn_corner(&mut self, cx: &Cx) {
         let count = in_use(cx, Walk::KNUM, self.corners.len());
-        self.index = (self.index + 1) % count;
+        self.index = if self.index + 1 < count { self.index + 1 } else { (self.index + 1) % count };
         let Corner { level, duration, speeds } = &mut self.corners[self.index];
         let [level_scale, duration_scale, low, high] =
             cx.values([Walk::AMPSCALE, Walk::DURSCALE, Walk::MINFREQ, Walk::MAXFREQ]);
         if SECOND_ORDER {
-            let draw = ((self.levels[0] * cx.value(Lehmer::A) + cx.value(Lehmer::C)) % 1.0).abs();
-            speeds[0] = mirror(speeds[0] + step(cx, Walk::AMPDIST, draw), -1.0);
-            speeds[1] = mirror(speeds[1] + random_step(cx, Walk::DURDIST), -1.0);
+            let draw = remainder(self.levels[0] * cx.value(Lehmer::A) + cx.value(Lehmer::C), 1.0).abs();
+            speeds[0] = mirror(speeds[0] + self.steps.level.step(draw), -1.0);
+            speeds[1] = mirror(speeds[1] + self.steps.duration.draw(cx), -1.0);
             *level = mirror(*level + level_scale * speeds[0], -1.0);
             *duration = mirror(*duration + duration_scale * speeds[1], 0.0);
         } else {
-            let raised = |value: f32, period: f32| if value < 0.0 { value + period } else { value } % period;
-            *level += level_scale * random_step(cx, Walk::AMPDIST);
-            *level = match raised(*level, 4.0) {
-                _ if level.abs() <= 1.0 => *level,
-                beyond @ 3.0.. => beyond - 4.0,
-                beyond if beyond > 1.0 => 2.0 - beyond,
-                within => within,
-            };
-            *duration += duration_scale * random_step(cx, Walk::DURDIST);
+            let raised =
+                |value: f32, period: f32| remainder(if value < 0.0 { value + period } else { value }, period);
+            *level += level_scale * self.steps.level.draw(cx);
+            if !(-1.0..=1.0).contains(level) {
+                *level = match raised(*level, 4.0) {
+                    beyond @ 3.0.. => beyond - 4.0,
+                    beyond if beyond > 1.0 => 2.0 - beyond,
+                    within => within,
+                };
+            }
+            *duration += duration_scale * self.steps.duration.draw(cx);
             if !(0.0..=1.0).contains(duration) {
                 *duration = 2.0 - raised(*duration, 2.0);
             }
@@ -184,26 +234,29 @@ impl<const SECOND_ORDER: bool> Plain for Free<SECOND_ORDER> {
 
     fn start(cx: &Cx) -> Started<Self> {
         let corners = corners(cx, Walk::INIT_CPS, if SECOND_ORDER { 2 } else { 0 })?;
-        Ok(Self { corners, index: 0, phase: 1.0, speed: 0.0, levels: [0.0; 2] })
+        Ok(Self { corners, steps: Steps::default(), index: 0, phase: 1.0, speed: 0.0, levels: [0.0; 2] })
     }
 
     fn run(&mut self, cx: &Cx) {
+        self.steps.follow(cx);
+        let mut phase = self.phase;
         cx.produce(|_| {
-            if self.phase >= 1.0 {
-                self.phase -= 1.0;
+            if phase >= 1.0 {
+                phase -= 1.0;
                 self.turn_corner(cx);
             }
-            let sample =
-                (1.0 - self.phase) * f64::from(self.levels[0]) + self.phase * f64::from(self.levels[1]);
-            self.phase += f64::from(self.speed);
+            let sample = (1.0 - phase) * f64::from(self.levels[0]) + phase * f64::from(self.levels[1]);
+            phase += f64::from(self.speed);
             sample as f32
         });
+        self.phase = phase;
     }
 }
 
 #[derive(Default)]
 struct Pitched {
     corners: Memory<Corner>,
+    steps: Steps,
     /// The level and the share of the cycle of each corner that lasts a sample or more, and then a long rest.
     cycle: Memory<(f32, f32)>,
     /// The segment that comes next.
@@ -225,9 +278,9 @@ impl Pitched {
             *level = if at == 0 {
                 0.0
             } else {
-                mirror(*level + cx.value(Tuned::AMPSCALE) * random_step(cx, Tuned::AMPDIST), -1.0)
+                mirror(*level + cx.value(Tuned::AMPSCALE) * self.steps.level.draw(cx), -1.0)
             };
-            *duration = mirror(*duration + cx.value(Tuned::DURSCALE) * random_step(cx, Tuned::DURDIST), 0.01);
+            *duration = mirror(*duration + cx.value(Tuned::DURSCALE) * self.steps.duration.draw(cx), 0.01);
         }
         let scale = 1.0 / corners.iter().map(|corner| corner.duration).sum::<f32>();
         let lasting = corners
@@ -249,6 +302,7 @@ impl Plain for Pitched {
     }
 
     fn run(&mut self, cx: &Cx) {
+        self.steps.follow(cx);
         cx.produce(|_| {
             if self.phase >= 1.0 {
                 self.phase -= 1.0;

@@ -2,6 +2,7 @@
 
 use linac_dsp::ranges::wrap;
 use linac_unit::prelude::*;
+use linac_unit::{Block, USUAL_BLOCK};
 
 inputs! {
     Slow {
@@ -33,6 +34,9 @@ const STEPS: u8 = 0;
 const SIGNS: u8 = 1;
 const LINES: u8 = 2;
 const CURVES: u8 = 3;
+
+/// Within so many samples, the roundings of a line cannot add up to anything that is heard.
+const SHORT: i32 = 256;
 
 fn draw<const KIND: u8>(cx: &Cx) -> f32 {
     if KIND == SIGNS { cx.random().sign() } else { cx.random().bipolar() }
@@ -72,7 +76,7 @@ impl<const KIND: u8> Counted<KIND> {
 }
 
 impl<const KIND: u8> Vector for Counted<KIND> {
-    const USUAL: &'static [u16] = if KIND < LINES { &[0] } else { &[] };
+    const USUAL: &'static [u16] = &[0];
 
     fn start(cx: &Cx) -> Started<Self> {
         let first = if KIND >= LINES { draw::<KIND>(cx) } else { 0.0 };
@@ -81,6 +85,10 @@ impl<const KIND: u8> Vector for Counted<KIND> {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let is_rough = KIND == LINES && L::COUNT > 1 && cx.len() == USUAL_BLOCK && !cx.needs_exactness();
+        if is_rough && self.left < SHORT {
+            return self.run_roughly::<L>(cx);
+        }
         // A short curve changes its exponents too often to gain from vectors.
         if self.left < cx.len() as i32 * if KIND == CURVES { 8 } else { 1 } {
             return self.run_in_pieces(&cx.aside());
@@ -125,6 +133,27 @@ fn curve<L: Lanes>(level: &mut Ramp, bend: f32) -> F32<L> {
 }
 
 impl<const KIND: u8> Counted<KIND> {
+    #[inline(always)]
+    fn run_roughly<L: Lanes>(&mut self, cx: &Cx) {
+        let (mut block, mut first) = (Block::<L>::silence(), 0);
+        while first < USUAL_BLOCK as i32 {
+            if self.left == 0 {
+                self.begin_segment(&cx.aside());
+            }
+            let (count, Ramp { value, slope }) = (self.left.min(USUAL_BLOCK as i32 - first), self.level);
+            block = block.map(
+                #[inline(always)]
+                |at, earlier| {
+                    let age = F32::<L>::count() + (at as i32 - first) as f32;
+                    age.lt(0.0).select(earlier, age.mul_add(slope, value))
+                },
+            );
+            (self.level.value, self.left, first) =
+                (value + slope * count as f32, self.left - count, first + count);
+        }
+        block.store(cx.output(0));
+    }
+
     #[inline(never)]
     fn run_in_pieces(&mut self, cx: &Cx) {
         let mut rest = cx.output(0);

@@ -162,7 +162,16 @@ impl Vector for Selector {
         let chosen = |which| cx.input(Select::ARRAY + (to_int(which).max(0) as usize).min(last));
         if L::COUNT > 1 && cx.is_audio(Select::WHICH) {
             let which = cx.input(Select::WHICH);
-            return cx.produce(|at| chosen(which.at(at)).at(at));
+            return cx.produce_vectors(
+                #[inline(always)]
+                |at| {
+                    // The choice mostly stays the same for a while.
+                    if which.load::<L>(at).to_int().eq(to_int(which.at(at))).all() {
+                        return chosen(which.at(at)).load::<L>(at);
+                    }
+                    F32::from_fn(|lane| chosen(which.at(at + lane)).at(at + lane))
+                },
+            );
         }
         let which = cx.input(Select::WHICH);
         cx.produce_vectors(

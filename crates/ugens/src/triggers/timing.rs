@@ -123,23 +123,28 @@ impl Wrapping {
         let [start, end, reset] = cx.values([Phasor::START, Phasor::END, Phasor::RESET_POS]).map(f64::from);
         let (triggers, rates) = (cx.input(Phasor::TRIG), cx.input(Phasor::RATE));
         if cx.rate() == Rate::Audio && !cx.is_audio(Phasor::TRIG) {
-            return cx.produce(|_| {
-                let level = wrap_double(self.level, start, end);
-                self.level = level + f64::from(rates.at(0));
+            let (mut next, rate) = (self.level, f64::from(rates.at(0)));
+            cx.produce(|_| {
+                let level = wrap_double(next, start, end);
+                next = level + rate;
                 level as f32
             });
+            return self.level = next;
         }
+        let Self { mut edge, level: mut next } = *self;
         cx.produce(|at| {
             let rate = f64::from(rates.at(at));
-            let level = crossing(&mut self.edge, triggers.at(at))
-                .map_or(self.level, |part| reset + f64::from(1.0 + part) * rate);
-            self.level = wrap_double(level + rate, start, end);
+            let level = crossing(&mut edge, triggers.at(at))
+                .map_or(next, |part| reset + f64::from(1.0 + part) * rate);
+            next = wrap_double(level + rate, start, end);
             level as f32
         });
+        *self = Self { edge, level: next };
     }
 }
 
 impl Vector for Wrapping {
+    const USUAL: &'static [u16] = &[0];
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {

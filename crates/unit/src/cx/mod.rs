@@ -74,7 +74,7 @@ impl<'a> Cx<'a> {
     #[inline(always)]
     pub(crate) unsafe fn run_with(&self, drive: fn(&Batch)) {
         let part = Part { seats: &[self.seat], sites: std::slice::from_ref(self.site) };
-        drive(&Batch { desk: self.desk, parts: &[part], len: self.len });
+        drive(&Batch { desk: self.desk, part, guests: &[], len: self.len });
     }
 
     /// A copy to lend to a rare call that is not inlined, so that this view can stay in registers.

@@ -8,6 +8,7 @@ use linac_dsp::{F32, F64, I32, Lanes, MAX_LANES, array_of};
 
 use super::tiles::{Rows, Tile};
 use crate::frame::{Batch, Desk, Seat, Site};
+use crate::site::Wiring;
 use crate::{Cx, Recursive, Timing, USUAL_BLOCK, Units};
 
 /// A number, or an array of them, that can be spread over lanes.
@@ -70,6 +71,8 @@ pub(super) struct Member<'a> {
     state: NonNull<u8>,
     pub seat: Seat,
     pub site: &'a Site,
+    /// The site's.
+    pub wiring: Wiring,
 }
 
 /// A unit of type `U` in each lane. Spare lanes repeat the first, so lanes must not affect each other.
@@ -83,12 +86,29 @@ pub struct Crowd<'a, U, L> {
 }
 
 impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
-    /// Runs one unit, where `L` has one lane.
+    /// Runs one unit after another, where `L` has one lane.
     #[inline(always)]
-    fn run_one(unit: &mut U, cx: &Cx) {
+    fn run_singly(mut units: Units<U>) {
         assert!(L::COUNT == 1);
-        let members = &[Member { state: NonNull::from(unit).cast(), seat: cx.seat, site: cx.site }];
-        U::run::<L>(&mut Crowd { members, desk: cx.desk, len: cx.len, block: cx.block, kind: PhantomData });
+        units.each(
+            #[inline(always)]
+            |unit, cx| {
+                unit.prepare(cx);
+                let members = &[Member {
+                    state: NonNull::from(unit).cast(),
+                    seat: cx.seat,
+                    site: cx.site,
+                    wiring: cx.wiring,
+                }];
+                U::run::<L>(&mut Crowd {
+                    members,
+                    desk: cx.desk,
+                    len: cx.len,
+                    block: cx.block,
+                    kind: PhantomData,
+                });
+            },
+        );
     }
 
     /// Runs a unit in each lane, or one after another if there are too few.
@@ -117,20 +137,21 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     #[inline(always)]
     pub(super) fn run_all(batch: &Batch<'a>) {
         if const { L::COUNT == 1 } {
-            Units::<U>::run_singly(
-                batch,
-                true,
-                #[inline(always)]
-                |mut units| {
-                    units.each(
-                        #[inline(always)]
-                        |unit, cx| {
-                            unit.prepare(cx);
-                            Self::run_one(unit, cx);
-                        },
-                    )
-                },
-            );
+            if batch.part.sites.iter().all(|site| site.wiring == Wiring::CONTROL) {
+                Units::run_wired(
+                    batch,
+                    Wiring::CONTROL,
+                    #[inline(always)]
+                    |units| Self::run_singly(units),
+                );
+            } else {
+                Units::run_any(
+                    batch,
+                    false,
+                    #[inline(always)]
+                    |units| Self::run_singly(units),
+                );
+            }
         } else {
             let (mut members, mut count) = ([MaybeUninit::uninit(); MAX_LANES], 0);
             Units::<U>::run_filters(
@@ -148,6 +169,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                                 state: cx.state(),
                                 seat: cx.seat,
                                 site: cx.site,
+                                wiring: cx.wiring,
                             });
                             count = (count + 1) % MAX_LANES;
                             if count == 0 {
@@ -186,8 +208,8 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
 
     #[inline(always)]
     fn cx(&self, lane: usize) -> Cx<'a> {
-        let Member { seat, site, .. } = self.member(lane);
-        Cx { desk: self.desk, seat, site, wiring: site.wiring, len: self.len, block: self.block }
+        let Member { seat, site, wiring, .. } = self.member(lane);
+        Cx { desk: self.desk, seat, site, wiring, len: self.len, block: self.block }
     }
 
     /// How many samples each unit computes.
@@ -239,8 +261,13 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     ) {
         if L::COUNT == 1 {
             let cx = self.cx(0);
-            let (inputs, outputs) =
-                (inputs.map(|input| cx.input(input)), array_of::<_, O>(|at| cx.output(at)));
+            let (inputs, outputs) = (
+                array_of::<_, I>(
+                    #[inline(always)]
+                    |at| cx.input(inputs[at]),
+                ),
+                array_of::<_, O>(|at| cx.output(at)),
+            );
             for at in 0..cx.len() {
                 let frame = tick(array_of(|input| F32::splat(inputs[input].at(at))));
                 outputs.iter().zip(frame).for_each(|(output, value)| output.set(at, value.lane(0)));

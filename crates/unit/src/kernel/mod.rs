@@ -12,7 +12,8 @@ use linac_dsp::{Lanes, Level, Pick, Scalar};
 pub use units::Units;
 
 use crate::Cx;
-use crate::frame::Batch;
+use crate::frame::{Batch, Site};
+use crate::site::Wiring;
 
 /// The block size that nearly everybody uses.
 pub const USUAL_BLOCK: usize = 64;
@@ -78,18 +79,32 @@ pub trait Plain: Sized + 'static {
 
     // The drivers are methods so that the compiler files them with the unit, and rebuilds only those that change.
     #[doc(hidden)]
-    fn drive(batch: &Batch) {
-        Units::<Self>::run_singly(
-            batch,
-            Self::SHORT,
-            #[inline(always)]
-            |mut units| {
-                units.each(
-                    #[inline(always)]
-                    |unit, cx| unit.run(cx),
-                )
-            },
-        );
+    fn drive<const AT_CONTROL_RATE: bool>(batch: &Batch) {
+        if AT_CONTROL_RATE {
+            Units::<Self>::run_wired(
+                batch,
+                Wiring::CONTROL,
+                #[inline(always)]
+                |mut units| {
+                    units.each(
+                        #[inline(always)]
+                        |unit, cx| unit.run(cx),
+                    )
+                },
+            );
+        } else {
+            Units::<Self>::run_any(
+                batch,
+                false,
+                #[inline(always)]
+                |mut units| {
+                    units.each(
+                        #[inline(always)]
+                        |unit, cx| unit.run(cx),
+                    )
+                },
+            );
+        }
     }
 }
 
@@ -114,18 +129,28 @@ pub trait Vector: Sized + 'static {
     }
 
     #[doc(hidden)]
-    fn drive<L: Lanes>(batch: &Batch) {
-        if const { L::COUNT == 1 } {
-            return Units::run_singly(
-                batch,
-                !Self::USUAL.is_empty(),
-                #[inline(always)]
-                |units| Self::run_each::<L>(units),
-            );
-        }
+    fn drive<L: Lanes, const WIRING: usize>(batch: &Batch) {
         L::enter(
             #[inline(always)]
-            || Units::<Self>::run_wide::<L>(batch),
+            || {
+                if const { WIRING == ANY_WIRING } {
+                    Units::run_any(
+                        batch,
+                        L::COUNT > 1,
+                        #[inline(always)]
+                        |units| Self::run_each::<L>(units),
+                    );
+                } else {
+                    let wiring =
+                        if L::COUNT == 1 { Wiring::CONTROL } else { Wiring::audio(Self::USUAL[WIRING]) };
+                    Units::run_wired(
+                        batch,
+                        wiring,
+                        #[inline(always)]
+                        |units| Self::run_each::<L>(units),
+                    );
+                }
+            },
         );
     }
 }
@@ -193,8 +218,9 @@ pub struct Kernel {
     pub finish: unsafe fn(&Cx),
     /// Gives the unit a command, and returns whether it knows it.
     pub command: Option<unsafe fn(&Cx, UnitCommand) -> bool>,
-    /// The code for batches. A level with vectors needs units of audio rate, and a whole number of vectors a block.
-    pub drive: fn(Level) -> fn(&Batch),
+    /// The code for batches of these sites, in which each unit computes so many samples. A level with vectors needs
+    /// units of audio rate, and a whole number of vectors a block.
+    pub drive: fn(Level, &[Site], usize) -> fn(&Batch),
     /// For a demand unit, pulls it at a sample, or resets it.
     pub pull: Option<unsafe fn(&Cx, Option<usize>)>,
 }
@@ -248,14 +274,18 @@ unsafe fn place<U>(cx: &Cx, state: U, first: First, once: fn(&Batch)) -> Started
     Ok(())
 }
 
-struct Along<U>(PhantomData<U>);
+/// In place of an index into [`Vector::USUAL`].
+const ANY_WIRING: usize = usize::MAX;
+
+struct Along<U, const WIRING: usize>(PhantomData<U>);
 struct Across<U>(PhantomData<U>);
 
-impl<U: Vector> Pick for Along<U> {
+impl<U: Vector, const WIRING: usize> Pick for Along<U, WIRING> {
     type Picked = fn(&Batch);
 
     fn pick<L: Lanes>() -> Self::Picked {
-        U::drive::<L>
+        // One lane has its own use for a wiring.
+        if const { L::COUNT == 1 } { U::drive::<L, ANY_WIRING> } else { U::drive::<L, WIRING> }
     }
 }
 
@@ -267,21 +297,52 @@ impl<U: Recursive> Pick for Across<U> {
     }
 }
 
+fn all_have(sites: &[Site], wiring: Wiring) -> bool {
+    sites.iter().all(|site| site.wiring == wiring)
+}
+
+fn drive_plain<U: Plain>(_: Level, sites: &[Site], _: usize) -> fn(&Batch) {
+    if const { U::SHORT } && all_have(sites, Wiring::CONTROL) { U::drive::<true> } else { U::drive::<false> }
+}
+
+fn drive_vector<U: Vector>(level: Level, sites: &[Site], len: usize) -> fn(&Batch) {
+    const { assert!(U::USUAL.len() <= 3) };
+    if const { !U::USUAL.is_empty() } && all_have(sites, Wiring::CONTROL) {
+        return U::drive::<Scalar, 0>;
+    }
+    macro_rules! if_usual {
+        ($($at:literal)*) => {$(
+            if const { $at < U::USUAL.len() }
+                && level != Level::SCALAR
+                && len == USUAL_BLOCK
+                && all_have(sites, Wiring::audio(U::USUAL[$at]))
+            {
+                return level.pick::<Along<U, $at>>();
+            }
+        )*};
+    }
+    if_usual!(0 1 2);
+    level.pick::<Along<U, ANY_WIRING>>()
+}
+
 impl Kernel {
     pub(crate) fn plain<U: Plain>() -> Self {
-        kernel!(U: Plain, U::drive, |_| U::drive)
+        kernel!(U: Plain, U::drive::<false>, drive_plain::<U>)
     }
 
     pub(crate) fn vector<U: Vector>() -> Self {
-        kernel!(U: Vector, U::drive::<Scalar>, Level::pick::<Along<U>>)
+        kernel!(U: Vector, U::drive::<Scalar, ANY_WIRING>, drive_vector::<U>)
     }
 
     pub(crate) fn recursive<U: Recursive>() -> Self {
-        Self { crowds: true, ..kernel!(U: Recursive, U::drive::<Scalar>, Level::pick::<Across<U>>) }
+        Self {
+            crowds: true,
+            ..kernel!(U: Recursive, U::drive::<Scalar>, |level, _, _| level.pick::<Across<U>>())
+        }
     }
 
     pub(crate) fn rare<U: Recursive>() -> Self {
-        kernel!(U: Recursive, U::drive::<Scalar>, |_| U::drive::<Scalar>)
+        kernel!(U: Recursive, U::drive::<Scalar>, |_, _, _| U::drive::<Scalar>)
     }
 
     pub(crate) fn demand<U: Demand>() -> Self {
@@ -297,6 +358,6 @@ impl Kernel {
             // SAFETY: a batch is given only to the kernel of its sites.
             batch.each(false, |cx| unsafe { pull::<U>(cx, Some(0)) });
         }
-        Self { pull: Some(pull::<U>), ..kernel!(U: Demand, once::<U>, |_| |_| {}) }
+        Self { pull: Some(pull::<U>), ..kernel!(U: Demand, once::<U>, |_, _, _| |_| {}) }
     }
 }

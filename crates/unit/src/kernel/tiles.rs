@@ -25,8 +25,8 @@ impl Rows {
     #[inline(always)]
     pub fn of_input(members: &[Member; MAX_LANES], input: usize) -> Self {
         let mut rows = Self { firsts: [std::ptr::null_mut(); MAX_LANES], wires: 0, is_shared: false };
-        for (lane, Member { seat, site, .. }) in members.iter().enumerate() {
-            let port = site.input(site.wiring, input);
+        for (lane, Member { seat, site, wiring, .. }) in members.iter().enumerate() {
+            let port = site.input(*wiring, input);
             (rows.firsts[lane], rows.wires) =
                 (seat.place(port), rows.wires | u16::from(port.is_wire) << lane);
         }
@@ -36,8 +36,8 @@ impl Rows {
     /// The units have audio rate.
     #[inline(always)]
     pub fn of_output(members: &[Member; MAX_LANES], output: usize) -> Self {
-        let first = |Member { seat, site, .. }: Member| {
-            seat.wires.wrapping_add(site.output(site.wiring, output).offset as usize)
+        let first = |Member { seat, site, wiring, .. }: Member| {
+            seat.wires.wrapping_add(site.output(wiring, output).offset as usize)
         };
         Self { firsts: array_of(|lane| first(members[lane]).cast()), wires: u16::MAX, is_shared: false }
     }

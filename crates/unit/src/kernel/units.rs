@@ -2,11 +2,9 @@
 
 use std::marker::PhantomData;
 
-use linac_dsp::Lanes;
-
 use crate::frame::{Batch, Running, Seat};
 use crate::site::Wiring;
-use crate::{Cx, USUAL_BLOCK, Vector};
+use crate::{Cx, USUAL_BLOCK};
 
 /// One unit of a def, in each of the synths that run side by side.
 pub struct Units<'a, U> {
@@ -17,44 +15,61 @@ pub struct Units<'a, U> {
 }
 
 impl<'a, U> Units<'a, U> {
-    /// Has `run` run a batch of the kernel of `U`, and compiles it again for control rate if `short`.
+    /// Has `run` run each site of a batch of the kernel of `U`. With `whole_block`, all have audio rate.
     #[inline(always)]
-    pub(super) fn run_singly(batch: &Batch<'a>, short: bool, run: impl Fn(Self)) {
-        let running = batch.desk.running;
+    pub(super) fn run_any(batch: &Batch<'a>, whole_block: bool, mut run: impl FnMut(Self)) {
         batch.each_site(
-            false,
+            batch.part,
+            whole_block,
             #[inline(always)]
-            |first, seats| {
-                if short && first.wiring == Wiring::CONTROL {
-                    let first = Cx { wiring: Wiring::CONTROL, len: 1, ..first };
-                    return run(Self { first, seats, running, kind: PhantomData });
-                }
-                run(Self { first, seats, running, kind: PhantomData });
-            },
+            |first, seats| run(Self::new(first, seats)),
         );
     }
 
-    /// Has `run` run a batch of audio rate of the kernel of `U`, and compiles it again for a filter's usual wiring.
+    /// As [`run_any`](Self::run_any), where all sites have one wiring, and at audio rate blocks of the usual size.
     #[inline(always)]
-    pub(super) fn run_filters(batch: &Batch<'a>, mut run: impl FnMut(Self)) {
-        let (running, wiring) = (batch.desk.running, Wiring::audio(1));
+    pub(super) fn run_wired(batch: &Batch<'a>, wiring: Wiring, mut run: impl FnMut(Self)) {
         batch.each_site(
+            batch.part,
             true,
             #[inline(always)]
-            |first, seats| {
-                if (first.wiring, first.len) == (wiring, USUAL_BLOCK) {
-                    let first = Cx { wiring, len: USUAL_BLOCK, block: USUAL_BLOCK, ..first };
-                    return run(Self { first, seats, running, kind: PhantomData });
-                }
-                run(Self { first, seats, running, kind: PhantomData });
-            },
+            |first, seats| run(Self::new(first.wired(wiring), seats)),
         );
+    }
+
+    /// As [`run_any`](Self::run_any) for a crowd, with its guests. It is compiled again for a filter's usual wiring.
+    #[inline(always)]
+    pub(super) fn run_filters(batch: &Batch<'a>, mut run: impl FnMut(Self)) {
+        for part in batch.parts() {
+            batch.each_site(
+                part,
+                true,
+                #[inline(always)]
+                |first, seats| {
+                    if (first.wiring, first.len) == (Wiring::audio(1), USUAL_BLOCK) {
+                        return run(Self::new(first.wired(Wiring::audio(1)), seats));
+                    }
+                    run(Self::new(first, seats));
+                },
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn new(first: Cx<'a>, seats: &'a [Seat]) -> Self {
+        Self { first, seats, running: first.desk.running, kind: PhantomData }
     }
 
     /// The view of the first. All have the same rates, and as many inputs and outputs.
     #[inline(always)]
     pub fn first(&self) -> Cx<'a> {
         self.first
+    }
+
+    /// Whether the first is the only one.
+    #[inline(always)]
+    pub fn is_alone(&self) -> bool {
+        self.seats.len() == 1
     }
 
     /// Visits each, in order. Mark the closure `#[inline(always)]`.
@@ -69,30 +84,16 @@ impl<'a, U> Units<'a, U> {
     }
 }
 
-impl<'a, U: Vector> Units<'a, U> {
-    /// Runs a batch of the kernel of `U` in vectors.
+impl Cx<'_> {
+    /// The same view, where the compiler can see its wiring and its lengths.
     #[inline(always)]
-    pub(super) fn run_wide<L: Lanes>(batch: &Batch<'a>) {
-        const { assert!(U::USUAL.len() <= 3) };
-        let running = batch.desk.running;
-        batch.each_site(
-            true,
-            #[inline(always)]
-            |first, seats| {
-                macro_rules! if_usual {
-                    ($($at:literal)*) => {$(
-                        if const { $at < U::USUAL.len() }
-                            && let wiring = Wiring::audio(U::USUAL[$at])
-                            && (first.wiring, first.len) == (wiring, USUAL_BLOCK)
-                        {
-                            let first = Cx { wiring, len: USUAL_BLOCK, block: USUAL_BLOCK, ..first };
-                            return U::run_each::<L>(Self { first, seats, running, kind: PhantomData });
-                        }
-                    )*};
-                }
-                if_usual!(0 1 2);
-                U::run_each::<L>(Self { first, seats, running, kind: PhantomData });
-            },
-        );
+    fn wired(self, wiring: Wiring) -> Self {
+        let len = if wiring.is_audio() { USUAL_BLOCK } else { 1 };
+        Self {
+            wiring,
+            len,
+            block: if wiring.is_audio() { len } else { self.desk.world.settings().block_size },
+            ..self
+        }
     }
 }
