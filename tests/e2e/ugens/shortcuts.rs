@@ -57,6 +57,41 @@ fn a_gain_a_panner_and_what_takes_them_are_one_unit() -> Result<()> {
 }
 
 #[test]
+fn sums_and_the_gains_of_their_terms_are_one_unit() -> Result<()> {
+    let tones = Signal::from(SinOsc::ar(Signal::fill(37, |at| Control::kr("freq", 440) + 10 * at)));
+    let gains: [Signal; 4] =
+        [1.into(), 0.3.into(), Control::kr("gain", 0.5).min(2), Line::ar(1, 0, 0.05).into()];
+    let terms = &tones * gains;
+    let chain = terms.channels().iter().fold(terms.channel(5), |sum, term| sum + term);
+    for sum in [terms.mix(), chain, terms.mix() + Control::kr("pan", 0)] {
+        assert_eq!(fault(&played(Out::ar(Control::kr("out", 0), sum))?), None);
+    }
+    Ok(())
+}
+
+#[test]
+fn banks_of_any_sizes_run_in_twos() {
+    let bank = |(at, count): (usize, usize)| {
+        let partials =
+            (0..count).flat_map(|partial| [300.0 + 170.0 * partial as f32, 0.1, 0.2].map(Signal::from));
+        let inputs = [heard(0) * (at + 1), 1.into(), 0.into(), 1.into()].into_iter().chain(partials);
+        Signal::ugen("Klank", Rate::Audio, inputs, 1)
+    };
+    check_channels([3, 40, 33, 16, 17].into_iter().enumerate().map(bank).collect::<Vec<_>>(), 0.2);
+}
+
+#[test]
+fn magnitudes_move_by_any_stretch() {
+    let shifted = |stretch: f32| {
+        let chain = PV_MagShift::kr(FFT::kr(LocalBuf::ir(512), heard(0)))
+            .stretch(stretch)
+            .shift(40.3 - 60.0 * stretch);
+        Signal::from(IFFT::ar(chain))
+    };
+    check_channels([-0.7, 0.0, 0.01, 0.3, 1.0, 1.9].map(shifted), 0.1);
+}
+
+#[test]
 fn a_trace_shows_the_ugens_that_have_been_fused() -> Result<()> {
     let traced = |batching| {
         let (score, tone) = (Score::new(), DC::ar([0.5, 0.25]) * Control::kr("gain", 0.5));

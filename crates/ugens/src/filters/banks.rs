@@ -1,5 +1,6 @@
 //! Banks of resonators, with a partial in each lane. They are tuned once, at the start.
 
+use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
 
 inputs! {
@@ -71,33 +72,78 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
         level * third.sin()
     }
 
-    /// Adds a block of the partials from `lane` on, as many as a vector holds, to the output.
+    /// Adds a block of some groups' partials from `lane` on, as many as a vector holds, to their outputs.
     #[inline(always)]
-    fn add<L: Lanes>(cx: &Cx, group: &mut Partials, lane: usize) {
-        let fields = [&group.last, &group.before, &group.feedback[0], &group.feedback[1], &group.level];
-        let [mut last, mut before, one_back, two_back, level] = array_of(
+    fn add<L: Lanes, const N: usize>(
+        groups: [&mut Partials; N],
+        lane: usize,
+        inputs: [Input; N],
+        outputs: [Samples; N],
+    ) {
+        let mut banks: [[F32<L>; 5]; N] = array_of(
             #[inline(always)]
-            |field| F32::<L>::from_fn(|at| fields[field][(lane + at) % MAX_LANES]),
+            |bank| {
+                let Partials { last, before, feedback, level } = &*groups[bank];
+                let fields = [last, before, &feedback[0], &feedback[1], level];
+                array_of(
+                    #[inline(always)]
+                    |field| F32::from_fn(|at| fields[field][(lane + at) % MAX_LANES]),
+                )
+            },
         );
-        let (input, output) = (cx.input(Klank::INPUT), cx.output(0));
-        for start in cx.vectors::<L>() {
-            let (excitation, mut rows) = (input.load::<L>(start).to_array(), [F32::splat(0.0); MAX_LANES]);
+        for start in (0..outputs[0].len()).step_by(L::COUNT) {
+            let excitations: [_; N] = array_of(
+                #[inline(always)]
+                |bank| inputs[bank].load::<L>(start).to_array(),
+            );
+            let mut rows = [[F32::splat(0.0); MAX_LANES]; N];
             for at in 0..L::COUNT {
-                let fed = if DRIVEN { one_back * last + excitation[at] } else { one_back * last };
-                (last, before) = (fed + two_back * before, last);
-                rows[at] = last * level;
+                for (bank, [last, before, one_back, two_back, level]) in banks.iter_mut().enumerate() {
+                    let fed =
+                        if DRIVEN { *one_back * *last + excitations[bank][at] } else { *one_back * *last };
+                    (*last, *before) = (fed + *two_back * *before, *last);
+                    rows[bank][at] = *last * *level;
+                }
             }
-            output.store(start, output.load(start) + F32::row_sums(rows));
+            for (output, rows) in outputs.iter().zip(&rows) {
+                output.store(start, output.load(start) + F32::row_sums(*rows));
+            }
         }
-        for (field, values) in [(&mut group.last, last), (&mut group.before, before)] {
-            let values = if DRIVEN { values.zap() } else { values }.to_array();
-            field[lane..lane + L::COUNT].copy_from_slice(&values[..L::COUNT]);
+        for (group, [last, before, ..]) in groups.into_iter().zip(banks) {
+            for (field, values) in [(&mut group.last, last), (&mut group.before, before)] {
+                let values = if DRIVEN { values.zap() } else { values }.to_array();
+                field[lane..lane + L::COUNT].copy_from_slice(&values[..L::COUNT]);
+            }
         }
+    }
+
+    /// Adds the partials from `first` on to `sums`, and then sets the output from those.
+    #[inline(always)]
+    fn finish<L: Lanes>(&mut self, cx: &Cx, first: usize, sums: Samples) {
+        for partial in (first..self.count).step_by(L::COUNT) {
+            Self::add::<L, 1>(
+                [&mut self.groups[partial / MAX_LANES]],
+                partial % MAX_LANES,
+                [cx.input(Klank::INPUT)],
+                [sums],
+            );
+        }
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| {
+                if !DRIVEN {
+                    return sums.load(at);
+                }
+                let [sum, _, two_back] = super::taps::with_past::<L>(sums.load(at), &mut self.sums);
+                sum - two_back
+            },
+        );
     }
 }
 
 impl<const DRIVEN: bool> Vector for Bank<DRIVEN> {
     const FIRST: First = First::Written;
+    const IN_TWOS: bool = true;
 
     fn start(cx: &Cx) -> Started<Self> {
         let count = (cx.inputs() - if DRIVEN { Klank::PARTIALS } else { Klang::PARTIALS }) / 3;
@@ -113,18 +159,20 @@ impl<const DRIVEN: bool> Vector for Bank<DRIVEN> {
             #[inline(always)]
             |_| F32::<L>::splat(0.0),
         );
-        for partial in (0..self.count).step_by(L::COUNT) {
-            Self::add::<L>(cx, &mut self.groups[partial / MAX_LANES], partial % MAX_LANES);
+        self.finish::<L>(cx, 0, cx.output(0));
+    }
+
+    #[inline(always)]
+    fn run_two<L: Lanes>([one, other]: [&mut Self; 2], views: [&Cx; 2]) {
+        let mut sums = [[0.0; USUAL_BLOCK]; 2];
+        let sums = sums.each_mut().map(|sum| Samples::from(&mut sum[..]));
+        let inputs = [views[0].input(Klank::INPUT), views[1].input(Klank::INPUT)];
+        for (first, second) in one.groups.iter_mut().zip(other.groups.iter_mut()) {
+            Self::add::<L, 2>([first, second], 0, inputs, sums);
         }
-        if DRIVEN {
-            let sums = cx.output(0);
-            cx.produce_vectors(
-                #[inline(always)]
-                |at| {
-                    let [sum, _, two_back] = super::taps::with_past::<L>(sums.load(at), &mut self.sums);
-                    sum - two_back
-                },
-            );
+        let done = one.groups.len().min(other.groups.len()) * MAX_LANES;
+        for (side, unit) in [one, other].into_iter().enumerate() {
+            unit.finish::<L>(views[side], done, sums[side]);
         }
     }
 }

@@ -52,7 +52,7 @@ impl Vector for PanOut {
     const USUAL: &'static [u16] = USUAL;
 
     fn start(cx: &Cx) -> Started<Self> {
-        Ok(Self { first: FirstBus::default(), placing: Placing::new(cx, PLACING) })
+        Ok(Self { first: FirstBus::default(), placing: Placing::new(cx, PLACING).0 })
     }
 
     #[inline(always)]
@@ -149,7 +149,7 @@ impl Vector for PanOffsetOut {
         Ok(Self {
             history: [0.0; 2 * USUAL_BLOCK],
             first: FirstBus::default(),
-            placing: Placing::new(cx, PLACING),
+            placing: Placing::new(cx, PLACING).0,
             slopes: Default::default(),
             offset: cx.start_offset().0.min(USUAL_BLOCK - 1),
             has_run: false,

@@ -1,14 +1,13 @@
 //! A gain and a `Pan2`, whose block goes straight into two sums.
 
+use linac_unit::Block;
 use linac_unit::prelude::*;
-use linac_unit::{Block, USUAL_BLOCK};
 
+use super::gain::{Gain, PER_BLOCK};
 use crate::buses::mixer::Sums;
 use crate::panning::gains::equal_power;
 
-/// Its inputs, from its first on.
-const SIGNAL: usize = 0;
-const GAIN: usize = 1;
+/// Its inputs after those of the gain.
 const POSITION: usize = 2;
 const LEVEL: usize = 3;
 
@@ -16,62 +15,31 @@ pub type Inputs<'a> = [Input<'a>; Placing::INPUTS];
 
 #[derive(Clone, Copy, Default)]
 pub struct Placing {
-    gain: f32,
+    gain: Gain,
     controls: [f32; 2],
     /// The panner's two gains.
     pub sides: [f32; 2],
     /// Whether the position and the level can never change.
     is_fixed: bool,
-    /// Whether the gain is a constant 1.
-    is_unscaled: bool,
 }
 
 impl Placing {
     /// How many inputs it has.
     pub const INPUTS: usize = 4;
 
-    pub fn new(cx: &Cx, first: usize) -> Self {
-        let is_fixed = |input| cx.rate_of(first + input) == Rate::Scalar;
-        let (gain, controls) = (cx.value(first + GAIN), cx.values([first + POSITION, first + LEVEL]));
-        Self {
-            gain,
-            controls,
-            sides: sides(controls),
-            is_fixed: is_fixed(POSITION) && is_fixed(LEVEL),
-            is_unscaled: is_fixed(GAIN) && gain == 1.0,
-        }
+    /// The placing whose inputs begin at `first`, and the sample of each side as the synth starts.
+    pub fn new(cx: &Cx, first: usize) -> (Self, [f32; 2]) {
+        let ((gain, sample), inputs) = (Gain::new(cx, first), [first + POSITION, first + LEVEL]);
+        let (controls, is_fixed) =
+            (cx.values(inputs), inputs.iter().all(|&input| cx.rate_of(input) == Rate::Scalar));
+        let sides = sides(controls);
+        (Self { gain, controls, sides, is_fixed }, sides.map(|side| sample * side))
     }
 
-    /// The sample that each side has as the synth starts.
-    pub fn first_samples(&self, cx: &Cx, first: usize) -> [f32; 2] {
-        let is_muted = self.gain == 0.0 && !cx.is_audio(first + GAIN);
-        self.sides.map(|side| if is_muted { 0.0 } else { cx.value(first + SIGNAL) * self.gain * side })
-    }
-
-    /// The signal times the gain. While that rests at zero, so does the product, even of NaN.
+    /// The signal times the gain.
     #[inline(always)]
-    pub fn scaled<L: Lanes>(&mut self, inputs: Inputs) -> Block<L> {
-        let Some(signal) = inputs[SIGNAL].block(USUAL_BLOCK) else { return Block::silence() };
-        let signal = Block::<L>::load(signal);
-        if self.is_unscaled {
-            return signal;
-        }
-        let gain = inputs[GAIN];
-        if let Some(gain) = gain.block(USUAL_BLOCK) {
-            return signal.map(
-                #[inline(always)]
-                |at, samples| samples * gain.load(at),
-            );
-        }
-        let (from, to) = (std::mem::replace(&mut self.gain, gain.at(0)), gain.at(0));
-        if (from.to_bits() | to.to_bits()) << 1 == 0 {
-            return Block::silence();
-        }
-        let ramp = Ramp { value: from, slope: (to - from) * PER_BLOCK };
-        signal.map(
-            #[inline(always)]
-            |at, samples| samples * ramp.at(at),
-        )
+    pub fn scaled<L: Lanes>(&mut self, [signal, gain, ..]: Inputs) -> Block<L> {
+        self.gain.apply([signal, gain])
     }
 
     /// Follows the position and the level. If they have moved, this gives the slopes with which the sides follow.
@@ -114,8 +82,6 @@ impl Placing {
         )
     }
 }
-
-const PER_BLOCK: f32 = 1.0 / USUAL_BLOCK as f32;
 
 #[inline(always)]
 fn sides([position, level]: [f32; 2]) -> [f32; 2] {

@@ -191,7 +191,7 @@ impl Wave for Leaning {
 
     #[inline(always)]
     fn smooth<L: Lanes>(place: F32<L>, [rise, fall]: [f32; 2]) -> F32<L> {
-        (place + 1.0).mul_add(rise, -1.0).min((place - 1.0).mul_add(fall, -1.0))
+        place.mul_add(rise, rise - 1.0).min(place.mul_add(fall, -1.0 - fall))
     }
 
     #[inline(always)]

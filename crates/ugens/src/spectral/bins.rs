@@ -239,35 +239,46 @@ fn nearest(place: f32) -> usize {
 }
 
 fn shift_magnitudes(cx: &Cx, frame: Frame) {
-    let samples = frame.polar().buffer.samples();
+    let (samples, bins) = (frame.polar().buffer.samples(), frame.bins());
     let (pairs, ends) = (samples.len() / 2, [samples.get(0), samples.get(1)]);
-    let places = Ramp { value: cx.value(Stretch::SHIFT), slope: cx.value(Stretch::STRETCH) };
     cx.with_scratch(|scratch| {
-        let Some(moved) = scratch.get_mut(..pairs + MAX_LANES) else { return };
+        let Some(both) = scratch.get_mut(..2 * pairs + MAX_LANES) else { return };
+        let (targets, moved) = both.split_at_mut(pairs);
+        let (targets, places) = (
+            Samples::from(targets),
+            Ramp { value: cx.value(Stretch::SHIFT), slope: cx.value(Stretch::STRETCH) },
+        );
+        at_level!(frame.level(), aim(targets: Samples, places: Ramp));
         moved.fill(0.0);
-        at_level!(frame.level(), move_magnitudes(samples: Samples, moved: &mut [f32], places: Ramp));
+        for ([magnitude, _], target) in bins.iter().zip(targets.iter()) {
+            if let Some(sum) = moved.get_mut(target.to_bits() as usize) {
+                *sum += magnitude.get();
+            }
+        }
+        let moved = Samples::from(moved);
+        at_level!(frame.level(), set_magnitudes(samples: Samples, moved: Samples));
         samples.write(ends);
     });
 }
 
-/// `moved` has a sum for each pair, and then one for each lane to take what falls outside.
+/// Sets the bits of each bin's target to the number of the [`nearest`] pair, or to one just beyond the last.
 #[inline(always)]
-fn move_magnitudes<L: Lanes>(samples: Samples, moved: &mut [f32], mut places: Ramp) {
-    let (pairs, bins) = (samples.len() / 2, samples.part(2..usize::MAX).cells().as_chunks::<2>().0);
-    for bins in bins.chunks(L::COUNT) {
-        let places = places.steps::<L>();
-        let halves = (places + places).to_int();
-        let pair = ((halves + 1).max(0) >> 1) + 1;
-        let targets = (halves.ge(-2) & pair.lt(pairs as i32)).select_int(pair, I32::count() + pairs as i32);
-        for ([magnitude, _], target) in bins.iter().zip(targets.to_array()) {
-            if let Some(sum) = moved.get_mut(target as u32 as usize) {
-                *sum += magnitude.get();
-            }
-        }
-    }
-    let moved = Samples::from(moved);
-    for at in (0..pairs).step_by(L::COUNT) {
-        samples.store_pairs(at, (moved.load::<L>(at), samples.load_pairs(at).1));
+fn aim<L: Lanes>(targets: Samples, mut places: Ramp) {
+    let pairs = targets.len() as i32;
+    targets.fill_vectors(
+        #[inline(always)]
+        |_| {
+            let halves = (places.steps::<L>() * 2.0).to_int();
+            let pair = ((halves + 1).max(0) >> 1) + 1;
+            F32::from_bits((halves.ge(-2) & pair.lt(pairs)).select_int(pair, I32::count() + pairs))
+        },
+    );
+}
+
+#[inline(always)]
+fn set_magnitudes<L: Lanes>(samples: Samples, magnitudes: Samples) {
+    for at in (0..samples.len() / 2).step_by(L::COUNT) {
+        samples.store_pairs(at, (magnitudes.load::<L>(at), samples.load_pairs(at).1));
     }
 }
 

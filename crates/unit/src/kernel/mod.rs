@@ -119,6 +119,16 @@ pub trait Vector: Sized + 'static {
     /// As [`Plain::run`], with `cx.len()` a multiple of `L::COUNT`. Mark it `#[inline(always)]`.
     fn run<L: Lanes>(&mut self, cx: &Cx);
 
+    /// Whether it has a [`run_two`](Self::run_two).
+    #[doc(hidden)]
+    const IN_TWOS: bool = false;
+
+    /// Runs two units in blocks of [`USUAL_BLOCK`], so that each fills the time for which the other waits on its last
+    /// sample. The output of the second may be an input of the first.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn run_two<L: Lanes>(_units: [&mut Self; 2], _views: [&Cx; 2]) {}
+
     /// Runs the same unit of several synths. Override it to share work among them.
     #[inline(always)]
     fn run_each<L: Lanes>(mut units: Units<Self>) {
@@ -133,7 +143,9 @@ pub trait Vector: Sized + 'static {
         L::enter(
             #[inline(always)]
             || {
-                if const { WIRING == ANY_WIRING } {
+                if const { Self::IN_TWOS && L::COUNT > 1 } && batch.len == USUAL_BLOCK {
+                    Units::<Self>::run_in_twos::<L>(batch);
+                } else if const { WIRING == ANY_WIRING } {
                     Units::run_any(
                         batch,
                         L::COUNT > 1,

@@ -2,9 +2,11 @@
 
 use std::marker::PhantomData;
 
+use linac_dsp::Lanes;
+
 use crate::frame::{Batch, Running, Seat};
 use crate::site::Wiring;
-use crate::{Cx, USUAL_BLOCK};
+use crate::{Cx, USUAL_BLOCK, Vector};
 
 /// One unit of a def, in each of the synths that run side by side.
 pub struct Units<'a, U> {
@@ -80,6 +82,26 @@ impl<'a, U> Units<'a, U> {
             self.running.synth.set(Some(seat.synth));
             // SAFETY: a batch is given only to the kernel of its sites, and this lends one state at a time.
             visit(unsafe { cx.state::<U>().as_mut() }, &cx);
+        }
+    }
+}
+
+impl<U: Vector> Units<'_, U> {
+    /// Runs a batch of the kernel of `U`, with blocks of the usual size.
+    #[inline(always)]
+    pub(super) fn run_in_twos<L: Lanes>(batch: &Batch) {
+        // SAFETY: a batch is given only to the kernel of its sites, and holds no unit twice.
+        let (unit, mut waiting) = (|cx: &Cx| unsafe { cx.state::<U>().as_mut() }, None);
+        batch.each(
+            true,
+            #[inline(always)]
+            |cx| match waiting.take() {
+                Some(first) => U::run_two::<L>([unit(&first), unit(cx)], [&first, cx]),
+                None => waiting = Some(*cx),
+            },
+        );
+        if let Some(last) = waiting {
+            unit(&last).run::<L>(&last);
         }
     }
 }

@@ -1,0 +1,76 @@
+//! Sums of many signals, each with a gain and perhaps a panner.
+
+use linac_unit::Block;
+use linac_unit::prelude::*;
+
+use super::gain::Gain;
+use super::placing::Placing;
+
+/// The most signals in one sum. With more, their wires would crowd the nearest cache.
+pub const MAX_TERMS: usize = 16;
+
+pub fn plain() -> Form {
+    Form::vector::<GainSum>()
+}
+
+pub fn panned() -> Form {
+    Form::vector::<PanSum>()
+}
+
+struct GainSum([Gain; MAX_TERMS]);
+
+impl Vector for GainSum {
+    const USUAL: &'static [u16] = &[0b10101];
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let (mut gains, mut sum) = ([Gain::default(); MAX_TERMS], 0.0);
+        for (gain, first) in gains.iter_mut().zip((0..cx.inputs()).step_by(Gain::INPUTS)) {
+            let sample;
+            (*gain, sample) = Gain::new(cx, first);
+            sum += sample;
+        }
+        cx.output(0).set(0, sum);
+        Ok(Self(gains))
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let mut sum = Block::<L>::silence();
+        for (gain, inputs) in self.0.iter_mut().zip(cx.inputs_by()) {
+            sum = gain.apply::<L>(inputs).map(
+                #[inline(always)]
+                |at, term| sum.at(at) + term,
+            );
+        }
+        sum.store(cx.output(0));
+    }
+}
+
+struct PanSum([Placing; MAX_TERMS]);
+
+impl Vector for PanSum {
+    const USUAL: &'static [u16] = &[0b10001, 0b10011];
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let (mut placings, mut sums) = ([Placing::default(); MAX_TERMS], [0.0; 2]);
+        for (placing, first) in placings.iter_mut().zip((0..cx.inputs()).step_by(Placing::INPUTS)) {
+            let samples;
+            (*placing, samples) = Placing::new(cx, first);
+            sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
+        }
+        (0..2).for_each(|side| cx.output(side).set(0, sums[side]));
+        Ok(Self(placings))
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let mut sums = [Block::<L>::silence(); 2];
+        for (placing, inputs) in self.0.iter_mut().zip(cx.inputs_by()) {
+            sums = placing.add(inputs, sums);
+        }
+        sums[0].store(cx.output(0));
+        sums[1].store(cx.output(1));
+    }
+}
