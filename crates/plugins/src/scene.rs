@@ -9,6 +9,7 @@ use crate::Post;
 
 /// Whom to blame for a crash.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(unix), allow(dead_code, reason = "only a signal handler says the last words"))]
 pub struct Culprit<'a> {
     /// Such as "the UGen ".
     pub what: &'static str,

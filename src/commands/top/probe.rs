@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use linac::prelude::*;
-use linac::{Message, OscValue, Result, Status, Synth};
+use linac::{Message, OscValue, Result, Status};
 
 /// The meter's def, and the address of its messages.
 const METER: &str = "/linac_top";
 /// The seconds after which a meter that nobody keeps alive frees itself.
 const METER_LIFE: f64 = 10.0;
+/// The add action of the meter.
+const AT_TAIL: i32 = 1;
 /// The seconds that a server has for an answer.
 const PATIENCE: f64 = 2.0;
 
@@ -44,14 +46,17 @@ pub struct Probe {
     server: Server,
     is_linac: bool,
     meter_def: Option<SynthDef>,
-    meter: Option<Synth>,
+    /// The meter's node. It lies far from the ids that people type, which no server knows to be taken.
+    meter: i32,
+    is_metering: bool,
 }
 
 impl Probe {
     pub fn new(server: Server, channels: usize) -> Result<Self> {
         server.set_latency(0.0)?;
         let meter_def = (channels > 0).then(|| meter_def(channels)).transpose()?;
-        let mut probe = Self { server, is_linac: false, meter_def, meter: None };
+        let meter = i32::MAX - (std::process::id() % (1 << 24)) as i32;
+        let mut probe = Self { server, is_linac: false, meter_def, meter, is_metering: false };
         let version = probe.ask(Message::new("/version"), "/version.reply");
         probe.is_linac = version.is_some_and(|reply| reply.to_string().contains("linac"));
         Ok(probe)
@@ -64,10 +69,10 @@ impl Probe {
             .map(|reply| rows(&reply));
         if let Some(nodes) = &mut nodes {
             let place =
-                nodes.iter().position(|node| Some(node.id) == self.meter.as_ref().map(|meter| meter.id()));
-            match place {
-                Some(place) => (_, status.synths) = (nodes.remove(place), status.synths.saturating_sub(1)),
-                None => self.meter = None,
+                nodes.iter().position(|node| node.id == self.meter && node.def.as_deref() == Some(METER));
+            self.is_metering = place.is_some();
+            if let Some(place) = place {
+                (_, status.synths) = (nodes.remove(place), status.synths.saturating_sub(1));
             }
         }
         let ask_linac = |query, reply| self.is_linac.then(|| self.ask(Message::new(query), reply))?;
@@ -104,14 +109,12 @@ impl Probe {
 
     fn levels(&mut self) -> Result<Vec<[f32; 2]>> {
         let Some(def) = &self.meter_def else { return Ok(Vec::new()) };
-        let meter = match &self.meter {
-            Some(meter) => meter,
-            None => {
-                self.meter.insert(self.server.synth(def).place(Place::Tail(&self.server.root())).start()?)
-            }
-        };
-        meter.set("alive", 1)?;
-        let is_ours = |message: &Message| message.args.first() == Some(&meter.id().into());
+        if !std::mem::replace(&mut self.is_metering, true) {
+            self.server.load(def)?;
+            self.server.send(Message::new("/s_new").arg(METER).args([self.meter, AT_TAIL, 0]))?;
+        }
+        self.server.send(Message::new("/n_set").arg(self.meter).arg("alive").arg(1))?;
+        let is_ours = |message: &Message| message.args.first() == Some(&self.meter.into());
         let next = |seconds| self.server.receive(METER, seconds).ok()?;
         let waiting = std::iter::from_fn(|| next(0.0)).filter(is_ours).last();
         let latest = waiting.or_else(|| std::iter::from_fn(|| next(PATIENCE)).take(64).find(is_ours));
@@ -124,7 +127,9 @@ impl Probe {
 impl Drop for Probe {
     fn drop(&mut self) {
         // If the server cannot be told, the meter frees itself.
-        _ = self.meter.as_ref().map(|meter| meter.free());
+        if self.is_metering {
+            _ = self.server.send(Message::new("/n_free").arg(self.meter));
+        }
     }
 }
 

@@ -54,6 +54,22 @@ fn top_shows_levels_and_nodes_and_leaves_nothing_playing() -> Result<()> {
 }
 
 #[test]
+fn top_leaves_alone_a_node_whose_id_was_typed() -> Result<()> {
+    let (desk, live) = (Desk::new(), LiveServer::udp(Program::Linac, &[]));
+    std::fs::write(desk.path("level.scsyndef"), SynthDef::new("level", Out::ar(0, DC::ar(0.5)))?.as_bytes())
+        .unwrap();
+    let run = |command: &str, rest: &str| {
+        desk.run(&format!("{command} --server {} {rest}", live.address)).success()
+    };
+    run("send", &format!("/d_load {}", desk.path("level.scsyndef").display()));
+    run("send", "/s_new level 1000 0 0");
+    for _ in 0..2 {
+        assert_says(&run("top", ""), &["peak -6.0 dB", "1000 level"]);
+    }
+    Ok(())
+}
+
+#[test]
 fn a_killed_server_has_logged_a_score_that_renders() -> Result<()> {
     let desk = Desk::new();
     let live = LiveServer::udp(Program::Linac, &["--log-score", desk.path("set.osc").to_str().unwrap()]);

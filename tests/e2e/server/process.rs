@@ -1,12 +1,11 @@
 //! The server's process: how it ends, and what it reaches outside itself.
 
 use std::path::Path;
-use std::process::Command;
 
 use linac::prelude::*;
 use linac::{Message, Result};
 
-use crate::support::{LiveServer, Program, Running, Sound, free_port};
+use crate::support::{LiveServer, Program, Sound};
 
 const PATIENCE: f64 = 120.0;
 
@@ -59,6 +58,10 @@ fn the_nodes_stay_through_a_change_of_device() -> Result<()> {
 #[test]
 #[cfg(target_os = "linux")]
 fn the_mouse_is_read_from_the_display() -> Result<()> {
+    use std::process::Command;
+
+    use crate::support::{Running, free_port};
+
     // Xvfb finds a free display, prints its number, and starts with the mouse in the middle.
     let mut display =
         Running::start(Command::new("sh").args(["-c", "exec Xvfb -displayfd 1 -nolisten tcp 2>/dev/null"]));

@@ -39,7 +39,7 @@ fn a_gain_a_panner_and_what_takes_them_are_one_unit() -> Result<()> {
     let (tone, out) = (Signal::from(SinOsc::ar(Control::kr("freq", 440))), Control::kr("out", 0));
     let gains: [Signal; 4] =
         [1.into(), 0.3.into(), Control::kr("gain", 0.5).min(2), Line::ar(1, 0, 0.05).into()];
-    let positions: [Signal; 3] = [0.4.into(), Control::kr("pan", 0.2).into(), SinOsc::kr(40).into()];
+    let positions: [Signal; 3] = [0.4.into(), Control::kr("pan", 0.2), SinOsc::kr(40).into()];
     for (gain, position) in
         gains.iter().flat_map(|gain| positions.iter().map(move |position| (gain, position)))
     {

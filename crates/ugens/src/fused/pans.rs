@@ -111,11 +111,12 @@ impl Def<'_> {
 
 impl Side {
     /// What is the same for the two sides of the same strands.
-    fn key(&self) -> Vec<(usize, Option<(Option<usize>, usize)>)> {
-        let name = |source| match source {
-            Source::Constant(value) => (None, f32::to_bits(value) as usize),
-            Source::Output { unit, output } => (Some(unit), output),
+    fn key(&self) -> Vec<[Option<usize>; 3]> {
+        let key = |&Strand { pan, fader }: &Strand| match fader {
+            None => [Some(pan), None, None],
+            Some((_, Source::Constant(value))) => [Some(pan), None, Some(value.to_bits() as usize)],
+            Some((_, Source::Output { unit, output })) => [Some(pan), Some(unit), Some(output)],
         };
-        self.strands.iter().map(|strand| (strand.pan, strand.fader.map(|(_, gain)| name(gain)))).collect()
+        self.strands.iter().map(key).collect()
     }
 }

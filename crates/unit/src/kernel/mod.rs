@@ -211,6 +211,9 @@ pub trait Demand: Sized + 'static {
     fn reset(&mut self, cx: &Cx);
 }
 
+/// Computes a block for a batch.
+pub type Drive = fn(&Batch);
+
 /// The code of a form, with its state type erased. Call it only for sites that hold it.
 #[derive(Clone, Copy)]
 pub struct Kernel {
@@ -232,7 +235,7 @@ pub struct Kernel {
     pub command: Option<unsafe fn(&Cx, UnitCommand) -> bool>,
     /// The code for batches of these sites, in which each unit computes so many samples. A level with vectors needs
     /// units of audio rate, and a whole number of vectors a block.
-    pub drive: fn(Level, &[Site], usize) -> fn(&Batch),
+    pub drive: fn(Level, &[Site], usize) -> Drive,
     /// For a demand unit, pulls it at a sample, or resets it.
     pub pull: Option<unsafe fn(&Cx, Option<usize>)>,
 }
