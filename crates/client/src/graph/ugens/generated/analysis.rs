@@ -24,7 +24,7 @@ ugen! {
     phaseaccuracy: One = 0.02,
     /// From 0.5 up, the ticks keep their tempo and phase, whatever is heard.
     lock: One = 0.0,
-    /// A buffer with a weight for each tempo from 60 to 179 beats a minute, or below -1 for none. It is read once.
+    /// A buffer with a weight for each tempo from 60 to 179 beats a minute. It is read once. As in scsynth, a negative number means buffer 0, and an empty buffer no weights.
     weightingscheme: One = -2.1,
 }
 
