@@ -76,7 +76,7 @@ fn class(unit: &Unit, units: &[Unit]) -> (TypeId, Rate, u32) {
 /// The most units in a group that `unit` joins.
 fn room(unit: &Unit, units: &[Unit]) -> usize {
     match unit.feeders().filter(|&feeder| units[feeder].rate == Rate::Audio).count() {
-        0 if unit.rate != Rate::Audio => 4 * MAX_LANES,
+        0 if unit.rate != Rate::Audio => 2 * MAX_LANES,
         wires if wires < 2 || unit.kernel.crowds => MAX_LANES,
         wires => (2 * MAX_LANES / wires).clamp(1, MAX_LANES),
     }

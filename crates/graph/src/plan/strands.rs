@@ -10,6 +10,8 @@ use super::units::{Part, Source, Unit};
 
 /// The least weight of a strand, where a simple unit of audio rate weighs 4.
 const LEAST_WEIGHT: usize = 320;
+/// How many places are tried for the cuts, within a quarter of a strand to either side.
+const SHIFTS: usize = 8;
 const PRELUDE: usize = 0;
 
 /// A guess at what a unit costs.
@@ -33,36 +35,49 @@ fn is_tied(unit: &Unit, units: &[Unit]) -> bool {
         || unit.feeders().any(|feeder| units[feeder].rate == Rate::Demand)
 }
 
-/// Puts the groups in the order of their phases, and returns how many strands there are: none, or up to `wanted`.
-pub fn divide(groups: &mut [Group], units: &[Unit], wanted: usize) -> usize {
+/// Puts the groups in the order of their phases, and returns how many strands there are: if any.
+pub fn divide(groups: &mut [Group], units: &[Unit], threads: usize) -> usize {
     let members = |group: &'_ Group| group.units.iter().map(|&unit| &units[unit]).collect::<Vec<_>>();
     let weights: Vec<usize> =
         groups.iter().map(|group| members(group).into_iter().map(weight).sum()).collect();
     let total: usize = weights.iter().sum();
-    let strands = wanted.min(total / LEAST_WEIGHT);
-    if strands < 2 {
+    if threads.min(total / LEAST_WEIGHT) < 2 {
         return 0;
     }
     let tied: Vec<_> =
         groups.iter().map(|group| members(group).iter().any(|unit| is_tied(unit, units))).collect();
-    let phases = phases(groups, &weights, &tied, strands);
-
-    let in_strands: usize =
-        (0..groups.len()).filter(|&at| (1..=strands).contains(&phases[at])).map(|at| weights[at]).sum();
-    if in_strands < total / 2 || !(0..groups.len()).filter(|&at| tied[at]).map(|at| phases[at]).is_sorted() {
-        return 0;
-    }
+    let cut = |(strands, shift)| {
+        let phases = phases(groups, &weights, &tied, strands, shift);
+        let keeps_order = (0..groups.len()).filter(|&at| tied[at]).map(|at| phases[at]).is_sorted();
+        keeps_order.then(|| (duration(&phases, &weights, strands, threads), strands, phases))
+    };
+    let counts = [4, 2, 1].map(|each| (each * threads).min(total / LEAST_WEIGHT));
+    let cuts =
+        counts.into_iter().flat_map(|strands| (0..SHIFTS).map(move |shift| (strands, shift))).filter_map(cut);
+    let best = cuts.min_by_key(|&(duration, ..)| duration).filter(|&(duration, ..)| duration < total * 7 / 8);
+    let Some((_, strands, phases)) = best else { return 0 };
     groups.iter_mut().zip(phases).for_each(|(group, phase)| group.phase = phase);
     groups.sort_by_key(|group| group.phase);
     strands
 }
 
-/// Cuts the groups into runs of equal weight. Where one needs another's, either moves out: whichever drags less along.
-fn phases(groups: &[Group], weights: &[usize], tied: &[bool], strands: usize) -> Vec<usize> {
+/// How long a block takes. Cores and guesses are never even, so one thread waits for part of another's last strand.
+fn duration(phases: &[usize], weights: &[usize], strands: usize, threads: usize) -> usize {
+    let mut sums = vec![0; strands + 2];
+    phases.iter().zip(weights).for_each(|(&phase, weight)| sums[phase] += weight);
+    let (shared, longest) =
+        (sums[1..=strands].iter().sum::<usize>(), sums[1..=strands].iter().copied().max().unwrap_or(0));
+    sums[PRELUDE] + longest.max(shared / threads) + longest / 4 + sums[strands + 1]
+}
+
+/// Cuts the groups into runs of equal weight, but for a shift of the cuts. Where one run needs another's group, either
+/// moves out: whichever drags less along.
+fn phases(groups: &[Group], weights: &[usize], tied: &[bool], strands: usize, shift: usize) -> Vec<usize> {
     let (total, mut so_far, coda) = (weights.iter().sum::<usize>(), 0, strands + 1);
     let run = |weight: &usize| {
         so_far += weight;
-        1 + ((so_far - weight / 2) * strands / total).min(strands - 1)
+        let place = (so_far - weight / 2) * strands + total * shift / (2 * SHIFTS);
+        1 + (place.saturating_sub(total / 4) / total).min(strands - 1)
     };
     let runs: Vec<_> = weights.iter().map(run).collect();
 

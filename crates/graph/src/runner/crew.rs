@@ -20,8 +20,11 @@ use super::bench::Bench;
 const WORTH_SHARING: u64 = 3_000;
 /// Live, one thread does all until that takes this share of a block's time.
 const LIGHT_LOAD: f64 = 0.2;
-/// How long a worker looks for more work before it sleeps.
-const PATIENCE: Duration = Duration::from_micros(200);
+/// How long a thread waits without letting another have its core.
+const SPIN: Duration = Duration::from_micros(30);
+/// How long a worker looks for more work before it sleeps: live, and offline. Waking it can put it on the audio
+/// thread's core, so offline it outlasts the writing of a file.
+const PATIENCE: [Duration; 2] = [Duration::from_micros(200), Duration::from_millis(20)];
 const STACK_BYTES: usize = 8 << 20;
 
 /// Does the job of some number, with a thread's bench and outbox.
@@ -67,7 +70,7 @@ impl Board {
         Some(if first { range >> 16 } else { (range & 0xFFFF) - 1 } as usize)
     }
 
-    fn work(&self, bench: &Bench, outbox: &Outbox) {
+    fn work(&self, bench: &Bench, outbox: &Outbox, patience: Duration) {
         let _mode = NoDenormals::enter();
         let mut idle_since = None;
         while !self.dismissed.load(Relaxed) {
@@ -81,11 +84,16 @@ impl Board {
                 }
                 self.finished.0.fetch_add(1, Release);
                 idle_since = None;
-            } else if idle_since.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+                continue;
+            }
+            let idle = idle_since.get_or_insert_with(Instant::now).elapsed();
+            if idle > patience {
                 self.sleepers.fetch_add(1, Relaxed);
                 thread::park();
                 self.sleepers.fetch_sub(1, Relaxed);
                 idle_since = None;
+            } else if idle > SPIN {
+                thread::yield_now();
             }
         }
     }
@@ -116,10 +124,11 @@ impl Crew {
         });
         let hire = |number: usize| {
             let (board, bench, prepare) = (board.clone(), Bench::new()?, settings.prepare_thread);
+            let patience = PATIENCE[usize::from(!settings.realtime)];
             let builder = thread::Builder::new().name("linac-worker".into()).stack_size(STACK_BYTES);
             let work = move || {
                 prepare();
-                board.work(&bench, &board.outboxes[number]);
+                board.work(&bench, &board.outboxes[number], patience);
             };
             builder.spawn(work).ok()
         };
@@ -164,7 +173,11 @@ impl Crew {
         }
         let own = std::iter::from_fn(|| board.take(true)).map(|at| job(at, bench, &world.outbox)).count();
         self.given = self.given.wrapping_add(count - own);
+        let mut since = None;
         while board.finished.0.load(Acquire) != self.given {
+            if !world.settings().realtime && since.get_or_insert_with(Instant::now).elapsed() > SPIN {
+                thread::yield_now();
+            }
             spin_loop();
         }
         if board.has_effects.load(Relaxed) {
