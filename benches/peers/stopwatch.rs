@@ -85,8 +85,12 @@ impl Track {
 
     /// The least time that a server takes for an empty score.
     pub fn start_up(entrant: Entrant) -> f64 {
-        let empty = Self::new(&Score::new(), 1);
-        (0..8).filter_map(|_| empty.seconds(entrant)).reduce(f64::min).unwrap_or(0.0)
+        Self::new(&Score::new(), 1).least_seconds(entrant)
+    }
+
+    /// As [`seconds`](Self::seconds) from many more runs, for a time that is taken off others.
+    pub fn least_seconds(&self, entrant: Entrant) -> f64 {
+        (0..8).filter_map(|_| self.seconds(entrant)).reduce(f64::min).unwrap_or(0.0)
     }
 
     pub fn sound(&self, entrant: Entrant) -> Sound {

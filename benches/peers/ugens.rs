@@ -10,12 +10,12 @@ use crate::stopwatch::{Entrant, Track, geometric_mean};
 const MOST_USED: &str = include_str!("most-used.txt");
 /// These are in every other synth.
 const EVERYWHERE: &str = "Control BinaryOpUGen UnaryOpUGen LagControl TrigControl MaxLocalBufs";
-const SECONDS: usize = 30;
+const SECONDS: usize = 24;
 /// Each test has enough synths to keep linac busy for about this long, so that a server's start hardly counts.
 const BUSY_SECONDS: f64 = 0.15;
 const PILOT_SYNTHS: usize = 32;
 /// With a def each, many more would measure the cache and not the UGen.
-const MOST_SYNTHS: usize = 200;
+const MOST_SYNTHS: usize = 300;
 
 /// The synths have one def in a crowd, and otherwise a def each, so that none runs beside another.
 fn score(ugen: Declaration, synths: usize, in_crowd: bool) -> Score {
@@ -29,14 +29,14 @@ fn score(ugen: Declaration, synths: usize, in_crowd: bool) -> Score {
     score
 }
 
-/// Compares those that `words` name, or else all.
+/// Compares those that `words` name, or else all. What each server takes with no synths is left out.
 pub fn compare(words: &[&str]) {
     let (registry, input) = (linac_ugens::registry(), tempfile::NamedTempFile::new().unwrap());
     INPUT.map(|samples| samples.repeat(2 * SECONDS + 1)).write(input.path());
     let (linac, silence) = (Entrant::linac(1, ""), furnished_score());
     silence.server().wait(SECONDS as f64).unwrap();
     let silence = Track::new(&silence, 1).hearing(input.path(), INPUT.channels.len());
-    let idle = [Track::start_up(Entrant::SCSYNTH), silence.seconds(linac).unwrap()];
+    let idle = [Entrant::SCSYNTH, linac].map(|entrant| silence.least_seconds(entrant));
     let mut ugens: Vec<_> = words.iter().filter_map(|name| registry.get(name)).collect();
     if ugens.is_empty() {
         let names =
@@ -55,7 +55,7 @@ pub fn compare(words: &[&str]) {
             .clamp(PILOT_SYNTHS, MOST_SYNTHS);
         let ratios = [false, true].map(|in_crowd| {
             let [theirs, ours] = track(synths, in_crowd).race([Entrant::SCSYNTH, linac]).map(Option::unwrap);
-            (theirs - idle[0]) / ours
+            (theirs - idle[0]) / (ours - idle[1])
         });
         println!("| {} | {:.1} | {:.1} |", ugen.name, ratios[0], ratios[1]);
         rows.push(ratios);
