@@ -66,7 +66,11 @@ impl Spares {
 }
 
 /// Adds the partial sums of batches to their buses.
+#[inline]
 pub fn merge(batches: &[Batch], world: &World) {
+    if batches.iter().all(|batch| batch.sums().is_empty()) {
+        return;
+    }
     let level = if world.settings().block_size.is_multiple_of(MAX_LANES) {
         world.settings().level
     } else {

@@ -8,6 +8,8 @@ use linac_unit::prelude::*;
 pub(crate) trait Formula<const N: usize>: 'static {
     /// See [`Vector::USUAL`]. It counts where no input is ramped.
     const USUAL: &'static [u16] = &[];
+    /// The same where some input may be ramped.
+    const USUAL_WITH_RAMPS: &'static [u16] = &[];
 
     /// `special` is the unit's special index.
     fn apply<L: Lanes>(special: i16, inputs: [F32<L>; N]) -> F32<L>;
@@ -72,6 +74,8 @@ impl<F: Formula<N>, const N: usize> Vector for Stepped<F, N> {
 struct Ramped<F, const N: usize>([Slewed; N], PhantomData<F>);
 
 impl<F: Formula<N>, const N: usize> Vector for Ramped<F, N> {
+    const USUAL: &'static [u16] = F::USUAL_WITH_RAMPS;
+
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self(array_of(|input| Slewed::new(cx, input)), PhantomData))
     }

@@ -61,6 +61,8 @@ macro_rules! formulas {
         struct $name;
 
         impl Formula<3> for $name {
+            const USUAL_WITH_RAMPS: &'static [u16] = &[1];
+
             #[inline(always)]
             fn apply<L: Lanes>(_: i16, [$x, $a, $b]: [F32<L>; 3]) -> F32<L> {
                 $value
