@@ -41,6 +41,17 @@ impl InputDeclaration {
     }
 }
 
+impl Declaration {
+    /// Whether a tiny error at an input is heard: as it adds up, or as it picks a place among thousands of samples.
+    pub fn magnifies(&self, input: usize) -> bool {
+        let is_place =
+            |name| matches!((self.name, name), ("BufRd" | "BufWr", "phase") | (_, "delaytime" | "delTime"));
+        // A plugin declares no inputs, and may sum any.
+        self.inputs.is_empty()
+            || self.inputs.get(input).is_some_and(|input| input.is_summed() || is_place(input.name))
+    }
+}
+
 /// How many outputs a UGen has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outputs {

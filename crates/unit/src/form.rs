@@ -17,7 +17,7 @@ pub struct Shape<'a> {
     pub inputs: &'a [(Rate, Option<f32>)],
     /// How many outputs it has.
     pub outputs: usize,
-    /// Whether its output may reach an input where errors add up, such as a frequency.
+    /// Whether its output may reach an input that magnifies errors, such as a frequency or a delay time.
     pub needs_exactness: bool,
     /// The server that it will run on.
     pub settings: &'a Settings,

@@ -81,16 +81,13 @@ pub fn resolve(def: &SynthDef, registry: &Registry, settings: &Settings) -> Resu
     Ok(units)
 }
 
-/// For each UGen, whether its output can reach an input that is summed over time.
+/// For each UGen, whether its output can reach an input that magnifies errors.
 fn needing_exactness(def: &SynthDef, declarations: &[Declaration]) -> Vec<bool> {
     let mut exact = vec![false; def.ugens.len()];
     for (index, ugen) in def.ugens.iter().enumerate().rev() {
         for (at, input) in ugen.inputs.iter().enumerate() {
-            // A plugin declares no inputs, and may sum any.
-            let declared = declarations[index].inputs;
-            let is_summed = declared.is_empty() || declared.get(at).is_some_and(|input| input.is_summed());
             if let Input::Wire { ugen: feeder, .. } = *input {
-                exact[feeder] |= exact[index] || is_summed;
+                exact[feeder] |= exact[index] || declarations[index].magnifies(at);
             }
         }
     }

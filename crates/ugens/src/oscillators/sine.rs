@@ -48,7 +48,7 @@ inputs! {
 ugens! {
     /// A sine wave.
     "SinOsc"(Sine) [ar, kr] -> 1 => |shape| match shape.is_audio(Sine::FREQ) || shape.is_audio(Sine::PHASE) {
-        _ if shape.needs_exactness => Form::vector::<SinOsc<true>>(),
+        _ if shape.needs_exactness && shape.rate == Rate::Audio => Form::vector::<SinOsc<true>>(),
         true => Form::vector::<SinOsc<false>>(),
         false => Form::vector::<Steady>(),
     };
@@ -87,7 +87,7 @@ impl<const EXACT: bool> Vector for SinOsc<EXACT> {
     }
 }
 
-/// A `SinOsc` with no input of audio rate, which need not be exact.
+/// A `SinOsc` with no input of audio rate. It is exact only with one lane.
 struct Steady {
     phase: Phase<{ Sine::FREQ }>,
     /// The bits of the inputs that `step` holds for.
