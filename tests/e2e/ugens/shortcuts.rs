@@ -148,7 +148,7 @@ fn players_have_any_rate_and_any_channels() {
 #[test]
 fn what_picks_a_place_in_a_buffer_or_a_line_takes_no_short_cut() {
     let wave = Signal::from(SinOsc::ar(30)) * 0.5 + 0.5;
-    let read = BufRd::ar(0).phase(&wave * 1000);
+    let read = BufRd::ar(0, &wave * 1000);
     let delayed = DelayC::ar(heard(0)).max_delay_time(0.2).delay_time(&wave * 0.1 + 0.01);
     check_channels([Signal::from(read), delayed.into()], 0.3);
 }
