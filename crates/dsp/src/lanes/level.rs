@@ -3,10 +3,15 @@
 use super::wide::Wide;
 use super::{Lanes, Scalar};
 
-/// Building with `LINAC_BUILD_WIDEST_ONLY` set leaves out the narrower x86 levels, which more than halves the time
-/// to compile the UGens. Such a build runs scalar code on processors without AVX-512.
+/// Whether a level is compiled. `LINAC_BUILD_VECTORS` can name the only one, which more than halves the time to
+/// compile the UGens. Such a build runs scalar code on processors without that level.
 #[cfg(target_arch = "x86_64")]
-const NARROWER_LEVELS: bool = option_env!("LINAC_BUILD_WIDEST_ONLY").is_none();
+const fn is_built(level: &str) -> bool {
+    match option_env!("LINAC_BUILD_VECTORS") {
+        Some(only) => only.eq_ignore_ascii_case(level),
+        None => true,
+    }
+}
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,11 +48,11 @@ impl Level {
         let levels = [
             (Kind::Scalar, true),
             #[cfg(target_arch = "x86_64")]
-            (Kind::Sse2, NARROWER_LEVELS),
+            (Kind::Sse2, is_built("sse2")),
             #[cfg(target_arch = "x86_64")]
-            (Kind::Avx2, NARROWER_LEVELS && found.as_avx2().is_some()),
+            (Kind::Avx2, is_built("avx2") && found.as_avx2().is_some()),
             #[cfg(target_arch = "x86_64")]
-            (Kind::Avx512, found.as_avx2().is_some() && super::avx512::is_present()),
+            (Kind::Avx512, is_built("avx512") && found.as_avx2().is_some() && super::avx512::is_present()),
             #[cfg(target_arch = "aarch64")]
             (Kind::Neon, found.as_neon().is_some()),
         ];
@@ -80,15 +85,14 @@ impl Level {
     pub fn pick<P: Pick>(self) -> P::Picked {
         #[cfg(target_arch = "x86_64")]
         {
-            if self.0 == Kind::Avx512 {
+            if const { is_built("avx512") } && self.0 == Kind::Avx512 {
                 return P::pick::<super::avx512::Avx512>();
             }
-            if NARROWER_LEVELS {
-                match self.0 {
-                    Kind::Avx2 => return P::pick::<Wide<fearless_simd::Avx2>>(),
-                    Kind::Sse2 => return P::pick::<Wide<fearless_simd::Sse2>>(),
-                    _ => {}
-                }
+            if const { is_built("avx2") } && self.0 == Kind::Avx2 {
+                return P::pick::<Wide<fearless_simd::Avx2>>();
+            }
+            if const { is_built("sse2") } && self.0 == Kind::Sse2 {
+                return P::pick::<Wide<fearless_simd::Sse2>>();
             }
         }
         #[cfg(target_arch = "aarch64")]
