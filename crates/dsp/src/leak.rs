@@ -15,7 +15,12 @@ impl<L: Lanes> Leak<L> {
     /// The integrator that keeps `pole` of its last sample.
     #[inline(always)]
     pub fn new(pole: f32) -> Self {
-        let mut powers = [f64::from(pole); MAX_LANES];
+        Self::of_double(pole.into())
+    }
+
+    #[inline(always)]
+    fn of_double(pole: f64) -> Self {
+        let mut powers = [pole; MAX_LANES];
         for at in 1..MAX_LANES {
             powers[at] = powers[at / 2] * powers[(at - 1) / 2];
         }
@@ -40,5 +45,16 @@ impl<L: Lanes> Leak<L> {
             sums = sums.turned::<8>().mul_add(self.squares[3], sums);
         }
         self.powers.mul_add(before, sums)
+    }
+
+    /// Integrates four vectors that have been [dealt](crate::Samples::load_dealt), from the last output on.
+    #[inline(always)]
+    pub fn dealt_sums(pole: f32, [a, mut b, mut c, mut d]: [F32<L>; 4], before: f32) -> [F32<L>; 4] {
+        let [square, cube] = [pole * pole, pole * pole * pole];
+        b = a.mul_add(pole, b);
+        c = b.mul_add(pole, c);
+        d = Self::of_double(f64::from(pole).powi(4)).sums(c.mul_add(pole, d), before);
+        let starts = F32::<L>::count().lt(1.0).select(before, d.turned::<1>());
+        [starts.mul_add(pole, a), starts.mul_add(square, b), starts.mul_add(cube, c), d]
     }
 }

@@ -141,6 +141,38 @@ impl<'a> Samples<'a> {
         self.store(2 * at + L::COUNT, high);
     }
 
+    /// Four vectors in which each of sixteen lanes has four samples in a row, or zeros unless they all exist.
+    #[inline(always)]
+    pub fn load_dealt<L: Lanes>(self) -> [F32<L>; 4] {
+        if self.len() < 4 * MAX_LANES {
+            return [F32::splat(0.0); 4];
+        }
+        if !L::PERMUTES {
+            // SAFETY: there have just been found to be four for each lane.
+            return unsafe { F32::load_fours(|lane| self.0.as_ptr().add(4 * lane).cast()) };
+        }
+        let (early, late) = (self.load_pairs::<L>(0), self.load_pairs::<L>(MAX_LANES));
+        let (even, odd) = (early.0.deinterleave(late.0), early.1.deinterleave(late.1));
+        [even.0, odd.0, even.1, odd.1]
+    }
+
+    /// The opposite of [`load_dealt`](Self::load_dealt).
+    #[inline(always)]
+    pub fn store_dealt<L: Lanes>(self, [a, b, c, d]: [F32<L>; 4]) {
+        if self.len() < 4 * MAX_LANES {
+            return;
+        }
+        if !L::PERMUTES {
+            // SAFETY: as in `load_dealt`; cells may be written through a shared reference.
+            return unsafe {
+                F32::store_fours(|lane| self.0.as_ptr().add(4 * lane) as *mut f32, [a, b, c, d])
+            };
+        }
+        let (even, odd) = (a.interleave(c), b.interleave(d));
+        self.store_pairs(0, (even.0, odd.0));
+        self.store_pairs(MAX_LANES, (even.1, odd.1));
+    }
+
     /// Changes as many of the `L::COUNT` samples from `at` on as exist.
     #[inline(always)]
     pub fn store_some<L: Lanes>(self, at: usize, values: F32<L>) {

@@ -14,7 +14,8 @@ const HALF: i32 = MAX_LANES as i32 / 2;
 /// The steps with which half of the lanes read at most sixteen samples.
 const STEPS: RangeInclusive<i32> = -(13 << FRACTION_BITS) / 7..=2 << FRACTION_BITS;
 
-/// Evenly spaced values, from `N` samples each: 2 or 4. Each half of the lanes picks from a window of sixteen.
+/// Evenly spaced values, from `N` samples each: 2 or 4. Each half of the lanes picks from a window of sixteen or,
+/// where permutations are slow, each lane loads its own samples.
 pub struct Sweep<'a, L: Lanes, const N: usize> {
     /// Where the first window starts.
     origin: *const f32,
@@ -53,7 +54,8 @@ impl<'a, L: Lanes, const N: usize> Sweep<'a, L, N> {
             return None;
         }
         // Going backwards, a window starts whole samples before its first lane.
-        let (back, leap) = ((step * (HALF - 1)).min(0) & !FRACTION, step * HALF);
+        let back = if L::PERMUTES { (step * (HALF - 1)).min(0) & !FRACTION } else { 0 };
+        let leap = step * HALF;
         let position = to_int((first - f64::from(frame)) * f64::from(1 << FRACTION_BITS));
         let second = I32::<L>::count().ge(HALF);
         Some(Self {
@@ -75,15 +77,21 @@ impl<'a, L: Lanes, const N: usize> Sweep<'a, L, N> {
     #[inline(always)]
     pub fn step(&mut self) -> F32<L> {
         let Some(left) = self.left.checked_sub(1) else { return F32::splat(0.0) };
-        let starts = [self.position >> FRACTION_BITS, (self.position + self.leap) >> FRACTION_BITS];
+        let (position, leap) = (self.position, self.leap);
         let places = (self.halves & FRACTION) + self.lanes;
-        let offsets = places >> FRACTION_BITS;
-        (self.left, self.position, self.halves) =
-            (left, self.position + 2 * self.leap, self.halves + 2 * self.leap);
+        (self.left, self.position, self.halves) = (left, position + 2 * leap, self.halves + 2 * leap);
+        let taps =
+            if L::PERMUTES { self.pick(position, places >> FRACTION_BITS) } else { self.load(position) };
+        interpolate(F32::from_bits(places & FRACTION | 1_f32.to_bits() as i32) - 1.0, taps)
+    }
+
+    #[inline(always)]
+    fn pick(&self, position: i32, offsets: I32<L>) -> [F32<L>; N] {
+        let starts = [position >> FRACTION_BITS, (position + self.leap) >> FRACTION_BITS];
         // SAFETY: a window starts at most 15 samples before its half's position and ends at most 19 after it, and
         // that position is a margin from either end. Nothing writes meanwhile.
         let window = |start: i32| unsafe { &*self.origin.offset(start as isize).cast::<[f32; MAX_LANES]>() };
-        let taps: [F32<L>; N] = array_of(
+        array_of(
             #[inline(always)]
             |tap| {
                 F32::pick(
@@ -91,8 +99,17 @@ impl<'a, L: Lanes, const N: usize> Sweep<'a, L, N> {
                     offsets + (tap as i32 & 1),
                 )
             },
-        );
-        interpolate(F32::from_bits(places & FRACTION | 1_f32.to_bits() as i32) - 1.0, taps)
+        )
+    }
+
+    #[inline(always)]
+    fn load(&self, position: i32) -> [F32<L>; N] {
+        let (position, step) = (position as isize, (self.leap >> HALF.ilog2()) as isize);
+        // SAFETY: each lane's position is a margin from either end.
+        let taps = unsafe {
+            F32::load_fours(|lane| self.origin.offset((position + lane as isize * step) >> FRACTION_BITS))
+        };
+        array_of(|tap| taps[tap])
     }
 }
 

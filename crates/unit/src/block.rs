@@ -91,20 +91,4 @@ impl<L: Lanes> Block<L> {
             },
         )
     }
-
-    /// Four vectors in which each lane has four samples in a row.
-    #[inline(always)]
-    pub fn dealt(self) -> [F32<L>; 4] {
-        let (early, late) = (self.0[0].deinterleave(self.0[1]), self.0[2].deinterleave(self.0[3]));
-        let (even, odd) = (early.0.deinterleave(late.0), early.1.deinterleave(late.1));
-        [even.0, odd.0, even.1, odd.1]
-    }
-
-    /// The opposite of [`dealt`](Self::dealt).
-    #[inline(always)]
-    pub fn from_dealt([a, b, c, d]: [F32<L>; 4]) -> Self {
-        let (even, odd) = (a.interleave(c), b.interleave(d));
-        let (early, late) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
-        Self([early.0, early.1, late.0, late.1])
-    }
 }

@@ -146,7 +146,7 @@ impl Backend for Avx512 {
             let (low, high) = (_mm512_loadu_ps(windows[0].as_ptr()), _mm512_loadu_ps(windows[1].as_ptr()));
             Singles(_mm512_permutex2var_ps(low, offsets.0, high))
         }
-        fn transpose(rows: Square) -> Option<Square> { Some(super::x86::transpose_avx512(rows)) }
+        fn transpose(rows: Square) -> Square { super::x86::transpose_avx512(rows) }
     }
 
     inlined! {

@@ -317,40 +317,6 @@ impl<L: Lanes> F32<L> {
     pub(crate) fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: I32<L>) -> Self {
         Self(L::pick(windows, offsets.0))
     }
-
-    /// The sum of each of the first `L::COUNT` rows, in a lane each.
-    #[inline(always)]
-    pub fn row_sums(mut rows: [Self; MAX_LANES]) -> Self {
-        for round in (0..L::COUNT.ilog2()).rev() {
-            for row in 0..1 << round {
-                let (low, high) = rows[row].interleave(rows[row + (1 << round)]);
-                rows[row] = low + high;
-            }
-        }
-        rows[0]
-    }
-
-    /// Swaps the rows and columns of a full square of sixteen lanes.
-    #[inline(always)]
-    pub fn transpose(mut rows: [Self; MAX_LANES]) -> [Self; MAX_LANES] {
-        const HALF: usize = MAX_LANES / 2;
-        if let Some(columns) = L::transpose(super::array_of(
-            #[inline(always)]
-            |row| rows[row].to_array(),
-        )) {
-            return super::array_of(
-                #[inline(always)]
-                |column| Self::from_array(columns[column]),
-            );
-        }
-        for _ in 0..MAX_LANES.ilog2() {
-            let before = rows;
-            for row in 0..HALF {
-                (rows[2 * row], rows[2 * row + 1]) = before[row].interleave(before[row + HALF]);
-            }
-        }
-        rows
-    }
 }
 
 impl<L: Lanes> F64<L> {

@@ -11,6 +11,7 @@ mod level;
 mod pair;
 mod raw;
 mod scalar;
+mod turning;
 mod wide;
 #[cfg(target_arch = "x86_64")]
 mod x86;

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 
-use super::MAX_LANES;
+use super::{MAX_LANES, array_of};
 
 pub trait Truth: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
     /// Bit `n` is lane `n`.
@@ -56,6 +56,9 @@ pub trait Int: Number<i32> + BitAnd<Output = Self> + BitOr<Output = Self> + BitX
 pub trait Backend {
     /// Whether the processor multiplies and adds in one step.
     const FUSES: bool;
+    /// Whether any permutation of the lanes takes one step. If not, loads and stores are the quicker way to put
+    /// numbers in their lanes.
+    const PERMUTES: bool = true;
     type Single32: Float<f32>;
     type Double: Float<f64>;
     type Whole: Int<Mask = <Self::Single32 as Number<f32>>::Mask>;
@@ -78,18 +81,35 @@ pub trait Backend {
         Number::from_array(pick_singly(windows, offsets.to_array()))
     }
 
-    /// Swaps rows and columns, if there is a quicker way than by interleaving.
+    /// Swaps rows and columns.
     #[inline(always)]
-    fn transpose(_rows: Square) -> Option<Square> {
-        None
+    fn transpose(rows: Square) -> Square {
+        array_of(|column| array_of(|row| rows[row][column]))
+    }
+
+    /// Four vectors, in which each lane has the four numbers at its place.
+    #[inline(always)]
+    unsafe fn load_fours(place: impl Fn(usize) -> *const f32) -> Fours {
+        // SAFETY: the caller promises that each place has four numbers.
+        array_of(|at| array_of(|lane| unsafe { *place(lane).add(at) }))
+    }
+
+    /// The opposite of [`load_fours`](Self::load_fours).
+    #[inline(always)]
+    unsafe fn store_fours(place: impl Fn(usize) -> *mut f32, fours: Fours) {
+        for lane in 0..MAX_LANES {
+            // SAFETY: as above.
+            unsafe { *place(lane).cast::<[f32; 4]>() = array_of(|at| fours[at][lane]) };
+        }
     }
 }
 
 pub type Square = [[f32; MAX_LANES]; MAX_LANES];
+pub type Fours = [[f32; MAX_LANES]; 4];
 
 #[inline(always)]
 pub fn pick_singly(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
-    super::array_of(
+    array_of(
         #[inline(always)]
         |lane| windows[lane / 8][offsets[lane] as usize % MAX_LANES],
     )

@@ -4,61 +4,132 @@
 //! processor has been asked, which is what makes it sound to conjure their tokens.
 
 use std::marker::PhantomData;
+use std::mem::transmute;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, f64x8, i32x16, mask32x16, mask64x8, u32x16};
+use fearless_simd::{f32x4, f32x16, f64x8, i32x16, mask32x16, mask64x8, u32x16};
 
 use super::pair::Pair;
-use super::raw::{Backend, Float, Int, Number, Square, Truth};
+use super::raw::{Backend, Float, Fours, Int, Number, Truth, pick_singly};
 use super::scalar::inlined;
-use super::{Lanes, MAX_LANES};
+use super::{Lanes, MAX_LANES, array_of};
 
-/// An instruction set that the processor is known to have.
+/// An instruction set that the processor is known to have. Its methods are those of [`Backend`].
 pub trait Set: Simd {
     const FUSES: bool;
     const BREAK_EVEN: usize;
     type Single: Lanes;
     fn get() -> Self;
-    /// See [`Backend::pick`].
-    fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES];
-    /// See [`Backend::transpose`].
-    fn transpose(rows: Square) -> Option<Square>;
+
+    #[inline(always)]
+    fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
+        pick_singly(windows, offsets)
+    }
+
+    #[inline(always)]
+    fn double_to_int(x: Pair<f64x8<Self>>) -> i32x16<Self> {
+        // Adding 1.5 · 2⁵² leaves a whole number in the low bits.
+        let fits = Float::abs(x).less(Number::splat(2_147_483_648.0));
+        let whole = Number::select(fits, Float::trunc(x), Number::splat(-2_147_483_648.0));
+        let shifted: Pair<f64x8<Self>> = whole + Number::splat(6_755_399_441_055_744.0);
+        Self::get().unzip_low_i32x16(shifted.0.bitcast(), shifted.1.bitcast())
+    }
+
+    #[inline(always)]
+    unsafe fn load_fours(place: impl Fn(usize) -> *const f32) -> Fours {
+        let squares: [[[f32; 4]; 4]; 4] = array_of(
+            #[inline(always)]
+            // SAFETY: the caller promises that each place has four numbers.
+            |square| transpose_four::<Self>(array_of(|row| unsafe { *place(4 * square + row).cast() })),
+        );
+        // SAFETY: these are the same numbers, in rows of another length.
+        unsafe {
+            transmute::<[[[f32; 4]; 4]; 4], Fours>(array_of(|at| array_of(|square| squares[square][at])))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store_fours(place: impl Fn(usize) -> *mut f32, fours: Fours) {
+        for square in 0..4 {
+            let rows = transpose_four::<Self>(array_of(|at| fours[at].as_chunks().0[square]));
+            for (row, numbers) in rows.into_iter().enumerate() {
+                // SAFETY: as above.
+                unsafe { *place(4 * square + row).cast() = numbers };
+            }
+        }
+    }
 }
 
+#[inline(always)]
+fn transpose_four<S: Set>(rows: [[f32; 4]; 4]) -> [[f32; 4]; 4] {
+    let [a, b, c, d] = array_of(|row| f32x4::simd_from(S::get(), rows[row]));
+    let (early, late) = ([a.zip_low(c), b.zip_low(d)], [a.zip_high(c), b.zip_high(d)]);
+    [
+        *early[0].zip_low(early[1]),
+        *early[0].zip_high(early[1]),
+        *late[0].zip_low(late[1]),
+        *late[0].zip_high(late[1]),
+    ]
+}
+
+/// The part of a [`Set`] that each has to name.
 macro_rules! set {
-    ($arch:literal, $name:ident, fuses: $fuses:expr, break_even: $least:expr, single: $single:ty, pick: $pick:path, transpose: $transpose:expr) => {
-        #[cfg(target_arch = $arch)]
-        impl Set for fearless_simd::$name {
-            const FUSES: bool = $fuses;
-            const BREAK_EVEN: usize = $least;
-            type Single = $single;
+    (fuses: $fuses:expr, break_even: $least:expr, single: $single:ty) => {
+        const FUSES: bool = $fuses;
+        const BREAK_EVEN: usize = $least;
+        type Single = $single;
 
-            #[inline(always)]
-            fn get() -> Self {
-                // SAFETY: see the module's comment.
-                unsafe { Self::assume_supported() }
-            }
-
-            #[inline(always)]
-            #[allow(unused_unsafe, reason = "some instruction sets pick in plain code")]
-            fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
-                // SAFETY: see the module's comment.
-                unsafe { $pick(windows, offsets) }
-            }
-
-            #[inline(always)]
-            #[allow(unused_unsafe, reason = "some instruction sets need no check")]
-            fn transpose(rows: Square) -> Option<Square> {
-                // SAFETY: see the module's comment.
-                unsafe { $transpose(rows) }.into()
-            }
+        #[inline(always)]
+        fn get() -> Self {
+            // SAFETY: see the module's comment.
+            unsafe { Self::assume_supported() }
         }
     };
 }
 
-set!("x86_64", Avx2, fuses: true, break_even: 4, single: Fused, pick: super::x86::pick_avx2, transpose: super::x86::transpose_avx2);
-set!("x86_64", Sse2, fuses: false, break_even: 6, single: super::Scalar, pick: super::raw::pick_singly, transpose: super::x86::transpose_sse2);
-set!("aarch64", Neon, fuses: true, break_even: 5, single: Fused, pick: super::raw::pick_singly, transpose: super::Scalar::transpose);
+#[cfg(target_arch = "x86_64")]
+impl Set for fearless_simd::Avx2 {
+    set!(fuses: true, break_even: 4, single: Fused);
+
+    #[inline(always)]
+    fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
+        // SAFETY: see the module's comment.
+        unsafe { super::x86::pick_avx2(windows, offsets) }
+    }
+
+    #[inline(always)]
+    fn double_to_int(x: Pair<f64x8<Self>>) -> i32x16<Self> {
+        // SAFETY: see the module's comment.
+        Number::from_array(unsafe { super::x86::double_to_int_avx2(x.to_array()) })
+    }
+
+    #[inline(always)]
+    unsafe fn load_fours(place: impl Fn(usize) -> *const f32) -> Fours {
+        // SAFETY: by the caller's promise, and see the module's comment.
+        unsafe { super::x86::load_fours_avx2(place) }
+    }
+
+    #[inline(always)]
+    unsafe fn store_fours(place: impl Fn(usize) -> *mut f32, fours: Fours) {
+        // SAFETY: as above.
+        unsafe { super::x86::store_fours_avx2(place, fours) }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Set for fearless_simd::Sse2 {
+    set!(fuses: false, break_even: 6, single: super::Scalar);
+
+    #[inline(always)]
+    fn double_to_int(x: Pair<f64x8<Self>>) -> i32x16<Self> {
+        Number::from_array(super::x86::double_to_int_sse2(x.to_array()))
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+impl Set for fearless_simd::Neon {
+    set!(fuses: true, break_even: 5, single: Fused);
+}
 
 /// One lane, on a processor with fused multiply-add.
 #[derive(Clone, Copy)]
@@ -94,6 +165,7 @@ impl<S: Set> Lanes for Wide<S> {
 
 impl<S: Set> Backend for Wide<S> {
     const FUSES: bool = S::FUSES;
+    const PERMUTES: bool = false;
     type Single32 = f32x16<S>;
     type Double = Pair<f64x8<S>>;
     type Whole = i32x16<S>;
@@ -103,13 +175,7 @@ impl<S: Set> Backend for Wide<S> {
         fn narrow(x: Self::Double) -> f32x16<S> { x.0.narrow(x.1) }
         fn to_int(x: f32x16<S>) -> i32x16<S> { x.to_int() }
         fn to_float(x: i32x16<S>) -> f32x16<S> { x.to_float() }
-        fn double_to_int(x: Self::Double) -> i32x16<S> {
-            // Adding 1.5 · 2⁵² leaves a whole number in the low bits. No level below AVX-512 converts to 64 bits.
-            let fits = Float::abs(x).less(Number::splat(2_147_483_648.0));
-            let whole = Number::select(fits, Float::trunc(x), Number::splat(-2_147_483_648.0));
-            let shifted: Self::Double = whole + Number::splat(6_755_399_441_055_744.0);
-            S::get().unzip_low_i32x16(shifted.0.bitcast(), shifted.1.bitcast())
-        }
+        fn double_to_int(x: Self::Double) -> i32x16<S> { S::double_to_int(x) }
         fn to_bits(x: f32x16<S>) -> i32x16<S> { x.bitcast() }
         fn from_bits(x: i32x16<S>) -> f32x16<S> { x.bitcast() }
         fn interleave(a: f32x16<S>, b: f32x16<S>) -> (f32x16<S>, f32x16<S>) { S::get().interleave_f32x16(a, b) }
@@ -117,7 +183,18 @@ impl<S: Set> Backend for Wide<S> {
         fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: i32x16<S>) -> f32x16<S> {
             Number::from_array(S::pick(windows, Number::to_array(offsets)))
         }
-        fn transpose(rows: Square) -> Option<Square> { S::transpose(rows) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_fours(place: impl Fn(usize) -> *const f32) -> Fours {
+        // SAFETY: by the caller's promise.
+        unsafe { S::load_fours(place) }
+    }
+
+    #[inline(always)]
+    unsafe fn store_fours(place: impl Fn(usize) -> *mut f32, fours: Fours) {
+        // SAFETY: by the caller's promise.
+        unsafe { S::store_fours(place, fours) }
     }
 }
 

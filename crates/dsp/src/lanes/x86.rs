@@ -1,9 +1,9 @@
-//! Permutations that `fearless_simd` lacks, or that take it many more steps.
+//! Permutations and conversions that `fearless_simd` lacks, or that take it many more steps.
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::raw::Square;
+use super::raw::{Fours, Square};
 use super::{MAX_LANES, array_of};
 
 /// See `Backend::pick`. The processor must have AVX2.
@@ -62,43 +62,63 @@ pub unsafe fn transpose_avx512(rows: Square) -> Square {
     }
 }
 
-/// Swaps rows and columns. The processor must have AVX2.
+/// See `Backend::load_fours`. The processor must have AVX2.
 #[inline(always)]
-pub unsafe fn transpose_avx2(rows: Square) -> Square {
-    // SAFETY: by the caller's promise; two vectors are sixteen numbers.
+pub unsafe fn load_fours_avx2(place: impl Fn(usize) -> *const f32) -> Fours {
+    // SAFETY: by the caller's promises; two vectors are sixteen numbers.
     unsafe {
-        let rows = transmute::<Square, [[__m256; 2]; MAX_LANES]>(rows);
-        let mut columns = rows;
-        for (down, across) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-            let fours: [[__m256; 4]; 2] = array_of(
-                #[inline(always)]
-                |four| {
-                    let rows = array_of(|row| rows[8 * down + 4 * four + row][across]);
-                    transpose_fours!(rows, _mm256_unpacklo_ps, _mm256_unpackhi_ps, _mm256_shuffle_ps)
-                },
-            );
-            for at in 0..4 {
-                columns[8 * across + at][down] = _mm256_permute2f128_ps::<0x20>(fours[0][at], fours[1][at]);
-                columns[8 * across + 4 + at][down] =
-                    _mm256_permute2f128_ps::<0x31>(fours[0][at], fours[1][at]);
-            }
-        }
-        transmute::<[[__m256; 2]; MAX_LANES], Square>(columns)
+        let halves: [[__m256; 4]; 2] = array_of(
+            #[inline(always)]
+            |half| {
+                let rows = array_of(
+                    #[inline(always)]
+                    |row| _mm256_loadu2_m128(place(8 * half + 4 + row), place(8 * half + row)),
+                );
+                transpose_fours!(rows, _mm256_unpacklo_ps, _mm256_unpackhi_ps, _mm256_shuffle_ps)
+            },
+        );
+        transmute::<[[__m256; 2]; 4], Fours>(array_of(|at| [halves[0][at], halves[1][at]]))
     }
 }
 
-/// Swaps rows and columns.
+/// See `Backend::store_fours`. The processor must have AVX2.
 #[inline(always)]
-pub fn transpose_sse2(rows: Square) -> Square {
-    // SAFETY: every x86-64 processor has SSE2; four vectors are sixteen numbers.
+pub unsafe fn store_fours_avx2(place: impl Fn(usize) -> *mut f32, fours: Fours) {
+    // SAFETY: by the caller's promises; two vectors are sixteen numbers.
     unsafe {
-        let rows = transmute::<Square, [[__m128; 4]; MAX_LANES]>(rows);
-        let mut columns = rows;
-        for (down, across) in (0..16).map(|square| (square / 4, square % 4)) {
-            let four = array_of(|row| rows[4 * down + row][across]);
-            let four = transpose_fours!(four, _mm_unpacklo_ps, _mm_unpackhi_ps, _mm_shuffle_ps);
-            (0..4).for_each(|at| columns[4 * across + at][down] = four[at]);
+        let [a, b, c, d] = transmute::<Fours, [[__m256; 2]; 4]>(fours);
+        for half in 0..2 {
+            let columns = [a[half], b[half], c[half], d[half]];
+            let rows = transpose_fours!(columns, _mm256_unpacklo_ps, _mm256_unpackhi_ps, _mm256_shuffle_ps);
+            for (row, numbers) in rows.into_iter().enumerate() {
+                _mm256_storeu2_m128(place(8 * half + 4 + row), place(8 * half + row), numbers);
+            }
         }
-        transmute::<[[__m128; 4]; MAX_LANES], Square>(columns)
+    }
+}
+
+/// See `Backend::double_to_int`. The processor must have AVX2.
+#[inline(always)]
+pub unsafe fn double_to_int_avx2(x: [f64; MAX_LANES]) -> [i32; MAX_LANES] {
+    // SAFETY: by the caller's promise; four vectors are sixteen numbers.
+    unsafe {
+        let quarters = transmute::<[f64; MAX_LANES], [__m256d; 4]>(x);
+        transmute::<[__m128i; 4], [i32; MAX_LANES]>(array_of(
+            #[inline(always)]
+            |at| _mm256_cvttpd_epi32(quarters[at]),
+        ))
+    }
+}
+
+/// See `Backend::double_to_int`.
+#[inline(always)]
+pub fn double_to_int_sse2(x: [f64; MAX_LANES]) -> [i32; MAX_LANES] {
+    // SAFETY: every x86-64 processor has SSE2; eight vectors are sixteen doubles, and four as many integers.
+    unsafe {
+        let quarters = transmute::<[f64; MAX_LANES], [[__m128d; 2]; 4]>(x);
+        transmute::<[__m128i; 4], [i32; MAX_LANES]>(array_of(
+            #[inline(always)]
+            |at| _mm_unpacklo_epi64(_mm_cvttpd_epi32(quarters[at][0]), _mm_cvttpd_epi32(quarters[at][1])),
+        ))
     }
 }

@@ -91,18 +91,26 @@ impl<'a, const N: usize> Straight<'a, N> {
             return None;
         }
         let past = self.ring.run(longest + N as i32 / 2, USUAL_BLOCK + N - 1 + MAX_GLIDE)?;
+        let whole_at = |at: usize| to_int(at as i32 as f32 * delay.slope + delay.value);
         self.run(
             #[inline(always)]
             |at| {
                 let steps = F32::<L>::count() + at as i32 as f32;
                 let delays = steps * delay.slope + delay.value;
-                let offsets = (I32::count() & 7) + longest - delays.to_int();
-                let taps = past.try_taps_from::<L, N>([at as i32, at as i32 + 8], offsets, 1);
-                (
-                    taps.unwrap_or([F32::splat(0.0); N]),
-                    delays - delays.trunc(),
-                    steps * gain.slope + gain.value,
-                )
+                let (wholes, gains) = (delays.to_int(), steps * gain.slope + gain.value);
+                let (early, late) = (whole_at(at), whole_at(at + MAX_LANES - 1));
+                let taps = if !L::PERMUTES && early == late {
+                    let first = at + (longest - early) as usize;
+                    array_of(
+                        #[inline(always)]
+                        |tap| past.load(first + tap),
+                    )
+                } else {
+                    let offsets = (I32::count() & 7) + longest - wholes;
+                    let taps = past.try_taps_from::<L, N>([at as i32, at as i32 + 8], offsets, 1);
+                    taps.unwrap_or([F32::splat(0.0); N])
+                };
+                (taps, delays - wholes.to_float(), gains)
             },
         );
         Some(ends)

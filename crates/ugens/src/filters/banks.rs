@@ -106,7 +106,7 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
                 }
             }
             for (output, rows) in outputs.iter().zip(&rows) {
-                output.store(start, output.load(start) + F32::row_sums(*rows));
+                output.store(start, output.load(start) + F32::row_sums(rows));
             }
         }
         for (group, [last, before, ..]) in groups.into_iter().zip(banks) {

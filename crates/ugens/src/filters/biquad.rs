@@ -3,7 +3,6 @@
 use std::f64::consts::{LN_2, SQRT_2};
 
 use linac_dsp::math::{decay_pole, sin_cos};
-use linac_unit::Block;
 use linac_unit::prelude::*;
 
 use super::leaps::Leaps;
@@ -252,7 +251,7 @@ impl<const P: usize> Design<P, 6, 2> for Biquad {
     }
 
     #[inline(always)]
-    fn leap<L: Lanes>(&self, state: &mut [f64; 2], input: Block<L>) -> Block<L> {
+    fn leap<L: Lanes>(&self, state: &mut [f64; 2], input: [F32<L>; 4]) -> [F32<L>; 4] {
         self.leaps.run(state, input)
     }
 

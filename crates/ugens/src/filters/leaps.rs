@@ -6,7 +6,6 @@
 //! Each lane takes four samples, and a scan with powers of the pole hands the state from lane to lane. Single precision
 //! is enough for that, because the state goes from block to block in double precision, and no error adds up.
 
-use linac_unit::Block;
 use linac_unit::prelude::*;
 
 /// The samples in a lane.
@@ -78,10 +77,9 @@ impl Leaps {
         *state = [state[1], (state[0] - 0.5 * b1 * state[1]) / b2];
     }
 
-    /// Filters a block.
+    /// Filters a block that has been [dealt](Samples::load_dealt).
     #[inline(always)]
-    pub fn run<L: Lanes>(&self, state: &mut [f64; 2], input: Block<L>) -> Block<L> {
-        let samples = input.dealt();
+    pub fn run<L: Lanes>(&self, state: &mut [f64; 2], samples: [F32<L>; RUN]) -> [F32<L>; RUN] {
         let mut ends: [F32<L>; 2] = array_of(
             #[inline(always)]
             |part| {
@@ -112,7 +110,7 @@ impl Leaps {
             *state = [0.0; 2];
         }
 
-        Block::from_dealt(array_of(
+        array_of(
             #[inline(always)]
             |at| {
                 let mut sum = samples[at] * self.response[0];
@@ -123,7 +121,7 @@ impl Leaps {
                 }
                 starts[1].mul_add(self.echoes[at][1], starts[0].mul_add(self.echoes[at][0], sum))
             },
-        ))
+        )
     }
 
     /// Adds to each lane's state what is left of that `BY` lanes earlier.

@@ -1,7 +1,7 @@
 //! What the recursive filters share: parameters become coefficients, which move to their new values within a block.
 
+use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
-use linac_unit::{Block, USUAL_BLOCK};
 
 /// The input that every such filter filters. Its parameters follow.
 pub(crate) const SIGNAL: usize = 0;
@@ -53,9 +53,9 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
     #[inline(always)]
     fn wake(&self, _coefficients: &[f64; C], _state: &mut [f64; S]) {}
 
-    /// Filters a block with vectors along time.
+    /// Filters a block with vectors along time, which have been [dealt](Samples::load_dealt).
     #[inline(always)]
-    fn leap<L: Lanes>(&self, _state: &mut [f64; S], input: Block<L>) -> Block<L> {
+    fn leap<L: Lanes>(&self, _state: &mut [f64; S], input: [F32<L>; 4]) -> [F32<L>; 4] {
         input
     }
 
@@ -133,7 +133,7 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
             || self.design.rest(&self.from, &mut self.state),
         );
         if leaps {
-            self.design.leap::<L>(&mut self.state, Block::load(input)).store(cx.output(0));
+            cx.output(0).store_dealt(self.design.leap::<L>(&mut self.state, input.load_dealt()));
         }
         leaps
     }

@@ -2,10 +2,11 @@
 
 use std::f32::consts::TAU;
 
+use linac_dsp::Leak;
 use linac_dsp::fast::{TURN_BITS, quarter_sine, sine, turn_sine};
 use linac_dsp::tables::{self, PHASE_CYCLE, SINE_SIZE, one_plus_fraction};
-use linac_unit::Units;
 use linac_unit::prelude::*;
+use linac_unit::{USUAL_BLOCK, Units};
 
 inputs! {
     Blip {
@@ -294,8 +295,12 @@ impl<const PULSE: bool> Integrated<PULSE> {
 
     #[inline(always)]
     fn integrate<L: Lanes>(&mut self, cx: &Cx) {
-        let (output, mut level, leak) =
-            (cx.output(0), F32::<L>::splat(self.level), linac_dsp::Leak::new(LEAK));
+        if L::COUNT > 1 && !L::PERMUTES && cx.len() == USUAL_BLOCK {
+            let levels = Leak::<L>::dealt_sums(LEAK, cx.output(0).load_dealt(), self.level);
+            self.level = levels[3].last();
+            return cx.output(0).store_dealt(levels);
+        }
+        let (output, mut level, leak) = (cx.output(0), F32::<L>::splat(self.level), Leak::new(LEAK));
         output.fill_vectors(
             #[inline(always)]
             |at| {

@@ -9,8 +9,6 @@ use super::crowd::Member;
 /// Sixteen samples, with a unit in each lane.
 pub type Tile<L> = [F32<L>; MAX_LANES];
 
-type Row = [f32; MAX_LANES];
-
 /// Where an input or an output of each unit lies.
 #[derive(Clone, Copy)]
 pub struct Rows {
@@ -65,10 +63,7 @@ impl Rows {
                         |at| F32::splat(*wire(0).add(at)),
                     ));
                 } else {
-                    tile.write(F32::transpose(array_of(
-                        #[inline(always)]
-                        |lane| F32::from_array(*wire(lane).cast::<Row>()),
-                    )));
+                    F32::load_rows(|lane| wire(lane), tile.as_mut_ptr());
                 }
             },
         );
@@ -80,13 +75,8 @@ impl Rows {
     pub unsafe fn write<L: Lanes>(&self, start: usize, tile: &Tile<L>) {
         L::enter(
             #[inline(always)]
-            || {
-                let rows = F32::transpose(*tile);
-                for (first, row) in self.firsts.iter().zip(&rows) {
-                    // SAFETY: by the caller's promise.
-                    unsafe { *first.add(start).cast::<Row>() = row.to_array() };
-                }
-            },
+            // SAFETY: by the caller's promise.
+            || unsafe { F32::store_rows(|lane| self.firsts[lane].add(start), tile) },
         );
     }
 }
