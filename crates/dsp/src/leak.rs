@@ -1,6 +1,6 @@
 //! A leaky integrator along the lanes of a vector.
 
-use crate::{F32, Lanes, MAX_LANES, array_of};
+use crate::{F32, I32, Lanes, MAX_LANES, array_of};
 
 /// Runs `y = x + pole · y` a vector at a time. It rounds differently from a loop.
 #[derive(Clone, Copy)]
@@ -54,7 +54,7 @@ impl<L: Lanes> Leak<L> {
         b = a.mul_add(pole, b);
         c = b.mul_add(pole, c);
         d = Self::of_double(f64::from(pole).powi(4)).sums(c.mul_add(pole, d), before);
-        let starts = F32::<L>::count().lt(1.0).select(before, d.turned::<1>());
+        let starts = I32::<L>::count().lt(1).select(before, d.turned::<1>());
         [starts.mul_add(pole, a), starts.mul_add(square, b), starts.mul_add(cube, c), d]
     }
 }

@@ -288,6 +288,16 @@ impl<L: Lanes> F32<L> {
         Self(L::from_bits(L::to_bits(self.0).turned::<BY>()))
     }
 
+    /// The first eight of sixteen lanes, and the same again.
+    #[inline(always)]
+    pub fn first_half_twice(self) -> Self {
+        let lanes = self.to_array();
+        Self::from_fn(
+            #[inline(always)]
+            |lane| lanes[lane % 8],
+        )
+    }
+
     /// The lanes, last first.
     #[inline(always)]
     pub fn reversed(self) -> Self {

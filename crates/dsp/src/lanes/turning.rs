@@ -53,20 +53,24 @@ impl<L: Lanes> F32<L> {
     /// # Safety
     /// Each row has sixteen numbers, which may be written.
     #[inline(always)]
-    pub unsafe fn store_rows(row: impl Fn(usize) -> *mut f32, columns: &[Self; MAX_LANES]) {
+    pub unsafe fn store_rows(row: impl Fn(usize) -> *mut f32, column: impl Fn(usize) -> Self) {
         // SAFETY: by the caller's promise.
         unsafe {
             if L::PERMUTES {
                 let turned = L::transpose(array_of(
                     #[inline(always)]
-                    |at| columns[at].to_array(),
+                    |at| column(at).to_array(),
                 ));
                 for (lane, numbers) in turned.iter().enumerate() {
                     *row(lane).cast() = *numbers;
                 }
                 return;
             }
-            for (four, &vectors) in columns.as_chunks().0.iter().enumerate() {
+            for four in 0..4 {
+                let vectors = array_of(
+                    #[inline(always)]
+                    |at| column(4 * four + at),
+                );
                 Self::store_fours(|lane| row(lane).add(4 * four), vectors);
             }
         }
@@ -74,20 +78,25 @@ impl<L: Lanes> F32<L> {
 
     /// The sum of each of the first `L::COUNT` rows, in a lane each.
     #[inline(always)]
-    pub fn row_sums(rows: &[Self; MAX_LANES]) -> Self {
+    pub fn row_sums(row: impl Fn(usize) -> Self) -> Self {
         if !L::PERMUTES {
-            let folded: [[f32; 4]; MAX_LANES] = array_of(
+            let folded: [_; MAX_LANES] = array_of(
                 #[inline(always)]
-                |row| {
-                    let row = rows[row].to_array();
-                    array_of(|at| (row[at] + row[at + 8]) + (row[at + 4] + row[at + 12]))
-                },
+                |at| (row(at) + row(at).turned::<8>()).to_array(),
             );
-            // SAFETY: each has four numbers.
-            let [a, b, c, d] = unsafe { Self::load_fours(|lane| folded[lane].as_ptr()) };
-            return (a + c) + (b + d);
+            // SAFETY: each row has two fours.
+            let ([a, b, c, d], [e, f, g, h]) = unsafe {
+                (
+                    Self::load_fours(|at| folded[at].as_ptr()),
+                    Self::load_fours(|at| folded[at].as_ptr().add(4)),
+                )
+            };
+            return ((a + e) + (c + g)) + ((b + f) + (d + h));
         }
-        let mut rows = *rows;
+        let mut rows: [Self; MAX_LANES] = array_of(
+            #[inline(always)]
+            |at| row(at % L::COUNT),
+        );
         for round in (0..L::COUNT.ilog2()).rev() {
             for row in 0..1 << round {
                 let (low, high) = rows[row].interleave(rows[row + (1 << round)]);
@@ -113,9 +122,9 @@ mod tests {
         // SAFETY: these are whole squares.
         unsafe {
             F32::load_rows(|lane| rows[lane].as_ptr(), &mut columns);
-            F32::store_rows(|lane| first.add(lane).cast(), &columns);
+            F32::store_rows(|lane| first.add(lane).cast(), |at| columns[at]);
         }
-        (columns.map(F32::to_array), back, F32::row_sums(&columns).to_array())
+        (columns.map(F32::to_array), back, F32::row_sums(|at| columns[at]).to_array())
     }
 
     #[test]

@@ -91,22 +91,29 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
                 )
             },
         );
+        let mut rows = [[F32::splat(0.0); N]; MAX_LANES];
         for start in (0..outputs[0].len()).step_by(L::COUNT) {
             let excitations: [_; N] = array_of(
                 #[inline(always)]
                 |bank| inputs[bank].load::<L>(start).to_array(),
             );
-            let mut rows = [[F32::splat(0.0); MAX_LANES]; N];
-            for at in 0..L::COUNT {
+            for (at, row) in rows.iter_mut().enumerate().take(L::COUNT) {
                 for (bank, [last, before, one_back, two_back, level]) in banks.iter_mut().enumerate() {
                     let fed =
                         if DRIVEN { *one_back * *last + excitations[bank][at] } else { *one_back * *last };
                     (*last, *before) = (fed + *two_back * *before, *last);
-                    rows[bank][at] = *last * *level;
+                    row[bank] = *last * *level;
                 }
             }
-            for (output, rows) in outputs.iter().zip(&rows) {
-                output.store(start, output.load(start) + F32::row_sums(rows));
+            for (bank, output) in outputs.iter().enumerate() {
+                output.store(
+                    start,
+                    output.load(start)
+                        + F32::row_sums(
+                            #[inline(always)]
+                            |at| rows[at][bank],
+                        ),
+                );
             }
         }
         for (group, [last, before, ..]) in groups.into_iter().zip(banks) {

@@ -92,6 +92,8 @@ struct Ladder {
 }
 
 impl Recursive for Ladder {
+    const DOUBLES: bool = true;
+
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self {
             freq: f32::NAN,

@@ -90,6 +90,7 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Section
 
 impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursive for Section<D, P, C, S> {
     const FIRST: First = D::FIRST;
+    const DOUBLES: bool = true;
 
     fn start(cx: &Cx) -> Started<Self> {
         let ((design, state), parameters) = (D::new(cx), array_of(|at| cx.value(SIGNAL + 1 + at)));

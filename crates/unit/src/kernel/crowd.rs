@@ -86,6 +86,9 @@ pub struct Crowd<'a, U, L> {
 }
 
 impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
+    /// The most units. Any further lanes repeat those and are never read, so the compiler leaves them out.
+    const SEATS: usize = if U::DOUBLES && !L::PERMUTES { L::COUNT / 2 } else { L::COUNT };
+
     /// Runs one unit after another, where `L` has one lane.
     #[inline(always)]
     fn run_singly(mut units: Units<U>) {
@@ -123,7 +126,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
         L::enter(
             #[inline(always)]
             || {
-                if count >= L::BREAK_EVEN {
+                if count >= L::BREAK_EVEN.min(Self::SEATS.div_ceil(3)) {
                     return U::run::<L>(&mut Crowd { members, desk, len, block: len, kind: PhantomData });
                 }
                 for members in members[..count].chunks(1) {
@@ -171,9 +174,9 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                                 site: cx.site,
                                 wiring: cx.wiring,
                             });
-                            count = (count + 1) % MAX_LANES;
+                            count = (count + 1) % Self::SEATS;
                             if count == 0 {
-                                Self::run_members(&mut members, MAX_LANES, batch);
+                                Self::run_members(&mut members, Self::SEATS, batch);
                             }
                         },
                     )
@@ -197,7 +200,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     #[inline(always)]
     fn member(&self, lane: usize) -> Member<'a> {
         // SAFETY: there are `L::COUNT` members.
-        unsafe { *self.members.get_unchecked(lane % L::COUNT) }
+        unsafe { *self.members.get_unchecked(lane % Self::SEATS) }
     }
 
     #[inline(always)]
@@ -227,7 +230,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     /// Whether `test` holds for any unit.
     #[inline(always)]
     pub fn any(&self, test: impl Fn(&U) -> bool) -> bool {
-        (0..L::COUNT).fold(false, |any, lane| any | test(self.unit(lane)))
+        (0..Self::SEATS).fold(false, |any, lane| any | test(self.unit(lane)))
     }
 
     /// A field of every unit.
@@ -239,7 +242,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     /// Sets a field of every unit.
     #[inline(always)]
     pub fn put<T: Lanewise>(&mut self, field: impl Fn(&mut U) -> &mut T, values: T::In<L>) {
-        for lane in 0..L::COUNT {
+        for lane in 0..Self::SEATS {
             // SAFETY: the crowd has the only use of its members' states, and lends one at a time.
             *field(unsafe { self.member(lane).state.cast().as_mut() }) = T::lane::<L>(&values, lane);
         }
@@ -282,19 +285,23 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
         for start in (0..self.len).step_by(MAX_LANES) {
             for input in 0..I {
                 // SAFETY: wires hold a block, which is a whole number of tiles.
-                unsafe { inputs[input].read(start, &mut read[input]) };
+                unsafe { inputs[input].read(start, Self::SEATS, &mut read[input]) };
             }
             #[allow(clippy::needless_range_loop, reason = "it indexes the columns of several tiles")]
             for at in 0..MAX_LANES {
                 // SAFETY: every tile has just been read.
                 let frame = tick(array_of(|input| unsafe { read[input].assume_init_ref()[at] }));
                 for output in 0..O {
-                    written[output][at].write(frame[output]);
+                    written[output][at].write(if Self::SEATS < L::COUNT {
+                        frame[output].first_half_twice()
+                    } else {
+                        frame[output]
+                    });
                 }
             }
             for output in 0..O {
                 // SAFETY: as above, and the whole tile has just been written.
-                unsafe { outputs[output].write::<L>(start, &*written[output].as_ptr().cast()) };
+                unsafe { outputs[output].write::<L>(start, Self::SEATS, &*written[output].as_ptr().cast()) };
             }
         }
     }

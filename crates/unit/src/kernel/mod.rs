@@ -172,6 +172,9 @@ pub trait Recursive: Sized + 'static {
     life_cycle!(Advance);
     /// Whether it has a [`conclude`](Self::conclude).
     const CONCLUDES: bool = false;
+    /// Whether it computes in doubles. Without AVX-512, sixteen of those overflow the registers, so its crowds
+    /// then have eight units.
+    const DOUBLES: bool = false;
 
     /// Gets one unit ready for a block, as by turning changed parameters into coefficients.
     #[inline(always)]

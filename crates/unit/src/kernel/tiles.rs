@@ -9,6 +9,14 @@ use super::crowd::Member;
 /// Sixteen samples, with a unit in each lane.
 pub type Tile<L> = [F32<L>; MAX_LANES];
 
+const HALF: usize = MAX_LANES / 2;
+
+/// Whether a crowd with so many seats leaves out the second half of the lanes.
+#[inline(always)]
+fn is_half<L: Lanes>(seats: usize) -> bool {
+    !L::PERMUTES && seats == HALF
+}
+
 /// Where an input or an output of each unit lies.
 #[derive(Clone, Copy)]
 pub struct Rows {
@@ -43,7 +51,7 @@ impl Rows {
     /// # Safety
     /// The units are alive, and their wires have sixteen samples from `start` on.
     #[inline(never)]
-    pub unsafe fn read<L: Lanes>(&self, start: usize, tile: &mut MaybeUninit<Tile<L>>) {
+    pub unsafe fn read<L: Lanes>(&self, start: usize, seats: usize, tile: &mut MaybeUninit<Tile<L>>) {
         L::enter(
             #[inline(always)]
             // SAFETY: by the caller's promise.
@@ -62,6 +70,8 @@ impl Rows {
                         #[inline(always)]
                         |at| F32::splat(*wire(0).add(at)),
                     ));
+                } else if is_half::<L>(seats) {
+                    F32::load_rows(|lane| wire(lane % HALF), tile.as_mut_ptr());
                 } else {
                     F32::load_rows(|lane| wire(lane), tile.as_mut_ptr());
                 }
@@ -72,11 +82,26 @@ impl Rows {
     /// # Safety
     /// As for [`read`](Self::read), and they are outputs.
     #[inline(never)]
-    pub unsafe fn write<L: Lanes>(&self, start: usize, tile: &Tile<L>) {
+    pub unsafe fn write<L: Lanes>(&self, start: usize, seats: usize, tile: &Tile<L>) {
         L::enter(
             #[inline(always)]
             // SAFETY: by the caller's promise.
-            || unsafe { F32::store_rows(|lane| self.firsts[lane].add(start), tile) },
+            || unsafe {
+                let wires = self.firsts;
+                if is_half::<L>(seats) {
+                    F32::store_rows(
+                        |lane| wires[lane % HALF].add(start),
+                        #[inline(always)]
+                        |at| tile[at].first_half_twice(),
+                    );
+                } else {
+                    F32::store_rows(
+                        |lane| wires[lane].add(start),
+                        #[inline(always)]
+                        |at| tile[at],
+                    );
+                }
+            },
         );
     }
 }
