@@ -141,15 +141,27 @@ impl<'a> Samples<'a> {
         self.store(2 * at + L::COUNT, high);
     }
 
-    /// Four vectors in which each of sixteen lanes has four samples in a row, or zeros unless they all exist.
+    /// Four vectors in which each of sixteen lanes has the four samples from its index on, or else the last four.
+    #[inline(always)]
+    pub fn load_fours<L: Lanes>(self, index: impl Fn(usize) -> usize) -> [F32<L>; 4] {
+        let Some(last) = self.len().checked_sub(4) else { return [F32::splat(0.0); 4] };
+        // SAFETY: there are four samples from `last` on.
+        unsafe { F32::load_fours(|lane| self.0.as_ptr().add(index(lane).min(last)).cast()) }
+    }
+
+    /// The opposite of [`load_fours`](Self::load_fours).
+    #[inline(always)]
+    pub fn store_fours<L: Lanes>(self, index: impl Fn(usize) -> usize, fours: [F32<L>; 4]) {
+        let Some(last) = self.len().checked_sub(4) else { return };
+        // SAFETY: as in `load_fours`; cells may be written through a shared reference.
+        unsafe { F32::store_fours(|lane| self.0.as_ptr().add(index(lane).min(last)) as *mut f32, fours) }
+    }
+
+    /// The first 64 samples as four vectors, in which each of sixteen lanes has four in a row.
     #[inline(always)]
     pub fn load_dealt<L: Lanes>(self) -> [F32<L>; 4] {
-        if self.len() < 4 * MAX_LANES {
-            return [F32::splat(0.0); 4];
-        }
         if !L::PERMUTES {
-            // SAFETY: there have just been found to be four for each lane.
-            return unsafe { F32::load_fours(|lane| self.0.as_ptr().add(4 * lane).cast()) };
+            return self.load_fours(|lane| 4 * lane);
         }
         let (early, late) = (self.load_pairs::<L>(0), self.load_pairs::<L>(MAX_LANES));
         let (even, odd) = (early.0.deinterleave(late.0), early.1.deinterleave(late.1));
@@ -159,14 +171,8 @@ impl<'a> Samples<'a> {
     /// The opposite of [`load_dealt`](Self::load_dealt).
     #[inline(always)]
     pub fn store_dealt<L: Lanes>(self, [a, b, c, d]: [F32<L>; 4]) {
-        if self.len() < 4 * MAX_LANES {
-            return;
-        }
         if !L::PERMUTES {
-            // SAFETY: as in `load_dealt`; cells may be written through a shared reference.
-            return unsafe {
-                F32::store_fours(|lane| self.0.as_ptr().add(4 * lane) as *mut f32, [a, b, c, d])
-            };
+            return self.store_fours(|lane| 4 * lane, [a, b, c, d]);
         }
         let (even, odd) = (a.interleave(c), b.interleave(d));
         self.store_pairs(0, (even.0, odd.0));

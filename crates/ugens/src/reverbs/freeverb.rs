@@ -71,7 +71,8 @@ impl Vector for Room {
         let channels = cx.outputs();
         let [mix, room, damp] =
             cx.values([channels, channels + 1, channels + 2]).map(|share| math::clip(share, 0.0, 1.0));
-        let (feedback, leak) = (0.7 + 0.28 * room, Leak::<L>::new(0.4 * damp));
+        let (feedback, pole) = (0.7 + 0.28 * room, 0.4 * damp);
+        let leak = Leak::<L>::new(pole);
         let signals = [cx.input(Stereo::IN), cx.input(if channels == 2 { Stereo::IN2 } else { usize::MAX })];
         let mut head = self.head;
         for (channel, (memory, damped)) in
@@ -82,14 +83,13 @@ impl Vector for Room {
             cx.output(channel).fill_vectors(
                 #[inline(always)]
                 |at| {
-                    let (fed, mut sound) =
-                        ((signals[0].load(at) + signals[1].load(at)) * 0.015, F32::splat(0.0));
-                    for (comb, last) in damped.iter_mut().enumerate() {
-                        let line = Line::<COMB_ROOM>::new(memory, comb * (COMB_ROOM + MAX_LANES), head);
-                        let [older, newer] = line.read::<L>(COMBS[comb] + longer);
-                        let dull = leak.sums(older * (1.0 - 0.4 * damp), *last);
-                        line.write(dull.mul_add(feedback, fed));
-                        (sound, *last) = (sound + newer, dull.last());
+                    let fed = (signals[0].load(at) + signals[1].load(at)) * 0.015;
+                    let combs = Combs { memory, head, longer, feedback, pole };
+                    let mut sound = combs.sound::<L>();
+                    if L::PERMUTES {
+                        combs.feed_in_turn(fed, damped, &leak);
+                    } else {
+                        combs.feed_side_by_side(fed, damped);
                     }
                     for (stage, delay) in ALL_PASSES.into_iter().enumerate() {
                         let first =
@@ -108,6 +108,73 @@ impl Vector for Room {
     }
 }
 
+/// The combs of a channel, during one vector.
+struct Combs<'a> {
+    memory: Samples<'a>,
+    head: i32,
+    longer: i32,
+    feedback: f32,
+    /// That of the damping filters.
+    pole: f32,
+}
+
+impl<'a> Combs<'a> {
+    const APART: usize = COMB_ROOM + MAX_LANES;
+
+    #[inline(always)]
+    fn line(&self, comb: usize) -> Line<'a, COMB_ROOM> {
+        Line::new(self.memory, comb * Self::APART, self.head)
+    }
+
+    #[inline(always)]
+    fn sound<L: Lanes>(&self) -> F32<L> {
+        let mut sound = F32::splat(0.0);
+        for (comb, delay) in COMBS.into_iter().enumerate() {
+            sound += self.line(comb).read::<L>(delay + self.longer)[1];
+        }
+        sound
+    }
+
+    /// With vectors along time.
+    #[inline(always)]
+    fn feed_in_turn<L: Lanes>(&self, fed: F32<L>, damped: &mut [f32; COMBS.len()], leak: &Leak<L>) {
+        for (comb, last) in damped.iter_mut().enumerate() {
+            let line = self.line(comb);
+            let older = line.samples.load::<L>(line.older(COMBS[comb] + self.longer));
+            let dull = leak.sums(older * (1.0 - self.pole), *last);
+            line.write(dull.mul_add(self.feedback, fed));
+            *last = dull.last();
+        }
+    }
+
+    /// With a comb in each of eight lanes, which needs no permutations.
+    #[inline(always)]
+    fn feed_side_by_side<L: Lanes>(&self, fed: F32<L>, damped: &mut [f32; COMBS.len()]) {
+        let (fed, head) = (fed.to_array(), self.head as usize % COMB_ROOM / MAX_LANES * MAX_LANES);
+        let reads: [_; COMBS.len()] = array_of(
+            #[inline(always)]
+            |comb| comb * Self::APART + self.line(comb).older(COMBS[comb] + self.longer),
+        );
+        let mut dull = F32::<L>::from_fn(|lane| damped[lane % COMBS.len()]);
+        for first in [0, 4, 8, 12] {
+            let older = self.memory.load_fours::<L>(|lane| reads[lane % COMBS.len()] + first);
+            let fresh = array_of(
+                #[inline(always)]
+                |at| {
+                    dull = dull.mul_add(self.pole, older[at] * (1.0 - self.pole));
+                    dull.mul_add(self.feedback, fed[first + at]).first_half_twice()
+                },
+            );
+            self.memory.store_fours(|lane| lane % COMBS.len() * Self::APART + head + first, fresh);
+        }
+        *damped = array_of(|comb| dull.lane(comb));
+        for comb in (0..COMBS.len()).filter(|_| head == 0) {
+            let line = self.line(comb);
+            line.write(line.samples.load::<L>(0));
+        }
+    }
+}
+
 /// A delay in a power of two of samples.
 struct Line<'a, const ROOM: usize> {
     samples: Samples<'a>,
@@ -120,10 +187,16 @@ impl<'a, const ROOM: usize> Line<'a, ROOM> {
         Self { samples: memory.part(first..first + ROOM + MAX_LANES), head }
     }
 
+    /// Where the vector lies that is a sample more than `delay` back.
+    #[inline(always)]
+    fn older(&self, delay: i32) -> usize {
+        self.head.wrapping_sub(delay + 1) as usize % ROOM
+    }
+
     /// The vectors that lie a sample more than `delay` back, and `delay` back.
     #[inline(always)]
     fn read<L: Lanes>(&self, delay: i32) -> [F32<L>; 2] {
-        let older = self.head.wrapping_sub(delay + 1) as usize % ROOM;
+        let older = self.older(delay);
         self.samples.prefetch((older + AHEAD) % ROOM);
         [self.samples.load(older), self.samples.load(older + 1)]
     }
