@@ -33,6 +33,22 @@ pub fn prepare() {
     });
 }
 
+/// The spectrum of a signal, if its length is a power of two among the [`SIZES`]. It allocates.
+pub fn spectrum_of(signal: &[f32]) -> Option<Vec<f32>> {
+    prepare();
+    let (fft, mut spectrum) = (Fft::of(signal.len())?, vec![0.0; signal.len()]);
+    let fill = |room: &mut [f32]| room.copy_from_slice(signal);
+    fft.forward(&mut vec![0.0; 4 * signal.len()], fill, spectrum.as_mut_slice().into());
+    Some(spectrum)
+}
+
+/// The magnitude of each bin of a spectrum, from the offset to the Nyquist bin.
+pub fn magnitudes(spectrum: &[f32]) -> Vec<f32> {
+    let Some(([offset, nyquist], bins)) = spectrum.as_chunks().0.split_first() else { return Vec::new() };
+    let between = bins.iter().map(|[real, imaginary]| real.hypot(*imaginary));
+    [offset.abs()].into_iter().chain(between).chain([nyquist.abs()]).collect()
+}
+
 /// The transforms of one size. Each needs scratch of four times the size, and does nothing without it.
 pub struct Fft {
     forward: Arc<dyn rustfft::Fft<f32>>,

@@ -3,9 +3,8 @@
 use std::collections::VecDeque;
 use std::f32::consts::PI;
 use std::path::Path;
-use std::sync::Arc;
 
-use realfft::{RealFftPlanner, RealToComplex};
+use linac_dsp::fft::{magnitudes, spectrum_of};
 
 use super::canvas::{Canvas, Colour, LETTER};
 use crate::commands::Outcome;
@@ -42,7 +41,6 @@ pub struct Plot {
     recent: VecDeque<f32>,
     /// The level of each bin, in the columns so far.
     spectra: Vec<Vec<f32>>,
-    fft: Arc<dyn RealToComplex<f32>>,
 }
 
 impl Plot {
@@ -55,7 +53,6 @@ impl Plot {
             extremes: vec![[[0.0; 2]; MAX_WAVES]; COLUMNS],
             recent: vec![0.0; FFT_SIZE].into(),
             spectra: Vec::new(),
-            fft: RealFftPlanner::new().plan_fft_forward(FFT_SIZE),
         }
     }
 
@@ -90,12 +87,9 @@ impl Plot {
         // A Hann window, scaled so that a sine at full scale is at 0 dB.
         let window =
             |index: usize| (PI * index as f32 / FFT_SIZE as f32).sin().powi(2) * 4.0 / FFT_SIZE as f32;
-        let mut samples: Vec<_> =
+        let samples: Vec<_> =
             self.recent.iter().enumerate().map(|(index, sample)| sample * window(index)).collect();
-        let mut bins = self.fft.make_output_vec();
-        // This fails only for slices of other lengths.
-        _ = self.fft.process(&mut samples, &mut bins);
-        bins.iter().map(|bin| bin.norm()).collect()
+        magnitudes(&spectrum_of(&samples).unwrap_or_default())
     }
 
     pub fn save(mut self, path: &Path) -> Outcome {

@@ -2,7 +2,7 @@
 
 use linac::Result;
 use linac::prelude::*;
-use realfft::RealFftPlanner;
+use linac_dsp::fft::{magnitudes, spectrum_of};
 
 use super::patch::{INPUT, heard};
 use crate::support::{Program, Render, Sound, score_of};
@@ -36,11 +36,8 @@ fn an_allpass_follows_its_equations() {
 #[test]
 fn an_allpass_has_a_flat_magnitude() {
     let score = score_of(Out::ar(0, AllpassN::ar(Impulse::ar(0)).delay_time(DELAY).decay_time(0.2)), 0.7);
-    let mut response = Render::new(&score, 1).on(Program::Linac).channels[0][..1 << 15].to_vec();
-    let fft = RealFftPlanner::new().plan_fft_forward(response.len());
-    let mut bins = fft.make_output_vec();
-    fft.process(&mut response, &mut bins).unwrap();
-    assert!(bins.iter().all(|bin| (bin.norm() - 1.0).abs() < 1e-4));
+    let response = &Render::new(&score, 1).on(Program::Linac).channels[0][..1 << 15];
+    assert!(magnitudes(&spectrum_of(response).unwrap()).iter().all(|bin| (bin - 1.0).abs() < 1e-4));
 }
 
 #[test]

@@ -97,9 +97,9 @@ pub trait Backend {
     /// The opposite of [`load_fours`](Self::load_fours).
     #[inline(always)]
     unsafe fn store_fours(place: impl Fn(usize) -> *mut f32, fours: Fours) {
-        for lane in 0..MAX_LANES {
+        for (at, vector) in fours.into_iter().enumerate() {
             // SAFETY: as above.
-            unsafe { *place(lane).cast::<[f32; 4]>() = array_of(|at| fours[at][lane]) };
+            (0..MAX_LANES).for_each(|lane| unsafe { *place(lane).add(at) = vector[lane] });
         }
     }
 }

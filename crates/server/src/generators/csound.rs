@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use realfft::RealFftPlanner;
+use rustfft::FftPlannerScalar;
+use rustfft::num_complex::Complex64;
 
 use super::sum::{Layout, Sum};
 use super::{GeneratorError, Job};
@@ -143,21 +144,22 @@ pub fn bandlimit(job: Job<'_>) -> Outcome<()> {
         let (lowest, highest) = (required(job, "lowest harmonic")?, required(job, "highest harmonic")?);
         let smooth = optional(job, "smooth flag")?.is_some_and(|flag| flag != 0.0);
         let source_len = linac_ugens::table_length(source.frames());
-        let mut planner = RealFftPlanner::<f64>::new();
-        let (forward, inverse) = (planner.plan_fft_forward(source_len), planner.plan_fft_inverse(len));
-        let mut wave: Vec<f64> = source.samples.iter().take(source_len).map(f64::from).collect();
-        let (mut found, mut kept) = (forward.make_output_vec(), inverse.make_input_vec());
-        forward.process(&mut wave, &mut found).expect("the plan fits both vectors");
+        // The planners with vectors take half a minute longer to compile.
+        let mut planner = FftPlannerScalar::new();
+        let mut found: Vec<_> =
+            source.samples.iter().map(|point| Complex64::from(f64::from(point))).collect();
+        found.resize(source_len, Complex64::ZERO);
+        planner.plan_fft_forward(source_len).process(&mut found);
+        let mut kept = vec![Complex64::ZERO; len];
         for (harmonic, gain) in
             harmonic_gains(lowest, highest, smooth, len.min(source_len) / 2).iter().enumerate()
         {
-            kept[harmonic] = found[harmonic] * (gain / source_len as f64);
-            if harmonic == 0 || 2 * harmonic == len {
-                kept[harmonic].im = 0.0;
-            }
+            // The others stand for their mirror images too.
+            let images = if harmonic == 0 || 2 * harmonic == len { 1.0 } else { 2.0 };
+            kept[harmonic] = found[harmonic] * (images * gain / source_len as f64);
         }
-        let mut points = inverse.make_output_vec();
-        inverse.process(&mut kept, &mut points).expect("the plan made both vectors, and the ends are real");
+        planner.plan_fft_inverse(len).process(&mut kept);
+        let mut points: Vec<_> = kept.iter().map(|point| point.re).collect();
         points.push(points[0]);
         Ok(points)
     })

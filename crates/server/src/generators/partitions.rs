@@ -1,18 +1,16 @@
 //! The spectra that `PartConv` convolves with.
 
-use realfft::RealFftPlanner;
+use linac_dsp::fft::{SIZES, spectrum_of};
 
 use super::{GeneratorError, Job};
-
-const FFT_SIZES: std::ops::RangeInclusive<usize> = 8..=1 << 18;
 
 /// Takes an impulse response's buffer and an FFT size. Each piece of half that size is padded with zeros and
 /// stored as a packed spectrum: DC, Nyquist, then the other bins as real and imaginary parts.
 pub fn prepare(mut job: Job<'_>) -> Result<(), GeneratorError> {
     let (source, requested) = (job.source()?, job.args.int());
     let size = requested as usize;
-    if !size.is_power_of_two() || !FFT_SIZES.contains(&size) {
-        let reason = format!("the FFT size {requested} is not a power of two in the range {FFT_SIZES:?}");
+    if !size.is_power_of_two() || !SIZES.contains(&size) {
+        let reason = format!("the FFT size {requested} is not a power of two in the range {SIZES:?}");
         return Err(GeneratorError::Unfit(reason));
     }
     // Like scsynth, this takes a response's frame count for a count of samples.
@@ -22,14 +20,11 @@ pub fn prepare(mut job: Job<'_>) -> Result<(), GeneratorError> {
         let reason = format!("the buffer is too small: the spectra need {needed} samples, and it has {room}");
         return Err(GeneratorError::Unfit(reason));
     }
-    let fft = RealFftPlanner::<f32>::new().plan_fft_forward(size);
-    let (mut padded, mut bins) = (fft.make_input_vec(), fft.make_output_vec());
+    let mut padded = vec![0.0; size];
     for (piece, start) in response.chunks(size / 2).zip((0..).step_by(size)) {
         padded.fill(0.0);
         padded[..piece.len()].copy_from_slice(piece);
-        fft.process(&mut padded, &mut bins).expect("the plan made both vectors");
-        bins[0].im = bins[size / 2].re;
-        job.target.samples.part(start..start + size).write(bins.iter().flat_map(|bin| [bin.re, bin.im]));
+        job.target.samples.part(start..start + size).write(spectrum_of(&padded).unwrap_or_default());
     }
     Ok(())
 }
