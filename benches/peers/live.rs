@@ -8,6 +8,7 @@ use crate::support::{LiveServer, Program};
 
 const VOICES: usize = 800;
 const SECONDS: u64 = 10;
+const TICKS_A_SECOND: u64 = 100;
 
 /// The clock ticks that a process has run for, where the system tells that as Linux does.
 fn ticks(server: &LiveServer) -> Option<u64> {
@@ -22,8 +23,8 @@ fn ticks(server: &LiveServer) -> Option<u64> {
         .sum()
 }
 
-fn cost(program: Program) -> linac::Result<Option<u64>> {
-    let live = LiveServer::on_jack(program, &["-m", "65536", "-n", "4096"]);
+fn cost(program: Program, flags: &[&str]) -> linac::Result<Option<u64>> {
+    let live = LiveServer::on_jack(program, &[&["-m", "65536", "-n", "4096"], flags].concat());
     let server = Server::connect(live.address)?;
     let cutoff = SinOsc::kr(Control::kr("rate", 1)).range(400, 4000);
     let sound = HPF::ar(RLPF::ar(Saw::ar(Control::kr("freq", 100))).freq(cutoff).rq(0.3)).freq(60);
@@ -42,12 +43,16 @@ fn cost(program: Program) -> linac::Result<Option<u64>> {
 }
 
 pub fn compare() {
-    if let [Some(ours), Some(theirs)] =
-        [Program::Linac, Program::Scsynth].map(|program| cost(program).unwrap())
-    {
+    let Some(theirs) = cost(Program::Scsynth, &[]).unwrap() else { return };
+    if theirs > SECONDS * TICKS_A_SECOND * 95 / 100 {
+        println!("scsynth cannot keep up with {VOICES} voices here, so these shares are too high.");
+    }
+    for (threads, flags) in [("all threads", &[][..]), ("one thread", &["-T", "1"])] {
+        let Some(ours) = cost(Program::Linac, flags).unwrap() else { return };
         let share = ours as f64 / theirs as f64;
         println!(
-            "{VOICES} held voices on JACK take {share:.2} of scsynth's CPU time ({ours} and {theirs} ticks)\n"
+            "{VOICES} held voices on JACK, on {threads}: {share:.2} of scsynth's CPU time ({ours} and {theirs} ticks)"
         );
     }
+    println!();
 }

@@ -81,7 +81,8 @@ impl Piece {
         let envelope = EnvGen::kr(Env::asr(0.02, 0.02, 0.3)).gate(gate()).done_action(DoneAction::FreeSelf);
         self.define("note", panned(sound * envelope))?;
         for note in 0..(per_second * self.seconds) as usize {
-            let time = note as f64 / per_second;
+            // Live, a note at the very start would come before its def.
+            let time = (note as f64 + 0.5) / per_second;
             self.start(time, "note", SOURCES, 0)?;
             let end = time + f64::from(self.between(1.0, 3.0));
             if end < self.seconds {
