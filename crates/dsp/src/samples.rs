@@ -263,6 +263,38 @@ impl<'a> Samples<'a> {
         F32::from_array(low).deinterleave(F32::from_array(high))
     }
 
+    /// As [`gather_pairs`](Self::gather_pairs) for several vectors of phases, whose 31 bits are shifted to give the
+    /// indices, if all the pairs exist. `visit` is given the number of each vector, and its pairs.
+    #[inline(always)]
+    pub fn try_each_pair<L: Lanes, const N: usize>(
+        self,
+        (phases, shift): ([I32<L>; N], u32),
+        mut visit: impl FnMut(usize, [F32<L>; 2]),
+    ) -> Option<()> {
+        let (last, mut greatest) = (self.len().checked_sub(2)?.min(i32::MAX as usize), I32::<L>::splat(0));
+        let indices: [_; N] = array_of(
+            #[inline(always)]
+            |vector| {
+                let indices = (phases[vector] & i32::MAX).shr_unsigned(shift);
+                greatest = greatest.max(indices);
+                indices.to_array()
+            },
+        );
+        if greatest.gt(last as i32).any() {
+            return None;
+        }
+        for (vector, indices) in indices.iter().enumerate() {
+            // SAFETY: each index has just been found in `0..=last`. The volatile read takes it from memory, which is
+            // quicker than from a vector.
+            visit(vector, unsafe {
+                F32::load_twos(|lane| {
+                    self.0.as_ptr().add(std::ptr::read_volatile(&indices[lane]) as u32 as usize).cast()
+                })
+            });
+        }
+        Some(())
+    }
+
     /// Asks for the sample at `at` and its neighbours to be brought into the cache, for a later block.
     #[inline(always)]
     pub fn prefetch(self, at: usize) {

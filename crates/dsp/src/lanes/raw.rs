@@ -94,6 +94,13 @@ pub trait Backend {
         array_of(|at| array_of(|lane| unsafe { *place(lane).add(at) }))
     }
 
+    /// As [`load_fours`](Self::load_fours), with two numbers at each place.
+    #[inline(always)]
+    unsafe fn load_twos(place: impl Fn(usize) -> *const f32) -> Twos {
+        // SAFETY: by the caller's promise.
+        unsafe { load_twos_singly(place) }
+    }
+
     /// The opposite of [`load_fours`](Self::load_fours).
     #[inline(always)]
     unsafe fn store_fours(place: impl Fn(usize) -> *mut f32, fours: Fours) {
@@ -106,6 +113,14 @@ pub trait Backend {
 
 pub type Square = [[f32; MAX_LANES]; MAX_LANES];
 pub type Fours = [[f32; MAX_LANES]; 4];
+pub type Twos = [[f32; MAX_LANES]; 2];
+
+#[inline(always)]
+pub unsafe fn load_twos_singly(place: impl Fn(usize) -> *const f32) -> Twos {
+    // SAFETY: the caller promises that each place has two numbers.
+    let twos: [[f32; 2]; MAX_LANES] = array_of(|lane| unsafe { *place(lane).cast() });
+    array_of(|at| array_of(|lane| twos[lane][at]))
+}
 
 #[inline(always)]
 pub fn pick_singly(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {

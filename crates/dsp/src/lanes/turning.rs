@@ -27,6 +27,14 @@ impl<L: Lanes> F32<L> {
         unsafe { L::store_fours(place, [a.to_array(), b.to_array(), c.to_array(), d.to_array()]) }
     }
 
+    /// As [`load_fours`](Self::load_fours), with two numbers at each place.
+    #[inline(always)]
+    pub(crate) unsafe fn load_twos(place: impl Fn(usize) -> *const f32) -> [Self; 2] {
+        // SAFETY: by the caller's promise.
+        let [first, second] = unsafe { L::load_twos(place) };
+        [Self::from_array(first), Self::from_array(second)]
+    }
+
     /// Sets `columns` so that each of sixteen lanes goes through the numbers of its row.
     ///
     /// # Safety

@@ -10,7 +10,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x16, f64x8, i32x16, mask32x16, mask64x8, u32x16};
 
 use super::pair::Pair;
-use super::raw::{Backend, Float, Fours, Int, Number, Truth, pick_singly};
+use super::raw::{Backend, Float, Fours, Int, Number, Truth, Twos, load_twos_singly, pick_singly};
 use super::scalar::inlined;
 use super::{Lanes, MAX_LANES, array_of};
 
@@ -46,6 +46,12 @@ pub trait Set: Simd {
         unsafe {
             transmute::<[[[f32; 4]; 4]; 4], Fours>(array_of(|at| array_of(|square| squares[square][at])))
         }
+    }
+
+    #[inline(always)]
+    unsafe fn load_twos(place: impl Fn(usize) -> *const f32) -> Twos {
+        // SAFETY: by the caller's promise.
+        unsafe { load_twos_singly(place) }
     }
 
     #[inline(always)]
@@ -107,6 +113,12 @@ impl Set for fearless_simd::Avx2 {
     unsafe fn load_fours(place: impl Fn(usize) -> *const f32) -> Fours {
         // SAFETY: by the caller's promise, and see the module's comment.
         unsafe { super::x86::load_fours_avx2(place) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_twos(place: impl Fn(usize) -> *const f32) -> Twos {
+        // SAFETY: as above.
+        unsafe { super::x86::load_twos_avx2(place) }
     }
 
     #[inline(always)]
@@ -189,6 +201,12 @@ impl<S: Set> Backend for Wide<S> {
     unsafe fn load_fours(place: impl Fn(usize) -> *const f32) -> Fours {
         // SAFETY: by the caller's promise.
         unsafe { S::load_fours(place) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_twos(place: impl Fn(usize) -> *const f32) -> Twos {
+        // SAFETY: by the caller's promise.
+        unsafe { S::load_twos(place) }
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::raw::{Fours, Square};
+use super::raw::{Fours, Square, Twos};
 use super::{MAX_LANES, array_of};
 
 /// See `Backend::pick`. The processor must have AVX2.
@@ -78,6 +78,26 @@ pub unsafe fn load_fours_avx2(place: impl Fn(usize) -> *const f32) -> Fours {
             },
         );
         transmute::<[[__m256; 2]; 4], Fours>(array_of(|at| [halves[0][at], halves[1][at]]))
+    }
+}
+
+/// See `Backend::load_twos`. The processor must have AVX2.
+#[inline(always)]
+pub unsafe fn load_twos_avx2(place: impl Fn(usize) -> *const f32) -> Twos {
+    // SAFETY: by the caller's promises; two vectors are sixteen numbers.
+    unsafe {
+        let [a, b, c, d]: [__m256; 4] = array_of(
+            #[inline(always)]
+            |quarter| {
+                let two =
+                    |at: usize| place(quarter / 2 * 8 + quarter % 2 * 2 + at).cast::<f64>().read_unaligned();
+                _mm256_castpd_ps(_mm256_setr_pd(two(0), two(1), two(4), two(5)))
+            },
+        );
+        transmute::<[[__m256; 2]; 2], Twos>([
+            [_mm256_shuffle_ps::<0x88>(a, b), _mm256_shuffle_ps::<0x88>(c, d)],
+            [_mm256_shuffle_ps::<0xDD>(a, b), _mm256_shuffle_ps::<0xDD>(c, d)],
+        ])
     }
 }
 

@@ -94,13 +94,24 @@ impl Grain {
     fn add_to<L: Lanes>(&mut self, sums: &mut [F32<L>; VECTORS], stage: &Stage) -> Option<()> {
         let mut levels = [F32::splat(0.0); VECTORS];
         for (vector, level) in levels.iter_mut().enumerate() {
-            let first = self.window + stage.window_step * (vector * MAX_LANES) as u32;
-            *level = stage.window.creeping(first, stage.window_step)?;
+            *level = stage.window.creeping(self.window, stage.window_step, vector * MAX_LANES)?;
         }
-        let mut phases = phases::<L>(self.wave, self.step);
-        for vector in 0..VECTORS {
-            sums[vector] = stage.wave.between(phases).mul_add(levels[vector], sums[vector]);
-            phases += advanced(0, self.step, MAX_LANES) as i32;
+        let (first, stride) = (phases::<L>(self.wave, self.step), advanced(0, self.step, MAX_LANES) as i32);
+        let phases: [_; VECTORS] = array_of(
+            #[inline(always)]
+            |vector| first + stride.wrapping_mul(vector as i32),
+        );
+        let is_added = !L::PERMUTES
+            && stage
+                .wave
+                .try_each_between(
+                    phases,
+                    #[inline(always)]
+                    |vector, wave| sums[vector] = wave.mul_add(levels[vector], sums[vector]),
+                )
+                .is_some();
+        for vector in (0..VECTORS).filter(|_| !is_added) {
+            sums[vector] = stage.wave.between(phases[vector]).mul_add(levels[vector], sums[vector]);
         }
         self.wave = advanced(self.wave, self.step, USUAL_BLOCK);
         self.window = advanced(self.window, stage.window_step, USUAL_BLOCK);

@@ -79,6 +79,12 @@ impl<'a> Table<'a> {
         PHASE_BITS - self.len.trailing_zeros()
     }
 
+    /// Those bits.
+    #[inline(always)]
+    fn within(self) -> i32 {
+        ((1_u32 << self.shift()) - 1) as i32
+    }
+
     /// The interpolated values at phases, where the length is a power of two.
     #[inline(always)]
     pub fn between<L: Lanes>(self, phases: I32<L>) -> F32<L> {
@@ -87,7 +93,27 @@ impl<'a> Table<'a> {
         let ((here, next), wraps) = (self.points.gather_pairs(index), index.eq(last as i32));
         let (here, next) =
             (wraps.select(self.points.get(last), here), wraps.select(self.points.get(0), next));
-        let within = (phases & ((1_u32 << self.shift()) - 1) as i32).to_float();
+        self.blend(phases, [here, next])
+    }
+
+    /// Gives `visit` the number of each vector of phases, and its values as [`between`](Self::between) has them,
+    /// unless one of them has to wrap.
+    #[inline(always)]
+    pub fn try_each_between<L: Lanes, const N: usize>(
+        self,
+        phases: [I32<L>; N],
+        mut visit: impl FnMut(usize, F32<L>),
+    ) -> Option<()> {
+        self.points.try_each_pair::<L, N>(
+            (phases, self.shift()),
+            #[inline(always)]
+            |vector, points| visit(vector, self.blend(phases[vector], points)),
+        )
+    }
+
+    #[inline(always)]
+    fn blend<L: Lanes>(self, phases: I32<L>, [here, next]: [F32<L>; 2]) -> F32<L> {
+        let within = (phases & self.within()).to_float();
         (next - here).mul_add(within * (self.len as f32 / CYCLE as f32), here)
     }
 
@@ -104,14 +130,15 @@ impl<'a> Table<'a> {
         (u64::from(step) * (MAX_LANES as u64 / 2 - 1)) >> self.shift() < MAX_LANES as u64 - 1
     }
 
-    /// The points at a vector of [slow](Self::is_slow) phases that do not wrap, unless they are among the last.
+    /// The points at [slow](Self::is_slow) phases that do not wrap, for the vector `at` steps after `first`, unless
+    /// they are among the last.
     #[inline(always)]
-    pub fn creeping<L: Lanes>(self, first: u32, step: u32) -> Option<F32<L>> {
-        let halves =
-            [first, first.wrapping_add(step.wrapping_mul(8))].map(|phase| (phase >> self.shift()) as i32);
-        let offsets =
-            (phases::<L>(first, step) >> self.shift()) - I32::count().lt(8).select_int(halves[0], halves[1]);
-        Some(self.points.try_taps_from::<L, 1>(halves, offsets, 1)?[0])
+    pub fn creeping<L: Lanes>(self, first: u32, step: u32, at: usize) -> Option<F32<L>> {
+        let starts =
+            [at, at + 8].map(|at| (first.wrapping_add(step.wrapping_mul(at as u32)) >> self.shift()) as i32);
+        let halves = ((I32::<L>::count() & 8) + at as i32) * step as i32 + first as i32;
+        let places = (halves & self.within()) + (I32::count() & 7) * step as i32;
+        Some(self.points.try_taps_from::<L, 1>(starts, places.shr_unsigned(self.shift()), 1)?[0])
     }
 }
 
