@@ -1,5 +1,6 @@
 //! Internal to linac, with no promise of a stable interface: lanes, vector maths, tables and random generators.
 
+pub mod cache;
 mod denormals;
 pub mod fast;
 pub mod fft;

@@ -141,6 +141,31 @@ impl<'a> Samples<'a> {
         self.store(2 * at + L::COUNT, high);
     }
 
+    /// Changes each pair by itself, where there is a whole number of vectors of them. They come in no fixed order,
+    /// which spares the slower permutations.
+    #[inline(always)]
+    pub fn map_pairs<L: Lanes>(self, change: impl Fn(F32<L>, F32<L>) -> (F32<L>, F32<L>)) {
+        for at in (0..self.len() / (2 * L::COUNT)).map(|vector| vector * 2 * L::COUNT) {
+            let halves = [self.load::<L>(at).to_array(), self.load::<L>(at + L::COUNT).to_array()];
+            let [first, second] = array_of(
+                #[inline(always)]
+                |part| match L::COUNT {
+                    1 => F32::splat(halves[part][0]),
+                    _ => F32::from_fn(|lane| halves[lane >> 1 & 1][(lane & 12) + 2 * (lane & 1) + part]),
+                },
+            );
+            let (first, second) = change(first, second);
+            let parts = [first.to_array(), second.to_array()];
+            for half in 0..2 {
+                let numbers = match L::COUNT {
+                    1 => F32::splat(parts[half][0]),
+                    _ => F32::<L>::from_fn(|lane| parts[lane & 1][(lane & 12) + 2 * half + (lane >> 1 & 1)]),
+                };
+                self.store(at + half * L::COUNT, numbers);
+            }
+        }
+    }
+
     /// Four vectors in which each of sixteen lanes has the four samples from its index on, or else the last four.
     #[inline(always)]
     pub fn load_fours<L: Lanes>(self, index: impl Fn(usize) -> usize) -> [F32<L>; 4] {
@@ -298,12 +323,7 @@ impl<'a> Samples<'a> {
     /// Asks for the sample at `at` and its neighbours to be brought into the cache, for a later block.
     #[inline(always)]
     pub fn prefetch(self, at: usize) {
-        let _place = self.0.as_ptr().wrapping_add(at);
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: every x86-64 processor has SSE, and a prefetch of any address is harmless.
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_place.cast());
-        }
+        crate::cache::fetch_for_later(self.0.as_ptr().wrapping_add(at));
     }
 
     /// The sample at each index. An index outside gives the last sample.

@@ -14,8 +14,8 @@ const HALF: i32 = MAX_LANES as i32 / 2;
 /// The steps with which half of the lanes read at most sixteen samples.
 const STEPS: RangeInclusive<i32> = -(13 << FRACTION_BITS) / 7..=2 << FRACTION_BITS;
 
-/// Evenly spaced values, from `N` samples each: 2 or 4. Each half of the lanes picks from a window of sixteen or,
-/// where permutations are slow, each lane loads its own samples.
+/// Evenly spaced values, from `N` samples each: 2 or 4. Each half of the lanes picks from a window of sixteen or, where
+/// permutations are slow, from one of eight if the step is small. Failing that, each lane loads its own samples.
 pub struct Sweep<'a, L: Lanes, const N: usize> {
     /// Where the first window starts.
     origin: *const f32,
@@ -27,7 +27,7 @@ pub struct Sweep<'a, L: Lanes, const N: usize> {
     left: usize,
     /// The position of each lane's half.
     halves: I32<L>,
-    /// How far each lane lies beyond that, and sixteen more in the second half.
+    /// How far each lane lies beyond that, and with windows of sixteen, so many more in the second half.
     lanes: I32<L>,
     life: PhantomData<Samples<'a>>,
 }
@@ -68,7 +68,8 @@ impl<'a, L: Lanes, const N: usize> Sweep<'a, L, N> {
             leap,
             left: count / L::COUNT,
             halves: second.select_int(leap, 0) + position,
-            lanes: (I32::count() & (HALF - 1)) * step + (second.select_int(16 << FRACTION_BITS, 0) - back),
+            lanes: (I32::count() & (HALF - 1)) * step
+                + (second.select_int(if L::PERMUTES { 16 << FRACTION_BITS } else { 0 }, 0) - back),
             life: PhantomData,
         })
     }
@@ -77,11 +78,16 @@ impl<'a, L: Lanes, const N: usize> Sweep<'a, L, N> {
     #[inline(always)]
     pub fn step(&mut self) -> F32<L> {
         let Some(left) = self.left.checked_sub(1) else { return F32::splat(0.0) };
-        let (position, leap) = (self.position, self.leap);
-        let places = (self.halves & FRACTION) + self.lanes;
-        (self.left, self.position, self.halves) = (left, position + 2 * leap, self.halves + 2 * leap);
-        let taps =
-            if L::PERMUTES { self.pick(position, places >> FRACTION_BITS) } else { self.load(position) };
+        let (position, leap, halves) = (self.position, self.leap, self.halves);
+        let places = (halves & FRACTION) + self.lanes;
+        (self.left, self.position, self.halves) = (left, position + 2 * leap, halves + 2 * leap);
+        let taps = if L::PERMUTES {
+            self.pick(position, places >> FRACTION_BITS)
+        } else if L::PERMUTES_HALVES && (0..=HALF << FRACTION_BITS).contains(&leap) {
+            self.pick_near(position, places >> FRACTION_BITS)
+        } else {
+            self.load((halves + self.lanes) >> FRACTION_BITS)
+        };
         interpolate(F32::from_bits(places & FRACTION | 1_f32.to_bits() as i32) - 1.0, taps)
     }
 
@@ -103,11 +109,24 @@ impl<'a, L: Lanes, const N: usize> Sweep<'a, L, N> {
     }
 
     #[inline(always)]
-    fn load(&self, position: i32) -> [F32<L>; N] {
-        let (position, step) = (position as isize, (self.leap >> HALF.ilog2()) as isize);
-        // SAFETY: each lane's position is a margin from either end.
+    fn pick_near(&self, position: i32, offsets: I32<L>) -> [F32<L>; N] {
+        let starts = [position >> FRACTION_BITS, (position + self.leap) >> FRACTION_BITS];
+        // SAFETY: as in `pick`, with smaller windows.
+        let window =
+            |half: usize, tap: usize| unsafe { &*self.origin.offset(starts[half] as isize).add(tap).cast() };
+        array_of(
+            #[inline(always)]
+            |tap| F32::pick_near([window(0, tap), window(1, tap)], offsets),
+        )
+    }
+
+    #[inline(always)]
+    fn load(&self, frames: I32<L>) -> [F32<L>; N] {
+        let frames = frames.to_array();
+        // SAFETY: each lane's position is a margin from either end. The volatile read takes it from memory, which is
+        // quicker than from a vector.
         let taps = unsafe {
-            F32::load_fours(|lane| self.origin.offset((position + lane as isize * step) >> FRACTION_BITS))
+            F32::load_fours(|lane| self.origin.offset(std::ptr::read_volatile(&frames[lane]) as isize))
         };
         array_of(|tap| taps[tap])
     }

@@ -327,6 +327,12 @@ impl<L: Lanes> F32<L> {
     pub(crate) fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: I32<L>) -> Self {
         Self(L::pick(windows, offsets.0))
     }
+
+    /// For each half of sixteen lanes, picks from its window by offsets from 0 to 7.
+    #[inline(always)]
+    pub(crate) fn pick_near(windows: [&[f32; 8]; 2], offsets: I32<L>) -> Self {
+        Self(L::pick_near(windows, offsets.0))
+    }
 }
 
 impl<L: Lanes> F64<L> {

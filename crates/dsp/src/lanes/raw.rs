@@ -59,6 +59,8 @@ pub trait Backend {
     /// Whether any permutation of the lanes takes one step. If not, loads and stores are the quicker way to put
     /// numbers in their lanes.
     const PERMUTES: bool = true;
+    /// Whether any permutation within each half of the lanes takes one step.
+    const PERMUTES_HALVES: bool = Self::PERMUTES;
     type Single32: Float<f32>;
     type Double: Float<f64>;
     type Whole: Int<Mask = <Self::Single32 as Number<f32>>::Mask>;
@@ -79,6 +81,12 @@ pub trait Backend {
     #[inline(always)]
     fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: Self::Whole) -> Self::Single32 {
         Number::from_array(pick_singly(windows, offsets.to_array()))
+    }
+
+    /// For each half of the lanes, picks among eight numbers by offsets from 0 to 7.
+    #[inline(always)]
+    fn pick_near(windows: [&[f32; 8]; 2], offsets: Self::Whole) -> Self::Single32 {
+        Number::from_array(pick_near_singly(windows, offsets.to_array()))
     }
 
     /// Swaps rows and columns.
@@ -128,4 +136,9 @@ pub fn pick_singly(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -
         #[inline(always)]
         |lane| windows[lane / 8][offsets[lane] as usize % MAX_LANES],
     )
+}
+
+#[inline(always)]
+pub fn pick_near_singly(windows: [&[f32; 8]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
+    array_of(|lane| windows[lane / 8][offsets[lane] as usize % 8])
 }

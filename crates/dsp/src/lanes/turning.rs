@@ -8,7 +8,7 @@ impl<L: Lanes> F32<L> {
     /// # Safety
     /// Each place has four numbers.
     #[inline(always)]
-    pub(crate) unsafe fn load_fours(place: impl Fn(usize) -> *const f32) -> [Self; 4] {
+    pub unsafe fn load_fours(place: impl Fn(usize) -> *const f32) -> [Self; 4] {
         // SAFETY: by the caller's promise.
         let fours = unsafe { L::load_fours(place) };
         array_of(
@@ -22,7 +22,7 @@ impl<L: Lanes> F32<L> {
     /// # Safety
     /// Each place has four numbers, which may be written.
     #[inline(always)]
-    pub(crate) unsafe fn store_fours(place: impl Fn(usize) -> *mut f32, [a, b, c, d]: [Self; 4]) {
+    pub unsafe fn store_fours(place: impl Fn(usize) -> *mut f32, [a, b, c, d]: [Self; 4]) {
         // SAFETY: by the caller's promise.
         unsafe { L::store_fours(place, [a.to_array(), b.to_array(), c.to_array(), d.to_array()]) }
     }
@@ -64,22 +64,12 @@ impl<L: Lanes> F32<L> {
     pub unsafe fn store_rows(row: impl Fn(usize) -> *mut f32, column: impl Fn(usize) -> Self) {
         // SAFETY: by the caller's promise.
         unsafe {
-            if L::PERMUTES {
-                let turned = L::transpose(array_of(
-                    #[inline(always)]
-                    |at| column(at).to_array(),
-                ));
-                for (lane, numbers) in turned.iter().enumerate() {
-                    *row(lane).cast() = *numbers;
-                }
-                return;
-            }
-            for four in 0..4 {
-                let vectors = array_of(
-                    #[inline(always)]
-                    |at| column(4 * four + at),
-                );
-                Self::store_fours(|lane| row(lane).add(4 * four), vectors);
+            let turned = L::transpose(array_of(
+                #[inline(always)]
+                |at| column(at).to_array(),
+            ));
+            for (lane, numbers) in turned.iter().enumerate() {
+                *row(lane).cast() = *numbers;
             }
         }
     }

@@ -10,7 +10,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x16, f64x8, i32x16, mask32x16, mask64x8, u32x16};
 
 use super::pair::Pair;
-use super::raw::{Backend, Float, Fours, Int, Number, Truth, Twos, load_twos_singly, pick_singly};
+use super::raw::{
+    Backend, Float, Fours, Int, Number, Truth, Twos, load_twos_singly, pick_near_singly, pick_singly,
+};
 use super::scalar::inlined;
 use super::{Lanes, MAX_LANES, array_of};
 
@@ -18,12 +20,18 @@ use super::{Lanes, MAX_LANES, array_of};
 pub trait Set: Simd {
     const FUSES: bool;
     const BREAK_EVEN: usize;
+    const PERMUTES_HALVES: bool = false;
     type Single: Lanes;
     fn get() -> Self;
 
     #[inline(always)]
     fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
         pick_singly(windows, offsets)
+    }
+
+    #[inline(always)]
+    fn pick_near(windows: [&[f32; 8]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
+        pick_near_singly(windows, offsets)
     }
 
     #[inline(always)]
@@ -96,6 +104,13 @@ macro_rules! set {
 #[cfg(target_arch = "x86_64")]
 impl Set for fearless_simd::Avx2 {
     set!(fuses: true, break_even: 4, single: Fused);
+    const PERMUTES_HALVES: bool = true;
+
+    #[inline(always)]
+    fn pick_near(windows: [&[f32; 8]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
+        // SAFETY: see the module's comment.
+        unsafe { super::x86::pick_near_avx2(windows, offsets) }
+    }
 
     #[inline(always)]
     fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
@@ -178,6 +193,7 @@ impl<S: Set> Lanes for Wide<S> {
 impl<S: Set> Backend for Wide<S> {
     const FUSES: bool = S::FUSES;
     const PERMUTES: bool = false;
+    const PERMUTES_HALVES: bool = S::PERMUTES_HALVES;
     type Single32 = f32x16<S>;
     type Double = Pair<f64x8<S>>;
     type Whole = i32x16<S>;
@@ -194,6 +210,9 @@ impl<S: Set> Backend for Wide<S> {
         fn deinterleave(a: f32x16<S>, b: f32x16<S>) -> (f32x16<S>, f32x16<S>) { S::get().deinterleave_f32x16(a, b) }
         fn pick(windows: [&[f32; MAX_LANES]; 2], offsets: i32x16<S>) -> f32x16<S> {
             Number::from_array(S::pick(windows, Number::to_array(offsets)))
+        }
+        fn pick_near(windows: [&[f32; 8]; 2], offsets: i32x16<S>) -> f32x16<S> {
+            Number::from_array(S::pick_near(windows, Number::to_array(offsets)))
         }
     }
 

@@ -24,6 +24,19 @@ pub unsafe fn pick_avx2(windows: [&[f32; MAX_LANES]; 2], offsets: [i32; MAX_LANE
     }
 }
 
+/// See `Backend::pick_near`. The processor must have AVX2.
+#[inline(always)]
+pub unsafe fn pick_near_avx2(windows: [&[f32; 8]; 2], offsets: [i32; MAX_LANES]) -> [f32; MAX_LANES] {
+    // SAFETY: by the caller's promise; two vectors are sixteen numbers.
+    unsafe {
+        let offsets = transmute::<[i32; MAX_LANES], [__m256i; 2]>(offsets);
+        transmute::<[__m256; 2], [f32; MAX_LANES]>(array_of(
+            #[inline(always)]
+            |half| _mm256_permutevar8x32_ps(_mm256_loadu_ps(windows[half].as_ptr()), offsets[half]),
+        ))
+    }
+}
+
 /// Transposes each square of four by four within four rows, with the shuffles that keep within 128 bits.
 macro_rules! transpose_fours {
     ($rows:expr, $low:ident, $high:ident, $shuffle:ident) => {{
