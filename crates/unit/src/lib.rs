@@ -25,8 +25,8 @@ pub use effects::{Access, Effects, Mode, Resource};
 pub use form::{Form, Shape};
 pub use fusion::{Fuser, Fusion, Source, Wired};
 pub use kernel::{
-    Crowd, Demand, Failure, First, Kernel, Lanewise, Plain, Recursive, Started, USUAL_BLOCK, UnitCommand,
-    Units, Vector,
+    Crowd, Demand, Failure, First, Flock, Kernel, Lanewise, Plain, Recursive, Started, USUAL_BLOCK,
+    UnitCommand, Units, Vector,
 };
 pub use linac_synthdef::Rate;
 pub use registry::Registry;

@@ -1,7 +1,8 @@
 //! Playing buffers.
 
-use linac_unit::USUAL_BLOCK;
+use linac_dsp::cache;
 use linac_unit::prelude::*;
+use linac_unit::{USUAL_BLOCK, Units};
 
 use super::sound::{Sound, with_taps};
 
@@ -186,6 +187,28 @@ impl Vector for Player {
         if !self.sweep::<L>(cx) {
             self.play_anyhow::<L>(*cx);
         }
+    }
+
+    #[inline(always)]
+    fn run_each<L: Lanes>(mut units: Units<Self>) {
+        if L::COUNT > 1 && !units.is_alone() {
+            // All wait for their first frames at once.
+            units.each(
+                #[inline(always)]
+                |unit, cx| {
+                    let frames = cx.buffer(cx.value(Play::BUFNUM)).samples().cells().as_ptr();
+                    cache::each_line(
+                        frames.wrapping_offset(to_int(unit.position) as isize - 1),
+                        2 * cache::LINE,
+                        cache::fetch,
+                    );
+                },
+            );
+        }
+        units.each(
+            #[inline(always)]
+            |unit, cx| unit.run::<L>(cx),
+        );
     }
 }
 

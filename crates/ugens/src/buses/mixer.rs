@@ -68,15 +68,9 @@ pub fn mix<L: Lanes, U: Feeder>(units: &mut Units<U>, channels: usize) {
     }
 }
 
-/// Adds the two channels of one unit to their buses.
-#[inline(always)]
-pub fn add_pair<L: Lanes, U: Feeder>(unit: &mut U, cx: &Cx) {
-    deliver(cx, destinations(unit.first(), cx, 2, 0).0, unit.add(cx, 0, [Block::<L>::silence(); 2]));
-}
-
 /// The versions of the buses of a channel and the next, and whether they follow from the unit's present number alone.
 #[inline(always)]
-fn destinations(first: &mut FirstBus, cx: &Cx, channels: usize, channel: usize) -> ([usize; 2], bool) {
+pub fn destinations(first: &mut FirstBus, cx: &Cx, channels: usize, channel: usize) -> ([usize; 2], bool) {
     let (first, used) = first.span(cx, channels);
     let versions = array_of(
         #[inline(always)]

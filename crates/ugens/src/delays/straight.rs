@@ -91,26 +91,33 @@ impl<'a, const N: usize> Straight<'a, N> {
             return None;
         }
         let past = self.ring.run(longest + N as i32 / 2, USUAL_BLOCK + N - 1 + MAX_GLIDE)?;
-        let whole_at = |at: usize| to_int(at as i32 as f32 * delay.slope + delay.value);
+        let is_gentle = !L::PERMUTES && first.abs_diff(last) <= 1;
+        let (count, longest_whole) = (F32::<L>::count(), longest as f32);
+        if is_gentle {
+            self.run(
+                #[inline(always)]
+                |at| {
+                    let steps = count + at as i32 as f32;
+                    let fractions = (steps * delay.slope + delay.value) - longest_whole;
+                    let is_shorter = fractions.lt(0.0);
+                    let taps = array_of(
+                        #[inline(always)]
+                        |tap| is_shorter.select(past.load(at + tap + 1), past.load(at + tap)),
+                    );
+                    (taps, fractions + is_shorter.select(1.0, 0.0), steps.mul_add(gain.slope, gain.value))
+                },
+            );
+            return Some(ends);
+        }
         self.run(
             #[inline(always)]
             |at| {
-                let steps = F32::<L>::count() + at as i32 as f32;
+                let steps = count + at as i32 as f32;
                 let delays = steps * delay.slope + delay.value;
                 let (wholes, gains) = (delays.to_int(), steps * gain.slope + gain.value);
-                let (early, late) = (whole_at(at), whole_at(at + MAX_LANES - 1));
-                let taps = if !L::PERMUTES && early == late {
-                    let first = at + (longest - early) as usize;
-                    array_of(
-                        #[inline(always)]
-                        |tap| past.load(first + tap),
-                    )
-                } else {
-                    let offsets = (I32::count() & 7) + longest - wholes;
-                    let taps = past.try_taps_from::<L, N>([at as i32, at as i32 + 8], offsets, 1);
-                    taps.unwrap_or([F32::splat(0.0); N])
-                };
-                (taps, delays - wholes.to_float(), gains)
+                let offsets = (I32::count() & 7) + longest - wholes;
+                let taps = past.try_taps_from::<L, N>([at as i32, at as i32 + 8], offsets, 1);
+                (taps.unwrap_or([F32::splat(0.0); N]), delays - wholes.to_float(), gains)
             },
         );
         Some(ends)

@@ -104,9 +104,8 @@ impl Recursive for Meter {
     fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
         let (poles, mut level) = (crowd.get(|unit| &unit.0.poles), crowd.get(|unit| &unit.0.level));
         crowd.process(
-            [Amplitude::IN],
             #[inline(always)]
-            |[sample]| {
+            |sample| {
                 level = follow(level, poles, sample);
                 [level]
             },
@@ -160,6 +159,7 @@ impl Compander {
 
 impl Recursive for Compander {
     const CONCLUDES: bool = true;
+    const SIGNAL: usize = Compand::CONTROL;
 
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self { envelope: Envelope::new(0.0), gain: 0.0 })
@@ -175,9 +175,8 @@ impl Recursive for Compander {
         let (poles, mut level) =
             (crowd.get(|unit| &unit.envelope.poles), crowd.get(|unit| &unit.envelope.level));
         crowd.process(
-            [Compand::CONTROL],
             #[inline(always)]
-            |[sample]| {
+            |sample| {
                 level = follow(level, poles, sample);
                 []
             },

@@ -3,10 +3,12 @@
 use std::f64::consts::{LN_2, SQRT_2};
 
 use linac_dsp::math::{decay_pole, sin_cos};
+use linac_unit::Flock;
 use linac_unit::prelude::*;
 
 use super::leaps::Leaps;
-use super::section::{Design, Modulated, Moves, Section, is_modulated};
+use super::section::{Design, Modulated, Moves, Pace, Section, is_modulated};
+use super::{glides, strides};
 
 inputs! {
     Cutoff {
@@ -173,17 +175,27 @@ type Coefficients = [f64; 6];
 /// Makes coefficients from the angle of the frequency, the other two parameters and the sample rate.
 type Recipe = fn(f64, f32, f32, f64) -> Coefficients;
 
+/// What a moving filter needs comes first.
+#[derive(Default)]
+#[repr(C)]
 struct Biquad {
     /// It is `None` if the parameters are the coefficients.
     recipe: Option<Recipe>,
     /// If new coefficients always wait for a sample: the weights of the zeros in the first, where that has no poles.
     unprompt: Option<Option<[f32; 2]>>,
     skips: bool,
+    row: Row,
     leaps: Leaps,
 }
 
+/// What a unit's flock needs of it, in one cache line.
+#[derive(Default)]
+#[repr(align(64))]
+struct Row([f32; MAX_LANES]);
+
 impl<const P: usize> Design<P, 6, 2> for Biquad {
     const MOVES: Moves = Moves::AfterEachTriple;
+    const FLOCKS: bool = true;
 
     fn new(cx: &Cx) -> (Self, [f64; 2]) {
         let (recipe, unprompt): (Recipe, _) = match cx.name() {
@@ -212,15 +224,10 @@ impl<const P: usize> Design<P, 6, 2> for Biquad {
             "BPeakEQ" => (bell, Some(None)),
             "BLowShelf" => (|angle, slope, db, _| shelf(angle, slope, db, 1.0), Some(None)),
             "BHiShelf" => (|angle, slope, db, _| shelf(angle, slope, db, -1.0), Some(None)),
-            _ => {
-                return (
-                    Self { recipe: None, unprompt: None, skips: false, leaps: Leaps::default() },
-                    [0.0; 2],
-                );
-            }
+            _ => return Default::default(),
         };
         let skips = matches!(cx.name(), "BBandPass" | "BBandStop" | "BHiShelf");
-        (Self { recipe: Some(recipe), unprompt, skips, leaps: Leaps::default() }, [0.0; 2])
+        (Self { recipe: Some(recipe), unprompt, skips, ..Self::default() }, [0.0; 2])
     }
 
     fn first_coefficients(&self) -> Option<Coefficients> {
@@ -242,8 +249,12 @@ impl<const P: usize> Design<P, 6, 2> for Biquad {
     }
 
     #[inline(always)]
-    fn rest(&mut self, coefficients: &Coefficients, state: &mut [f64; 2]) -> bool {
-        self.leaps.tune(coefficients, state)
+    fn rest(&mut self, coefficients: &Coefficients, state: &mut [f64; 2]) -> Pace {
+        match self.leaps.tune(coefficients, state) {
+            true if strides::tune(&mut self.row.0, coefficients, &self.leaps) => Pace::Strides,
+            true => Pace::Leaps,
+            false => Pace::Steps,
+        }
     }
 
     fn wake(&self, coefficients: &Coefficients, state: &mut [f64; 2]) {
@@ -253,6 +264,21 @@ impl<const P: usize> Design<P, 6, 2> for Biquad {
     #[inline(always)]
     fn leap<L: Lanes>(&self, state: &mut [f64; 2], input: [F32<L>; 4]) -> [F32<L>; 4] {
         self.leaps.run(state, input)
+    }
+
+    #[inline(always)]
+    fn may_glide(&mut self, from: &Coefficients, to: &Coefficients, state: &[f64; 2]) -> bool {
+        glides::tune(&mut self.row.0, from, to, state)
+    }
+
+    #[inline(always)]
+    fn run_flock<L: Lanes>(kind: Flock, flock: &mut Crowd<Section<Self, P, 6, 2>, L>) {
+        let row = flock.get_row(|unit| &unit.design.row.0);
+        let state = match kind {
+            Flock::Resting => strides::run(flock, row, flock.get(|unit| &unit.state)),
+            Flock::Moving => glides::run(flock, row),
+        };
+        flock.put(|unit| &mut unit.state, state);
     }
 
     #[inline(always)]

@@ -24,13 +24,13 @@ pub struct Leaps {
     /// `N²` times the `v` of lanes 1, 2, 4 and 8 of those.
     twists: [f32; 4],
     /// What each sample of a lane leaves in the state at its end.
-    pushes: [[f32; 2]; RUN],
+    pub pushes: [[f32; 2]; RUN],
     /// What the state at its start adds to each sample.
-    echoes: [[f32; 2]; RUN],
+    pub echoes: [[f32; 2]; RUN],
     /// The response to an impulse.
-    response: [f32; RUN],
+    pub response: [f32; RUN],
     /// The pole to the power of a block, and `N²` times its `v`.
-    whole: [f64; 3],
+    pub whole: [f64; 3],
     square: f32,
 }
 

@@ -2,12 +2,14 @@
 
 mod banks;
 mod biquad;
+mod glides;
 mod hilbert;
 mod leaps;
 mod median;
 mod one_pole;
 mod resonant;
 pub(crate) mod section;
+mod strides;
 mod taps;
 
 pub const FILES: crate::Files = &[

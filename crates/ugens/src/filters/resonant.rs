@@ -126,9 +126,8 @@ impl Recursive for Ladder {
         let (cube, fourth, carry) = (square * gain, square * square, gain * (pole + 1.0));
         let mut scale = 1.0 / fourth.mul_add(resonance.widen(), 1.0);
         crowd.process(
-            [Moog::IN],
             #[inline(always)]
-            |[sample]| {
+            |sample| {
                 // Each stage's input is its share of the ladder's input plus what the stages before it hold.
                 let held = [stages[0], stages[0].mul_add(gain, stages[1])];
                 let third = held[1].mul_add(gain, stages[2]);

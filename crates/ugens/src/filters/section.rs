@@ -1,7 +1,7 @@
 //! What the recursive filters share: parameters become coefficients, which move to their new values within a block.
 
-use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
+use linac_unit::{Flock, USUAL_BLOCK};
 
 /// The input that every such filter filters. Its parameters follow.
 pub(crate) const SIGNAL: usize = 0;
@@ -14,10 +14,23 @@ pub(crate) enum Moves {
     AfterEachTriple,
 }
 
+/// The quickest way through a block, for coefficients that rest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pace {
+    /// Sample by sample, in a crowd.
+    Steps,
+    /// With vectors along time.
+    Leaps,
+    /// As a flock if there is company, and otherwise in leaps.
+    Strides,
+}
+
 /// A filter of `P` parameters, `C` coefficients and `S` numbers of state.
 pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized + 'static {
     const MOVES: Moves;
     const FIRST: First = First::Advance;
+    /// Whether its units ever flock.
+    const FLOCKS: bool = false;
 
     /// The design for a unit, and its first state.
     fn new(cx: &Cx) -> (Self, [f64; S]);
@@ -42,11 +55,11 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
         false
     }
 
-    /// Gets ready for blocks with these coefficients, and returns whether it can [`leap`](Self::leap) through them.
-    /// If so, it may keep the state in a form of its own until it is [woken](Self::wake).
+    /// Gets ready for blocks with these coefficients, and returns its pace. Unless that is in steps, it may keep the
+    /// state in a form of its own until it is [woken](Self::wake).
     #[inline(always)]
-    fn rest(&mut self, _coefficients: &[f64; C], _state: &mut [f64; S]) -> bool {
-        false
+    fn rest(&mut self, _coefficients: &[f64; C], _state: &mut [f64; S]) -> Pace {
+        Pace::Steps
     }
 
     /// Stops leaping with these coefficients.
@@ -59,6 +72,16 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
         input
     }
 
+    /// Gets ready to go from some coefficients to others in a flock, and returns whether it can.
+    #[inline(always)]
+    fn may_glide(&mut self, _from: &[f64; C], _to: &[f64; C], _state: &[f64; S]) -> bool {
+        false
+    }
+
+    /// Filters a block for each of a flock.
+    #[inline(always)]
+    fn run_flock<L: Lanes>(_kind: Flock, _flock: &mut Crowd<Section<Self, P, C, S>, L>) {}
+
     fn coefficients(&self, parameters: [f32; P], timing: &Timing) -> [f64; C];
 
     /// Filters one sample.
@@ -70,13 +93,13 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
 pub(crate) struct Section<D, const P: usize, const C: usize, const S: usize> {
     parameters: [f32; P],
     moving: bool,
-    /// Whether the design leaps with the present coefficients, once it has been asked.
-    leaps: Option<bool>,
-    state: [f64; S],
+    /// That of the present coefficients, once the design has been asked.
+    pace: Option<Pace>,
+    pub(super) state: [f64; S],
     /// The coefficients at the start of this block.
     from: [f64; C],
     to: [f64; C],
-    design: D,
+    pub(super) design: D,
 }
 
 impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Section<D, P, C, S> {
@@ -86,17 +109,30 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Section
             self.state = [0.0; S];
         }
     }
+
+    /// Its pace in a block of the usual size.
+    #[inline(always)]
+    fn pace(&mut self, cx: &Cx) -> Pace {
+        if self.moving || cx.needs_exactness() || !cx.is_audio(SIGNAL) {
+            return Pace::Steps;
+        }
+        *self.pace.get_or_insert_with(
+            #[inline(always)]
+            || self.design.rest(&self.from, &mut self.state),
+        )
+    }
 }
 
 impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursive for Section<D, P, C, S> {
     const FIRST: First = D::FIRST;
     const DOUBLES: bool = true;
+    const FLOCKS: bool = D::FLOCKS;
 
     fn start(cx: &Cx) -> Started<Self> {
         let ((design, state), parameters) = (D::new(cx), array_of(|at| cx.value(SIGNAL + 1 + at)));
         let to = design.coefficients(parameters, cx.timing());
         let from = design.first_coefficients().unwrap_or(to);
-        Ok(Self { parameters, moving: false, leaps: None, state, from, to, design })
+        Ok(Self { parameters, moving: false, pace: None, state, from, to, design })
     }
 
     #[inline(always)]
@@ -114,7 +150,7 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
         );
         self.moving = (0..P).any(|at| parameters[at].to_bits() != self.parameters[at].to_bits());
         if self.moving {
-            if self.leaps.take() == Some(true) {
+            if self.pace.take().is_some_and(|pace| pace != Pace::Steps) {
                 self.design.wake(&self.from, &mut self.state);
             }
             self.forget_after(self.from);
@@ -127,16 +163,27 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
 
     #[inline(always)]
     fn run_apart<L: Lanes>(&mut self, cx: &Cx) -> bool {
-        let input = cx.input(SIGNAL).block(USUAL_BLOCK).filter(|_| !self.moving && !cx.needs_exactness());
-        let Some(input) = input else { return false };
-        let leaps = *self.leaps.get_or_insert_with(
+        let input = cx.input(SIGNAL).block(USUAL_BLOCK).filter(
             #[inline(always)]
-            || self.design.rest(&self.from, &mut self.state),
+            |_| self.pace(cx) != Pace::Steps,
         );
-        if leaps {
-            cx.output(0).store_dealt(self.design.leap::<L>(&mut self.state, input.load_dealt()));
+        let Some(input) = input else { return false };
+        cx.output(0).store_dealt(self.design.leap::<L>(&mut self.state, input.load_dealt()));
+        true
+    }
+
+    #[inline(always)]
+    fn flock(&mut self, cx: &Cx) -> Option<Flock> {
+        if self.moving {
+            let glides = !cx.needs_exactness() && self.design.may_glide(&self.from, &self.to, &self.state);
+            return glides.then_some(Flock::Moving);
         }
-        leaps
+        (self.pace(cx) == Pace::Strides).then_some(Flock::Resting)
+    }
+
+    #[inline(always)]
+    fn run_flock<L: Lanes>(kind: Flock, flock: &mut Crowd<Self, L>) {
+        D::run_flock(kind, flock);
     }
 
     #[inline(always)]
@@ -150,9 +197,8 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
                 |at| (to[at] - coefficients[at]) * share,
             );
             crowd.process(
-                [SIGNAL],
                 #[inline(always)]
-                |[sample]| {
+                |sample| {
                     let moves = match D::MOVES {
                         Moves::BeforeEachSample => true,
                         Moves::AfterEachSample => count > 0,
@@ -173,9 +219,8 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
             );
         } else {
             crowd.process(
-                [SIGNAL],
                 #[inline(always)]
-                |[sample]| [D::tick(&coefficients, &mut state, sample.widen()).narrow()],
+                |sample| [D::tick(&coefficients, &mut state, sample.widen()).narrow()],
             );
         }
         crowd.put(

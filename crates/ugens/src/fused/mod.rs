@@ -6,6 +6,7 @@ mod gain;
 mod mixes;
 mod output;
 mod pans;
+mod pile;
 mod placing;
 mod sums;
 

@@ -3,9 +3,10 @@
 use linac_unit::prelude::*;
 use linac_unit::{Block, USUAL_BLOCK, Units};
 
-use super::placing::{Inputs, Placing};
-use crate::buses::mixer::{self, Feeder, Sums};
-use crate::buses::range::FirstBus;
+use super::pile::Pile;
+use super::placing::{Inputs, Placing, Target};
+use crate::buses::mixer::destinations;
+use crate::buses::range::{BUS, FirstBus};
 
 /// The first input of the placing, after the bus.
 const PLACING: usize = 1;
@@ -30,20 +31,77 @@ fn inputs<'a>(cx: &Cx<'a>) -> Inputs<'a> {
     )
 }
 
+/// A unit that adds a panned signal to two buses.
+trait Panner: Vector {
+    fn first(&mut self) -> &mut FirstBus;
+
+    /// Puts its block on a pile if it can, and returns whether it has. The pile is unloaded before it runs again.
+    fn pile<'a>(&mut self, cx: &Cx<'a>, pile: &mut Pile<'a>) -> bool;
+
+    /// Adds its block at once.
+    fn add<L: Lanes>(&mut self, cx: &Cx, targets: [Target; 2]);
+}
+
+/// Marks a unit's buses as written, and gives them. Also says whether they follow from its present number alone.
+#[inline(always)]
+fn open<'a>(first: &mut FirstBus, cx: &Cx<'a>) -> ([Target<'a>; 2], bool) {
+    let (versions, is_in_range) = destinations(first, cx, 2, 0);
+    let targets = array_of(
+        #[inline(always)]
+        |side| match cx.sum_of_version(versions[side]) {
+            Some(bus) => Target { samples: bus.samples, is_written: bus.touch() },
+            None => Target::default(),
+        },
+    );
+    (targets, is_in_range)
+}
+
+/// Of neighbours with the same buses, the first adds to those and the others form a pile.
+#[inline(always)]
+fn mix<L: Lanes, U: Panner>(mut units: Units<U>) {
+    let (mut pile, mut buses, mut last) = (Pile::new(), [Samples::default(); 2], None);
+    units.each(
+        #[inline(always)]
+        |unit, cx| {
+            let asked = (cx.value(BUS).to_bits(), cx.audio_naming());
+            let mut targets = array_of(|side| Target { samples: buses[side], is_written: true });
+            if let Some((_, first)) = last.filter(|&(before, _)| before == asked) {
+                *unit.first() = first;
+                if unit.pile(cx, &mut pile) {
+                    return;
+                }
+            } else {
+                pile.unload::<L>(buses);
+                let is_in_range;
+                (targets, is_in_range) = open(unit.first(), cx);
+                (buses, last) =
+                    (array_of(|side| targets[side].samples), is_in_range.then_some((asked, *unit.first())));
+            }
+            unit.add::<L>(cx, targets);
+        },
+    );
+    pile.unload::<L>(buses);
+}
+
 struct PanOut {
     first: FirstBus,
     placing: Placing,
 }
 
-impl Feeder for PanOut {
+impl Panner for PanOut {
     #[inline(always)]
     fn first(&mut self) -> &mut FirstBus {
         &mut self.first
     }
 
     #[inline(always)]
-    fn add<L: Lanes>(&mut self, cx: &Cx, _: usize, sums: Sums<L>) -> Sums<L> {
-        self.placing.add(inputs(cx), sums)
+    fn pile<'a>(&mut self, cx: &Cx<'a>, pile: &mut Pile<'a>) -> bool {
+        self.placing.pile(inputs(cx), pile)
+    }
+
+    #[inline(always)]
+    fn add<L: Lanes>(&mut self, cx: &Cx, targets: [Target; 2]) {
+        self.placing.add::<L>(inputs(cx), targets);
     }
 }
 
@@ -57,7 +115,8 @@ impl Vector for PanOut {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        mixer::add_pair::<L, Self>(self, cx);
+        let (targets, _) = open(&mut self.first, cx);
+        self.add::<L>(cx, targets);
     }
 
     #[inline(always)]
@@ -68,7 +127,7 @@ impl Vector for PanOut {
                 |unit, cx| unit.run::<L>(cx),
             );
         }
-        mixer::mix::<L, Self>(&mut units, 2);
+        mix::<L, Self>(units);
     }
 }
 
@@ -96,6 +155,12 @@ impl PanOffsetOut {
         self.has_run = true;
     }
 
+    /// The block that begins a little before the end of the last.
+    #[inline(always)]
+    fn block(&mut self) -> Samples<'_> {
+        Samples::from(&mut self.history[USUAL_BLOCK - self.offset % USUAL_BLOCK..][..USUAL_BLOCK])
+    }
+
     fn add_tail(&mut self, cx: &Cx) {
         let tail = &self.history[2 * USUAL_BLOCK - self.offset..];
         for side in (0..2).filter(|_| self.has_run && !tail.is_empty()) {
@@ -111,32 +176,44 @@ impl PanOffsetOut {
     }
 }
 
-impl Feeder for PanOffsetOut {
+impl Panner for PanOffsetOut {
     #[inline(always)]
     fn first(&mut self) -> &mut FirstBus {
         &mut self.first
     }
 
     #[inline(always)]
-    fn add<L: Lanes>(&mut self, _: &Cx, _: usize, sums: Sums<L>) -> Sums<L> {
-        let (offset, ends, [before, slopes]) = (self.offset % USUAL_BLOCK, self.placing.sides, self.slopes);
-        let block = Block::<L>::load(Samples::from(&mut self.history[USUAL_BLOCK - offset..][..USUAL_BLOCK]));
-        if self.slopes.as_flattened().iter().fold(0, |any, slope| any | slope.to_bits()) == 0 {
-            return block.spread(
-                sums,
+    fn pile<'a>(&mut self, _: &Cx<'a>, pile: &mut Pile<'a>) -> bool {
+        let rests = self.slopes.as_flattened().iter().fold(0, |any, slope| any | slope.to_bits()) == 0;
+        if rests {
+            // SAFETY: nothing touches the unit until the pile has been unloaded.
+            let block = unsafe { &*std::ptr::from_ref(self.block().cells()) };
+            pile.push(block.into(), Ramp { value: 1.0, slope: 0.0 }, self.placing.sides);
+        }
+        rests
+    }
+
+    #[inline(always)]
+    fn add<L: Lanes>(&mut self, _: &Cx, targets: [Target; 2]) {
+        let (offset, ends, [before, slopes]) = (self.offset as i32, self.placing.sides, self.slopes);
+        let block = Block::<L>::load(self.block());
+        for side in 0..2 {
+            if before[side].to_bits() | slopes[side].to_bits() == 0 {
+                targets[side].add(
+                    #[inline(always)]
+                    |at| block.at(at) * ends[side],
+                );
+                continue;
+            }
+            targets[side].add(
                 #[inline(always)]
-                |side, _| ends[side].into(),
+                |at| {
+                    let age = F32::<L>::count() + (at as i32 - offset) as f32;
+                    let between = ends[side] - slopes[side] * USUAL_BLOCK as f32;
+                    block.at(at) * age.mul_add(age.lt(0.0).select(before[side], slopes[side]), between)
+                },
             );
         }
-        block.spread(
-            sums,
-            #[inline(always)]
-            |side, at| {
-                let age = F32::<L>::count() + (at as i32 - offset as i32) as f32;
-                let between = ends[side] - slopes[side] * USUAL_BLOCK as f32;
-                age.mul_add(age.lt(0.0).select(before[side], slopes[side]), between)
-            },
-        )
     }
 }
 
@@ -159,7 +236,8 @@ impl Vector for PanOffsetOut {
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         self.remember::<L>(cx);
-        mixer::add_pair::<L, Self>(self, cx);
+        let (targets, _) = open(&mut self.first, cx);
+        self.add::<L>(cx, targets);
     }
 
     #[inline(always)]
@@ -169,6 +247,6 @@ impl Vector for PanOffsetOut {
             #[inline(always)]
             |unit, cx| unit.remember::<L>(cx),
         );
-        mixer::mix::<L, Self>(&mut units, 2);
+        mix::<L, Self>(units);
     }
 }

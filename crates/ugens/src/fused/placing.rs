@@ -1,10 +1,10 @@
 //! A gain and a `Pan2`, whose block goes straight into two sums.
 
-use linac_unit::Block;
 use linac_unit::prelude::*;
+use linac_unit::{Block, USUAL_BLOCK};
 
 use super::gain::{Gain, PER_BLOCK};
-use crate::buses::mixer::Sums;
+use super::pile::Pile;
 use crate::panning::gains::equal_power;
 
 /// Its inputs after those of the gain.
@@ -45,14 +45,17 @@ impl Placing {
     /// Follows the position and the level. If they have moved, this gives the slopes with which the sides follow.
     #[inline(always)]
     pub fn steer(&mut self, inputs: Inputs) -> Option<[f32; 2]> {
-        if self.is_fixed {
-            return None;
-        }
-        let controls = [inputs[POSITION].at(0), inputs[LEVEL].at(0)];
-        (controls.map(f32::to_bits) != self.controls.map(f32::to_bits)).then(
+        (!self.rests(inputs)).then(
             #[inline(always)]
-            || self.move_to(controls),
+            || self.move_to([inputs[POSITION].at(0), inputs[LEVEL].at(0)]),
         )
+    }
+
+    #[inline(always)]
+    fn rests(&self, inputs: Inputs) -> bool {
+        self.is_fixed
+            || [inputs[POSITION].at(0), inputs[LEVEL].at(0)].map(f32::to_bits)
+                == self.controls.map(f32::to_bits)
     }
 
     #[inline(always)]
@@ -62,24 +65,58 @@ impl Placing {
         array_of(|side| (self.sides[side] - from[side]) * PER_BLOCK)
     }
 
-    /// Adds its block to the two sums.
+    /// Puts its block on a pile unless the panner moves, and returns whether it has.
     #[inline(always)]
-    pub fn add<L: Lanes>(&mut self, inputs: Inputs, sums: Sums<L>) -> Sums<L> {
+    pub fn pile<'a>(&mut self, inputs: Inputs<'a>, pile: &mut Pile<'a>) -> bool {
+        let ([signal, gain, ..], rests) = (inputs, self.rests(inputs));
+        let Some(signal) = signal.block(USUAL_BLOCK).filter(|_| rests) else { return false };
+        match gain.block(USUAL_BLOCK) {
+            Some(gain) => pile.push_shaped(signal, gain, self.sides),
+            None => pile.push(signal, self.gain.ramp(gain), self.sides),
+        }
+        true
+    }
+
+    /// Adds its block to two others at once.
+    #[inline(always)]
+    pub fn add<L: Lanes>(&mut self, inputs: Inputs, targets: [Target; 2]) {
         let from = self.sides;
-        let (slopes, block) = (self.steer(inputs), self.scaled(inputs));
-        let Some(slopes) = slopes else {
-            return block.spread(
-                sums,
+        let (slopes, block) = (self.steer(inputs), self.scaled::<L>(inputs));
+        for side in 0..2 {
+            match slopes {
+                None => targets[side].add(
+                    #[inline(always)]
+                    |at| block.at(at) * from[side],
+                ),
+                Some(slopes) => targets[side].add(
+                    #[inline(always)]
+                    |at| block.at(at) * Ramp { value: from[side], slope: slopes[side] }.at(at),
+                ),
+            }
+        }
+    }
+}
+
+/// A block that is added to.
+#[derive(Clone, Copy, Default)]
+pub struct Target<'a> {
+    pub samples: Samples<'a>,
+    /// If not, the samples are rubbish that stands for silence.
+    pub is_written: bool,
+}
+
+impl Target<'_> {
+    #[inline(always)]
+    pub fn add<L: Lanes>(self, vector: impl Fn(usize) -> F32<L>) {
+        let Some(sum) = self.samples.run(0, USUAL_BLOCK) else { return };
+        if self.is_written {
+            sum.fill_vectors(
                 #[inline(always)]
-                |side, _| from[side].into(),
+                |at| sum.load::<L>(at) + vector(at),
             );
-        };
-        std::hint::cold_path();
-        block.spread(
-            sums,
-            #[inline(always)]
-            |side, at| Ramp { value: from[side], slope: slopes[side] }.at(at),
-        )
+        } else {
+            sum.fill_vectors(vector);
+        }
     }
 }
 

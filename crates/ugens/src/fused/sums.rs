@@ -4,10 +4,11 @@ use linac_unit::Block;
 use linac_unit::prelude::*;
 
 use super::gain::Gain;
-use super::placing::Placing;
+use super::pile::{self, Pile};
+use super::placing::{Placing, Target};
 
 /// The most signals in one sum. With more, their wires would crowd the nearest cache.
-pub const MAX_TERMS: usize = 16;
+pub const MAX_TERMS: usize = pile::ROOM;
 
 pub fn plain() -> Form {
     Form::vector::<GainSum>()
@@ -38,10 +39,7 @@ impl Vector for GainSum {
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         let mut sum = Block::<L>::silence();
         for (gain, inputs) in self.0.iter_mut().zip(cx.inputs_by()) {
-            sum = gain.apply::<L>(inputs).map(
-                #[inline(always)]
-                |at, term| sum.at(at) + term,
-            );
+            sum = gain.add(inputs, sum);
         }
         sum.store(cx.output(0));
     }
@@ -66,11 +64,14 @@ impl Vector for PanSum {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let mut sums = [Block::<L>::silence(); 2];
+        let (sums, mut pile) = ([cx.output(0), cx.output(1)], Pile::new());
+        Block::<L>::silence().store(sums[0]);
+        Block::<L>::silence().store(sums[1]);
         for (placing, inputs) in self.0.iter_mut().zip(cx.inputs_by()) {
-            sums = placing.add(inputs, sums);
+            if !placing.pile(inputs, &mut pile) {
+                placing.add::<L>(inputs, array_of(|side| Target { samples: sums[side], is_written: true }));
+            }
         }
-        sums[0].store(cx.output(0));
-        sums[1].store(cx.output(1));
+        pile.unload::<L>(sums);
     }
 }

@@ -69,9 +69,16 @@ impl<'a> Frame<'a> {
 
 #[inline(always)]
 fn convert_pairs<L: Lanes>(samples: Samples, polar: bool) {
-    for at in (0..samples.len() / 2).step_by(L::COUNT) {
-        let (first, second) = samples.load_pairs::<L>(at);
-        samples.store_pairs(at, if polar { to_polar(first, second) } else { to_complex(first, second) });
+    if polar {
+        samples.map_pairs(
+            #[inline(always)]
+            |real, imaginary| to_polar::<L>(real, imaginary),
+        );
+    } else {
+        samples.map_pairs(
+            #[inline(always)]
+            |magnitude, phase| to_complex::<L>(magnitude, phase),
+        );
     }
 }
 

@@ -4,80 +4,77 @@ use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
-use linac_dsp::{F32, F64, I32, Lanes, MAX_LANES, array_of};
+use linac_dsp::{F32, Lanes, MAX_LANES, Samples, array_of};
 
 use super::tiles::{Rows, Tile};
 use crate::frame::{Batch, Desk, Seat, Site};
 use crate::site::Wiring;
-use crate::{Cx, Recursive, Timing, USUAL_BLOCK, Units};
-
-/// A number, or an array of them, that can be spread over lanes.
-pub trait Lanewise: Copy + 'static {
-    /// One of these in each lane.
-    type In<L: Lanes>: Copy;
-
-    /// Takes `value(lane)` for each lane.
-    fn gather<'a, L: Lanes>(value: impl Fn(usize) -> &'a Self) -> Self::In<L>;
-
-    /// The value in one lane.
-    fn lane<L: Lanes>(values: &Self::In<L>, lane: usize) -> Self;
-}
-
-macro_rules! lanewise {
-    ($($number:ty => $lanes:ident),*) => {$(
-        impl Lanewise for $number {
-            type In<L: Lanes> = $lanes<L>;
-
-            #[inline(always)]
-            fn gather<'a, L: Lanes>(value: impl Fn(usize) -> &'a Self) -> $lanes<L> {
-                $lanes::from_fn(#[inline(always)] |lane| *value(lane))
-            }
-
-            #[inline(always)]
-            fn lane<L: Lanes>(values: &$lanes<L>, lane: usize) -> Self {
-                assert!(lane < L::COUNT && size_of::<$lanes<L>>() == L::COUNT * size_of::<Self>());
-                // SAFETY: as has just been checked, the lanes lie as an array does, and this is one of them.
-                unsafe { std::ptr::from_ref(values).cast::<Self>().add(lane).read() }
-            }
-        }
-    )*};
-}
-lanewise!(f32 => F32, f64 => F64, i32 => I32);
-
-impl<T: Lanewise, const N: usize> Lanewise for [T; N] {
-    type In<L: Lanes> = [T::In<L>; N];
-
-    #[inline(always)]
-    fn gather<'a, L: Lanes>(value: impl Fn(usize) -> &'a Self) -> Self::In<L> {
-        array_of(
-            #[inline(always)]
-            |at| {
-                T::gather::<L>(
-                    #[inline(always)]
-                    |lane| &value(lane)[at],
-                )
-            },
-        )
-    }
-
-    #[inline(always)]
-    fn lane<L: Lanes>(values: &Self::In<L>, lane: usize) -> Self {
-        array_of(|at| T::lane::<L>(&values[at], lane))
-    }
-}
+use crate::{Cx, Flock, Lanewise, Recursive, Timing, USUAL_BLOCK, Units};
 
 #[derive(Clone, Copy)]
-pub(super) struct Member<'a> {
+struct Member<'a> {
     state: NonNull<u8>,
-    pub seat: Seat,
-    pub site: &'a Site,
+    seat: Seat,
+    site: &'a Site,
     /// The site's.
-    pub wiring: Wiring,
+    wiring: Wiring,
+    /// The wires of its signal and of its first output, unless it runs singly.
+    rows: [*mut f32; 2],
 }
+
+impl<'a> Member<'a> {
+    /// A signal that has no wire borrows the output's.
+    #[inline(always)]
+    fn of(cx: &Cx<'a>, signal: usize) -> Self {
+        let is_wire = cx.site.input(cx.wiring, signal).is_wire;
+        if !is_wire {
+            std::hint::cold_path();
+            cx.output(0).fill(cx.value(signal));
+        }
+        let first = |wire: Samples| wire.cells().as_ptr().cast_mut().cast();
+        let rows =
+            [first(if is_wire { cx.input(signal).samples() } else { cx.output(0) }), first(cx.output(0))];
+        Self { state: cx.state(), seat: cx.seat, site: cx.site, wiring: cx.wiring, rows }
+    }
+}
+
+/// The members that wait for their lanes to be full.
+struct Waiting<'a> {
+    members: [MaybeUninit<Member<'a>>; MAX_LANES],
+    count: usize,
+}
+
+impl<'a> Waiting<'a> {
+    #[inline(always)]
+    fn new() -> Self {
+        Self { members: [MaybeUninit::uninit(); MAX_LANES], count: 0 }
+    }
+
+    /// Returns how many there are then.
+    #[inline(always)]
+    fn push(&mut self, member: Member<'a>) -> usize {
+        self.members[self.count].write(member);
+        self.count += 1;
+        self.count
+    }
+
+    /// Takes them all out, with the first again in each seat that is left, and says how many there were.
+    #[inline(always)]
+    fn seat(&mut self, seats: usize) -> (&[Member<'a>], usize) {
+        let (first, count) = (self.members[0], std::mem::take(&mut self.count));
+        assert!(count > 0);
+        self.members[count..seats].fill(first);
+        // SAFETY: they have all been written.
+        (unsafe { self.members[..seats].assume_init_ref() }, count)
+    }
+}
+
+/// Fewer units than this are quicker apart than in a flock.
+const LEAST_FLOCK: usize = 4;
 
 /// A unit of type `U` in each lane. Spare lanes repeat the first, so lanes must not affect each other.
 pub struct Crowd<'a, U, L> {
-    /// `L::COUNT` of them.
+    /// One for each seat.
     members: &'a [Member<'a>],
     desk: &'a Desk<'a>,
     len: usize,
@@ -102,6 +99,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                     seat: cx.seat,
                     site: cx.site,
                     wiring: cx.wiring,
+                    rows: [std::ptr::null_mut(); 2],
                 }];
                 U::run::<L>(&mut Crowd {
                     members,
@@ -116,12 +114,8 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
 
     /// Runs a unit in each lane, or one after another if there are too few.
     #[inline(never)]
-    fn run_members(members: &mut [MaybeUninit<Member<'a>>; MAX_LANES], count: usize, batch: &Batch<'a>) {
-        let (desk, len) = (batch.desk, batch.len);
-        let first = members[0];
-        members[count..].fill(first);
-        // SAFETY: the first `count` have been written, which is at least one.
-        let members = unsafe { members.assume_init_ref() };
+    fn run_members(waiting: &mut Waiting<'a>, batch: &Batch<'a>) {
+        let (desk, len, (members, count)) = (batch.desk, batch.len, waiting.seat(Self::SEATS));
         desk.running.synth.set(None);
         L::enter(
             #[inline(always)]
@@ -134,6 +128,70 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                 }
             },
         );
+    }
+
+    /// Runs units of one kind of flock.
+    #[inline(never)]
+    fn run_flock(kind: Flock, waiting: &mut Waiting<'a>, desk: &'a Desk<'a>) {
+        let (members, count) = waiting.seat(Self::SEATS);
+        let mut flock =
+            Crowd::<U, L> { members, desk, len: USUAL_BLOCK, block: USUAL_BLOCK, kind: PhantomData };
+        desk.running.synth.set(None);
+        L::enter(
+            #[inline(always)]
+            || {
+                if count >= LEAST_FLOCK || kind == Flock::Moving {
+                    return U::run_flock::<L>(kind, &mut flock);
+                }
+                for lane in 0..count {
+                    // SAFETY: the flock has the only use of its members' states, and lends one at a time.
+                    unsafe { flock.member(lane).state.cast::<U>().as_mut() }.run_apart::<L>(&flock.cx(lane));
+                }
+            },
+        );
+    }
+
+    /// Runs each unit in the way that suits it. A flock rounds in its own way, and a batch's guests depend on the
+    /// number of threads, so a flock keeps within its part.
+    #[inline(always)]
+    fn run_in_lanes(batch: &Batch<'a>) {
+        let (mut crowd, mut flocks) = (Waiting::new(), [Waiting::new(), Waiting::new()]);
+        for part in batch.parts() {
+            let is_large = batch.len == USUAL_BLOCK && part.seats.len() * part.sites.len() >= LEAST_FLOCK;
+            Units::<U>::run_filters(
+                batch,
+                part,
+                #[inline(always)]
+                |mut units| {
+                    units.each(
+                        #[inline(always)]
+                        |unit, cx| {
+                            unit.prepare(cx);
+                            if const { U::FLOCKS && !L::PERMUTES }
+                                && is_large
+                                && let Some(kind) = unit.flock(cx)
+                            {
+                                if flocks[kind as usize].push(Member::of(cx, U::SIGNAL)) == Self::SEATS {
+                                    Self::run_flock(kind, &mut flocks[kind as usize], batch.desk);
+                                }
+                            } else if (cx.len != USUAL_BLOCK || !unit.run_apart::<L>(cx))
+                                && crowd.push(Member::of(cx, U::SIGNAL)) == Self::SEATS
+                            {
+                                Self::run_members(&mut crowd, batch);
+                            }
+                        },
+                    )
+                },
+            );
+            for kind in [Flock::Resting, Flock::Moving] {
+                if const { U::FLOCKS && !L::PERMUTES } && flocks[kind as usize].count > 0 {
+                    Self::run_flock(kind, &mut flocks[kind as usize], batch.desk);
+                }
+            }
+        }
+        if crowd.count > 0 {
+            Self::run_members(&mut crowd, batch);
+        }
     }
 
     /// Runs a batch.
@@ -156,50 +214,21 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                 );
             }
         } else {
-            let (mut members, mut count) = ([MaybeUninit::uninit(); MAX_LANES], 0);
-            Units::<U>::run_filters(
-                batch,
-                #[inline(always)]
-                |mut units| {
-                    units.each(
-                        #[inline(always)]
-                        |unit, cx| {
-                            unit.prepare(cx);
-                            if cx.len == USUAL_BLOCK && unit.run_apart::<L>(cx) {
-                                return;
-                            }
-                            members[count % MAX_LANES].write(Member {
-                                state: cx.state(),
-                                seat: cx.seat,
-                                site: cx.site,
-                                wiring: cx.wiring,
-                            });
-                            count = (count + 1) % Self::SEATS;
-                            if count == 0 {
-                                Self::run_members(&mut members, Self::SEATS, batch);
-                            }
-                        },
-                    )
-                },
-            );
-            if count > 0 {
-                Self::run_members(&mut members, count, batch);
-            }
+            Self::run_in_lanes(batch);
         }
         if U::CONCLUDES {
             batch.each(
                 L::COUNT > 1,
                 #[inline(always)]
-                |cx|
-        // SAFETY: as above.
-        unsafe { cx.state::<U>().as_mut() }.conclude::<L>(cx),
+                // SAFETY: a batch is given only to the kernel of its sites, and this lends one state at a time.
+                |cx| unsafe { cx.state::<U>().as_mut() }.conclude::<L>(cx),
             );
         }
     }
 
     #[inline(always)]
     fn member(&self, lane: usize) -> Member<'a> {
-        // SAFETY: there are `L::COUNT` members.
+        // SAFETY: there is a member for each seat.
         unsafe { *self.members.get_unchecked(lane % Self::SEATS) }
     }
 
@@ -239,6 +268,17 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
         T::gather::<L>(|lane| field(self.unit(lane)))
     }
 
+    /// As [`get`](Self::get) for sixteen numbers, but quicker. There must be more than one lane.
+    #[inline(always)]
+    pub fn get_row(&self, field: impl Fn(&U) -> &[f32; MAX_LANES]) -> [F32<L>; MAX_LANES] {
+        let mut columns = MaybeUninit::uninit();
+        // SAFETY: each row has sixteen numbers, and that sets all the columns.
+        unsafe {
+            F32::load_rows(|lane| field(self.unit(lane)).as_ptr(), columns.as_mut_ptr());
+            columns.assume_init()
+        }
+    }
+
     /// Sets a field of every unit.
     #[inline(always)]
     pub fn put<T: Lanewise>(&mut self, field: impl Fn(&mut U) -> &mut T, values: T::In<L>) {
@@ -248,61 +288,74 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
         }
     }
 
-    /// The first sample of an input of every unit.
+    /// Calls `tick` for each sample of the block with that of the [signal](Recursive::SIGNAL), and writes what it
+    /// returns to the first output: `O` is 1 or 0. A signal below audio rate repeats its value. Mark the closure
+    /// `#[inline(always)]`.
     #[inline(always)]
-    pub fn values(&self, input: usize) -> F32<L> {
-        F32::from_fn(|lane| self.cx(lane).value(input))
+    pub fn process<const O: usize>(&mut self, mut tick: impl FnMut(F32<L>) -> [F32<L>; O]) {
+        if const { L::COUNT == 1 } {
+            let cx = self.cx(0);
+            let (input, output) = (cx.input(U::SIGNAL), cx.output(0));
+            for at in 0..cx.len() {
+                tick(F32::splat(input.at(at))).into_iter().for_each(|value| output.set(at, value.lane(0)));
+            }
+        } else if const { L::PERMUTES } {
+            self.process_tiles(tick);
+        } else {
+            self.process_fours(
+                #[inline(always)]
+                |[a, b, c, d]| [tick(a), tick(b), tick(c), tick(d)],
+            );
+        }
     }
 
-    /// Calls `tick` for each sample of the block, with that sample of `inputs`, and writes what it returns to the
-    /// first outputs. An input below audio rate repeats its value. Mark the closure `#[inline(always)]`.
+    /// As [`process`](Self::process) for four samples at a time, with more than one lane. While the recurrence waits
+    /// for its last sample, the processor can turn the next four into lanes.
     #[inline(always)]
-    pub fn process<const I: usize, const O: usize>(
-        &mut self,
-        inputs: [usize; I],
-        mut tick: impl FnMut([F32<L>; I]) -> [F32<L>; O],
-    ) {
-        if L::COUNT == 1 {
-            let cx = self.cx(0);
-            let (inputs, outputs) = (
-                array_of::<_, I>(
-                    #[inline(always)]
-                    |at| cx.input(inputs[at]),
-                ),
-                array_of::<_, O>(|at| cx.output(at)),
-            );
-            for at in 0..cx.len() {
-                let frame = tick(array_of(|input| F32::splat(inputs[input].at(at))));
-                outputs.iter().zip(frame).for_each(|(output, value)| output.set(at, value.lane(0)));
-            }
-            return;
-        }
-        let Ok(members) = self.members.try_into() else { return };
-        let (inputs, outputs): ([Rows; I], [Rows; O]) =
-            (array_of(|at| Rows::of_input(members, inputs[at])), array_of(|at| Rows::of_output(members, at)));
-        let (mut read, mut written) =
-            ([MaybeUninit::<Tile<L>>::uninit(); I], [[MaybeUninit::<F32<L>>::uninit(); MAX_LANES]; O]);
-        for start in (0..self.len).step_by(MAX_LANES) {
-            for input in 0..I {
-                // SAFETY: wires hold a block, which is a whole number of tiles.
-                unsafe { inputs[input].read(start, Self::SEATS, &mut read[input]) };
-            }
-            #[allow(clippy::needless_range_loop, reason = "it indexes the columns of several tiles")]
-            for at in 0..MAX_LANES {
-                // SAFETY: every tile has just been read.
-                let frame = tick(array_of(|input| unsafe { read[input].assume_init_ref()[at] }));
-                for output in 0..O {
-                    written[output][at].write(if Self::SEATS < L::COUNT {
-                        frame[output].first_half_twice()
-                    } else {
-                        frame[output]
-                    });
+    pub fn process_fours<const O: usize>(&mut self, mut tick: impl FnMut([F32<L>; 4]) -> [[F32<L>; O]; 4]) {
+        let [input, output] = self.rows();
+        for at in (0..self.len / 4).map(|four| 4 * four) {
+            // SAFETY: wires hold a block, which is a whole number of fours.
+            unsafe {
+                let frames = tick(input.read_four(at, Self::SEATS));
+                if O > 0 {
+                    output.write_four(
+                        at,
+                        Self::SEATS,
+                        [frames[0][0], frames[1][0], frames[2][0], frames[3][0]],
+                    );
                 }
             }
-            for output in 0..O {
-                // SAFETY: as above, and the whole tile has just been written.
-                unsafe { outputs[output].write::<L>(start, Self::SEATS, &*written[output].as_ptr().cast()) };
+        }
+    }
+
+    #[inline(always)]
+    fn process_tiles<const O: usize>(&mut self, mut tick: impl FnMut(F32<L>) -> [F32<L>; O]) {
+        let [input, output] = self.rows();
+        let (mut read, mut written) =
+            (MaybeUninit::<Tile<L>>::uninit(), [MaybeUninit::<F32<L>>::uninit(); MAX_LANES]);
+        for start in (0..self.len).step_by(MAX_LANES) {
+            // SAFETY: wires hold a block, which is a whole number of tiles, and each tile is written before it is read.
+            unsafe {
+                input.read(start, &mut read);
+                for (place, &sample) in written.iter_mut().zip(read.assume_init_ref()) {
+                    if let Some(&value) = tick(sample).first() {
+                        place.write(value);
+                    }
+                }
+                if O > 0 {
+                    output.write::<L>(start, &*written.as_ptr().cast());
+                }
             }
         }
+    }
+
+    /// The wires of the signal and of the first output.
+    #[inline(always)]
+    fn rows(&self) -> [Rows; 2] {
+        array_of(
+            #[inline(always)]
+            |row| Rows::new(Self::SEATS, |lane| self.member(lane).rows[row]),
+        )
     }
 }

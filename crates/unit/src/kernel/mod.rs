@@ -1,13 +1,15 @@
 //! The four kinds of unit, and the code that drives each.
 
 mod crowd;
+mod lanewise;
 mod tiles;
 mod units;
 
 use std::any::TypeId;
 use std::marker::PhantomData;
 
-pub use crowd::{Crowd, Lanewise};
+pub use crowd::Crowd;
+pub use lanewise::Lanewise;
 use linac_dsp::{Lanes, Level, Pick, Scalar};
 pub use units::Units;
 
@@ -167,6 +169,15 @@ pub trait Vector: Sized + 'static {
     }
 }
 
+/// A crowd whose units are all in a state that allows a quicker way, with a rounding of its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flock {
+    /// They could also [run apart](Recursive::run_apart), and do if they are few.
+    Resting,
+    /// Their parameters move.
+    Moving,
+}
+
 /// A unit in which each sample waits for the last, so that speed comes from running many side by side.
 pub trait Recursive: Sized + 'static {
     life_cycle!(Advance);
@@ -175,6 +186,10 @@ pub trait Recursive: Sized + 'static {
     /// Whether it computes in doubles. Without AVX-512, sixteen of those overflow the registers, so its crowds
     /// then have eight units.
     const DOUBLES: bool = false;
+    /// Whether any of its units ever [flock](Self::flock).
+    const FLOCKS: bool = false;
+    /// The input whose samples its crowds [process](Crowd::process).
+    const SIGNAL: usize = 0;
 
     /// Gets one unit ready for a block, as by turning changed parameters into coefficients.
     #[inline(always)]
@@ -186,6 +201,16 @@ pub trait Recursive: Sized + 'static {
     fn run_apart<L: Lanes>(&mut self, _cx: &Cx) -> bool {
         false
     }
+
+    /// The flock that it joins in a block of [`USUAL_BLOCK`], if any.
+    #[inline(always)]
+    fn flock(&mut self, _cx: &Cx) -> Option<Flock> {
+        None
+    }
+
+    /// Computes a block for a flock. Mark it `#[inline(always)]`.
+    #[inline(always)]
+    fn run_flock<L: Lanes>(_kind: Flock, _flock: &mut Crowd<Self, L>) {}
 
     /// Computes a block for a unit in each lane, to the same bits with any number of lanes. Mark it `#[inline(always)]`.
     fn run<L: Lanes>(crowd: &mut Crowd<Self, L>);

@@ -1,106 +1,88 @@
-//! Turning the wires of a crowd into a vector for each sample, and back. All kernels share one copy of this.
+//! Turning the wires of a crowd into a vector for each sample, and back.
 
 use std::mem::MaybeUninit;
 
 use linac_dsp::{F32, Lanes, MAX_LANES, array_of};
 
-use super::crowd::Member;
-
 /// Sixteen samples, with a unit in each lane.
 pub type Tile<L> = [F32<L>; MAX_LANES];
 
-const HALF: usize = MAX_LANES / 2;
-
-/// Whether a crowd with so many seats leaves out the second half of the lanes.
-#[inline(always)]
-fn is_half<L: Lanes>(seats: usize) -> bool {
-    !L::PERMUTES && seats == HALF
-}
-
-/// Where an input or an output of each unit lies.
+/// Where an input or an output of each unit lies. Lanes beyond the crowd's seats repeat those.
+///
+/// Each unsafe method needs the same: the wires are alive, and have the samples that it reads or writes.
 #[derive(Clone, Copy)]
 pub struct Rows {
     firsts: [*mut f32; MAX_LANES],
-    /// A bit for each that is a wire, and not a single value.
-    wires: u16,
     /// Whether all are the same, as in a bank of filters.
     is_shared: bool,
 }
 
 impl Rows {
     #[inline(always)]
-    pub fn of_input(members: &[Member; MAX_LANES], input: usize) -> Self {
-        let mut rows = Self { firsts: [std::ptr::null_mut(); MAX_LANES], wires: 0, is_shared: false };
-        for (lane, Member { seat, site, wiring, .. }) in members.iter().enumerate() {
-            let port = site.input(*wiring, input);
-            (rows.firsts[lane], rows.wires) =
-                (seat.place(port), rows.wires | u16::from(port.is_wire) << lane);
+    pub fn new(seats: usize, wire: impl Fn(usize) -> *mut f32) -> Self {
+        let mut firsts = [std::ptr::null_mut(); MAX_LANES];
+        for (lane, first) in firsts.iter_mut().enumerate().take(seats) {
+            *first = wire(lane);
         }
-        Self { is_shared: rows.firsts.iter().all(|&first| first == rows.firsts[0]), ..rows }
+        Self { firsts, is_shared: firsts[..seats].iter().all(|&first| first == firsts[0]) }
     }
 
-    /// The units have audio rate.
     #[inline(always)]
-    pub fn of_output(members: &[Member; MAX_LANES], output: usize) -> Self {
-        let first = |Member { seat, site, wiring, .. }: Member| {
-            seat.wires.wrapping_add(site.output(wiring, output).offset as usize)
-        };
-        Self { firsts: array_of(|lane| first(members[lane]).cast()), wires: u16::MAX, is_shared: false }
+    pub unsafe fn read_four<L: Lanes>(&self, start: usize, seats: usize) -> [F32<L>; 4] {
+        // SAFETY: by the caller's promise.
+        unsafe {
+            if self.is_shared {
+                return array_of(
+                    #[inline(always)]
+                    |at| F32::splat(*self.firsts[0].add(start + at)),
+                );
+            }
+            F32::load_fours(|lane| self.firsts[lane % seats].add(start))
+        }
     }
 
-    /// # Safety
-    /// The units are alive, and their wires have sixteen samples from `start` on.
+    #[inline(always)]
+    pub unsafe fn write_four<L: Lanes>(&self, start: usize, seats: usize, four: [F32<L>; 4]) {
+        let four = array_of(
+            #[inline(always)]
+            |at| if seats < MAX_LANES { four[at].first_half_twice() } else { four[at] },
+        );
+        // SAFETY: by the caller's promise.
+        unsafe { F32::store_fours(|lane| self.firsts[lane % seats].add(start), four) }
+    }
+
+    /// For sixteen seats. All kernels share one copy of this.
     #[inline(never)]
-    pub unsafe fn read<L: Lanes>(&self, start: usize, seats: usize, tile: &mut MaybeUninit<Tile<L>>) {
+    pub unsafe fn read<L: Lanes>(&self, start: usize, tile: &mut MaybeUninit<Tile<L>>) {
         L::enter(
             #[inline(always)]
             // SAFETY: by the caller's promise.
             || unsafe {
-                let wire = |lane: usize| self.firsts[lane].add(start);
-                if self.wires != u16::MAX {
-                    let sample = |lane: usize, at| {
-                        if self.wires >> lane & 1 == 1 { *wire(lane).add(at) } else { *self.firsts[lane] }
-                    };
+                if self.is_shared {
                     tile.write(array_of(
                         #[inline(always)]
-                        |at| F32::from_fn(|lane| sample(lane, at)),
+                        |at| F32::splat(*self.firsts[0].add(start + at)),
                     ));
-                } else if self.is_shared {
-                    tile.write(array_of(
-                        #[inline(always)]
-                        |at| F32::splat(*wire(0).add(at)),
-                    ));
-                } else if is_half::<L>(seats) {
-                    F32::load_rows(|lane| wire(lane % HALF), tile.as_mut_ptr());
                 } else {
-                    F32::load_rows(|lane| wire(lane), tile.as_mut_ptr());
+                    F32::load_rows(|lane| self.firsts[lane].add(start), tile.as_mut_ptr());
                 }
             },
         );
     }
 
-    /// # Safety
-    /// As for [`read`](Self::read), and they are outputs.
+    /// The opposite of [`read`](Self::read).
     #[inline(never)]
-    pub unsafe fn write<L: Lanes>(&self, start: usize, seats: usize, tile: &Tile<L>) {
+    pub unsafe fn write<L: Lanes>(&self, start: usize, tile: &Tile<L>) {
+        let wires = self.firsts;
         L::enter(
             #[inline(always)]
             // SAFETY: by the caller's promise.
             || unsafe {
-                let wires = self.firsts;
-                if is_half::<L>(seats) {
-                    F32::store_rows(
-                        |lane| wires[lane % HALF].add(start),
-                        #[inline(always)]
-                        |at| tile[at].first_half_twice(),
-                    );
-                } else {
-                    F32::store_rows(
-                        |lane| wires[lane].add(start),
-                        #[inline(always)]
-                        |at| tile[at],
-                    );
-                }
+                F32::store_rows(
+                    |lane| wires[lane].add(start),
+                    #[inline(always)]
+                    |at| tile[at],
+                );
             },
         );
     }

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use linac_dsp::Lanes;
 
-use crate::frame::{Batch, Running, Seat};
+use crate::frame::{Batch, Part, Running, Seat};
 use crate::site::Wiring;
 use crate::{Cx, USUAL_BLOCK, Vector};
 
@@ -39,22 +39,20 @@ impl<'a, U> Units<'a, U> {
         );
     }
 
-    /// As [`run_any`](Self::run_any) for a crowd, with its guests. It is compiled again for a filter's usual wiring.
+    /// As [`run_any`](Self::run_any) for a part of a crowd. It is compiled again for a filter's usual wiring.
     #[inline(always)]
-    pub(super) fn run_filters(batch: &Batch<'a>, mut run: impl FnMut(Self)) {
-        for part in batch.parts() {
-            batch.each_site(
-                part,
-                true,
-                #[inline(always)]
-                |first, seats| {
-                    if (first.wiring, first.len) == (Wiring::audio(1), USUAL_BLOCK) {
-                        return run(Self::new(first.wired(Wiring::audio(1)), seats));
-                    }
-                    run(Self::new(first, seats));
-                },
-            );
-        }
+    pub(super) fn run_filters(batch: &Batch<'a>, part: Part<'a>, mut run: impl FnMut(Self)) {
+        batch.each_site(
+            part,
+            true,
+            #[inline(always)]
+            |first, seats| {
+                if (first.wiring, first.len) == (Wiring::audio(1), USUAL_BLOCK) {
+                    return run(Self::new(first.wired(Wiring::audio(1)), seats));
+                }
+                run(Self::new(first, seats));
+            },
+        );
     }
 
     #[inline(always)]
@@ -72,6 +70,12 @@ impl<'a, U> Units<'a, U> {
     #[inline(always)]
     pub fn is_alone(&self) -> bool {
         self.seats.len() == 1
+    }
+
+    /// How many there are.
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.seats.len()
     }
 
     /// Visits each, in order. Mark the closure `#[inline(always)]`.

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use linac_dsp::Samples;
+use linac_dsp::{Samples, cache};
 
 /// Memory for the control buses, which clients may write at any moment. Each word is the bits of an `f32`.
 pub type ControlValues = Arc<dyn AsRef<[AtomicU32]> + Send + Sync>;
@@ -46,6 +46,13 @@ macro_rules! stamped {
 stamped!(AudioBus, ControlBus);
 
 impl AudioBus<'_> {
+    /// Gives each cache line of it to a [hint](cache).
+    #[inline(always)]
+    pub fn each_line(self, hint: impl Fn(*const u8)) {
+        hint(self.stamp.as_ptr().cast());
+        cache::each_line(self.samples.cells().as_ptr(), size_of_val(self.samples.cells()), hint);
+    }
+
     /// Marks it as last written long ago.
     #[inline(always)]
     pub fn forget(self) {

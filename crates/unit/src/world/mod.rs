@@ -13,6 +13,7 @@ use std::sync::atomic::AtomicU32;
 
 pub use buffer::{Buffer, Contents};
 pub use bus::{AudioBus, ControlBus, ControlValues};
+use linac_dsp::cache::Apart;
 use linac_dsp::{Generator, hash};
 pub use outbox::{Effect, Outbox};
 pub(crate) use pool::ALIGN;
@@ -21,12 +22,12 @@ pub use settings::{Settings, Timing};
 
 use crate::Rate;
 
-/// Buses, buffers, generators and memory.
+/// Buses, buffers, generators and memory. What all threads read comes first, apart from what the audio thread writes.
+#[repr(C)]
 pub struct World {
     settings: Settings,
     audio_timing: Timing,
     control_timing: Timing,
-    block: i32,
     audio: Region,
     audio_stamps: Box<[Cell<i32>]>,
     control_owner: ControlValues,
@@ -36,13 +37,14 @@ pub struct World {
     contents: Box<[Contents]>,
     generators: Box<[Generator]>,
     services: Vec<Box<dyn Any + Send>>,
+    /// Whether any generator may have been seeded. Until then each synth draws from a stream of its own.
+    pub seeded: Cell<bool>,
+    block: Apart<i32>,
     last_seed: Cell<i32>,
     /// Real-time memory.
     pub pool: Pool,
     /// What units have asked of the engine.
     pub outbox: Outbox,
-    /// Whether any generator may have been seeded. Until then each synth draws from a stream of its own.
-    pub seeded: Cell<bool>,
     /// How many synths exist. The engine keeps this current.
     pub synths: Cell<usize>,
 }
@@ -52,12 +54,17 @@ unsafe impl Send for World {}
 
 impl World {
     /// Audio buses beyond those that clients can name, in which a bus that is used in turns keeps its versions.
-    pub const SPARE_BUSES: usize = 1024;
+    pub const VERSION_BUSES: usize = 512;
+    /// Audio buses beyond those, for partial sums.
+    pub const SUM_BUSES: usize = 1024;
+    /// How far apart the stamps of partial sums lie, so that threads do not write to one cache line.
+    const STAMP_STRIDE: usize = 16;
 
     /// A world before its first block, or `None` if the system has too little memory.
     pub fn new(settings: &Settings) -> Option<Self> {
         let stamps = |count| vec![Cell::new(-1); count].into();
-        let (audio_buses, buffers) = (settings.audio_buses + Self::SPARE_BUSES, settings.buffers.max(1));
+        let (first_sum, buffers) = (settings.audio_buses + Self::VERSION_BUSES, settings.buffers.max(1));
+        let audio_buses = first_sum + Self::SUM_BUSES;
         let control_values: Box<[_]> = (0..settings.control_buses).map(|_| AtomicU32::new(0)).collect();
         let control_owner: ControlValues = Arc::new(control_values);
         let generators =
@@ -66,9 +73,9 @@ impl World {
             settings: settings.clone(),
             audio_timing: Timing::new(settings.sample_rate, settings.block_size),
             control_timing: Timing::new(settings.sample_rate / settings.block_size as f64, 1),
-            block: 0,
+            block: Apart(0),
             audio: Region::new(audio_buses.checked_mul(settings.block_size)?.checked_mul(size_of::<f32>())?)?,
-            audio_stamps: stamps(audio_buses),
+            audio_stamps: stamps(first_sum + Self::SUM_BUSES * Self::STAMP_STRIDE),
             control_values: (*control_owner).as_ref(),
             control_owner,
             control_stamps: stamps(settings.control_buses),
@@ -116,29 +123,35 @@ impl World {
     /// The number of the present block, from 0. It wraps around.
     #[inline(always)]
     pub fn block(&self) -> i32 {
-        self.block
+        self.block.0
     }
 
     /// Ends a block. Commands that follow belong to the next.
     pub fn advance(&mut self) {
-        self.block = self.block.wrapping_add(1);
+        self.block.0 = self.block.wrapping_add(1);
     }
 
     /// An audio bus that clients can name.
     #[inline(always)]
     pub fn audio_bus(&self, number: usize) -> Option<AudioBus<'_>> {
-        if number < self.settings.audio_buses { self.any_audio_bus(number) } else { None }
+        if number < self.settings.audio_buses { self.stamped_at(number, number) } else { None }
     }
 
     /// An audio bus, which may be a spare one.
     #[inline(always)]
     pub fn any_audio_bus(&self, number: usize) -> Option<AudioBus<'_>> {
-        let (stamp, len) = (self.audio_stamps.get(number)?, self.settings.block_size);
-        // SAFETY: the region holds a block for each stamp, and is reached only as cells.
+        let sum = number.saturating_sub(self.settings.audio_buses + Self::VERSION_BUSES);
+        self.stamped_at(number, number.saturating_add(sum.min(Self::SUM_BUSES) * (Self::STAMP_STRIDE - 1)))
+    }
+
+    #[inline(always)]
+    fn stamped_at(&self, number: usize, stamp: usize) -> Option<AudioBus<'_>> {
+        let (stamp, len) = (self.audio_stamps.get(stamp)?, self.settings.block_size);
+        // SAFETY: the region holds a block for each bus that has a stamp, and is reached only as cells.
         let cells = unsafe {
             std::slice::from_raw_parts(self.audio.start().cast::<Cell<f32>>().add(number * len), len)
         };
-        Some(AudioBus { samples: cells.into(), stamp, now: self.block })
+        Some(AudioBus { samples: cells.into(), stamp, now: self.block() })
     }
 
     /// A control bus.
@@ -146,7 +159,7 @@ impl World {
     pub fn control_bus(&self, number: usize) -> Option<ControlBus<'_>> {
         // SAFETY: `control_owner` keeps them alive.
         let value = unsafe { &*self.control_values }.get(number)?;
-        Some(ControlBus { value, stamp: self.control_stamps.get(number)?, now: self.block })
+        Some(ControlBus { value, stamp: self.control_stamps.get(number)?, now: self.block() })
     }
 
     /// Where the values of the buses of a rate begin, and where their stamps do. Both are flat arrays.

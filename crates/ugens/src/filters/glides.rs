@@ -1,0 +1,107 @@
+//! Biquads whose coefficients move, with one in each lane, in single precision.
+//!
+//! At low frequencies the feedbacks are nearly 2 and -1, and the last two outputs of the poles nearly equal, so singles
+//! would lose what tells them apart. Here the state is the last output and its rise, and the weights are those of the
+//! same sums in these terms.
+
+use linac_unit::USUAL_BLOCK;
+use linac_unit::prelude::*;
+
+/// The gain into the poles, the feedbacks of the level and of the rise, and the weights of the level, of the new rise
+/// and of the old.
+const WEIGHTS: usize = 6;
+/// The coefficients move after each three samples.
+const PER_TRIPLE: f32 = 1.0 / (USUAL_BLOCK / 3) as f32;
+
+/// Rounding could be heard if a sample took less than this share from a rise, or from a level.
+const LEAST_DECAY: f64 = 0.003;
+/// So it could in a sharper resonance than this.
+const MOST_Q: f64 = 50.0;
+/// So it could if the poles' response at half the sample rate were one over less than this.
+const LEAST_CLEARANCE: f64 = 0.1;
+
+#[inline(always)]
+fn weights(&[gain, b1, b2, a0, a1, a2]: &[f64; 6]) -> ([f32; WEIGHTS], bool) {
+    let (spring, damping) = (1.0 - b1 - b2, 1.0 + b2);
+    let suits = (damping >= LEAST_DECAY)
+        & (spring >= LEAST_DECAY * damping)
+        & (spring <= MOST_Q * MOST_Q * damping * damping)
+        & (1.0 + b1 - b2 >= LEAST_CLEARANCE);
+    ([gain, spring, b2, a0 + a1 + a2, a0, a2].map(|weight| weight as f32), suits)
+}
+
+/// Sets `row` for a block from some coefficients to others, and returns whether those suit.
+#[inline(always)]
+pub fn tune(row: &mut [f32; MAX_LANES], from: &[f64; 6], to: &[f64; 6], &[last, before]: &[f64; 2]) -> bool {
+    let (from, to) = (weights(from), weights(to));
+    row[..WEIGHTS].copy_from_slice(&from.0);
+    row[WEIGHTS..8].copy_from_slice(&[last as f32, (last - before) as f32]);
+    row[8..8 + WEIGHTS].copy_from_slice(&to.0);
+    from.1 & to.1
+}
+
+/// Filters a block, and returns the last two outputs of the poles.
+#[inline(always)]
+pub fn run<U: Recursive, L: Lanes>(flock: &mut Crowd<U, L>, row: [F32<L>; MAX_LANES]) -> [F64<L>; 2] {
+    let mut glide = Glide {
+        weights: array_of(|at| row[at]),
+        slopes: array_of(
+            #[inline(always)]
+            |at| (row[8 + at] - row[at]) * PER_TRIPLE,
+        ),
+        level: row[WEIGHTS],
+        rise: row[WEIGHTS + 1],
+    };
+    let mut four = 0;
+    flock.process_fours(
+        #[inline(always)]
+        |samples| {
+            four += 1;
+            match four {
+                1 => glide.run_four::<0b0100>(samples),
+                2 => glide.run_four::<0b0010>(samples),
+                _ => {
+                    four = 0;
+                    glide.run_four::<0b1001>(samples)
+                }
+            }
+        },
+    );
+    let last = glide.level.widen();
+    [last.zap(), (last - glide.rise.widen()).zap()]
+}
+
+struct Glide<L: Lanes> {
+    weights: [F32<L>; WEIGHTS],
+    slopes: [F32<L>; WEIGHTS],
+    level: F32<L>,
+    rise: F32<L>,
+}
+
+impl<L: Lanes> Glide<L> {
+    /// `MOVES` has a bit for each sample that ends a triple.
+    #[inline(always)]
+    fn run_four<const MOVES: u8>(&mut self, [a, b, c, d]: [F32<L>; 4]) -> [[F32<L>; 1]; 4] {
+        [
+            [self.tick(a, MOVES & 1)],
+            [self.tick(b, MOVES & 2)],
+            [self.tick(c, MOVES & 4)],
+            [self.tick(d, MOVES & 8)],
+        ]
+    }
+
+    #[inline(always)]
+    fn tick(&mut self, sample: F32<L>, moves: u8) -> F32<L> {
+        let (Self { level, rise: old, .. }, [gain, spring, b2, sum, a0, a2]) = (&*self, self.weights);
+        let rise = level.mul_add(-spring, old.mul_add(-b2, sample * gain));
+        let output = rise.mul_add(a0, old.mul_add(-a2, *level * sum));
+        (self.level, self.rise) = (*level + rise, rise);
+        if moves != 0 {
+            self.weights = array_of(
+                #[inline(always)]
+                |at| self.weights[at] + self.slopes[at],
+            );
+        }
+        output
+    }
+}

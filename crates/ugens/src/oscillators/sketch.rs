@@ -1,0 +1,151 @@
+//! Blocks of many [trains](super::train) at once, in passes that are each short enough for the processor to overlap.
+//!
+//! Between its peaks a train needs little precision. There the two sines of a vector follow from those of its first
+//! sample, by the sum of angles. The vectors near a peak are then computed again in full. Which those are cannot be
+//! predicted, so they are gathered as bits.
+
+use std::mem::MaybeUninit;
+
+use linac_dsp::fast::{TURN_BITS, turn_sine};
+use linac_unit::USUAL_BLOCK;
+use linac_unit::prelude::*;
+
+use super::train::{Block, CELL, Harmonics};
+
+/// Within so many cells of a pole, the closed form needs its full precision.
+const NEAR_CELLS: i32 = 64;
+/// With fewer harmonics, a peak is so wide that all of the cycle needs it.
+const MANY: i32 = 24;
+/// From one pole to the next, a phase goes through so many counts.
+const POLES_APART: i32 = 1 << 28;
+/// A quarter of a cycle that fills all bits.
+const QUARTER: i32 = 1 << 30;
+const VECTORS: usize = USUAL_BLOCK / MAX_LANES;
+/// The most trains at once.
+const ROOM: usize = u128::BITS as usize / VECTORS;
+
+/// How far each lane of a vector has turned from the first.
+#[derive(Default)]
+#[repr(C, align(64))]
+pub struct Turns {
+    /// The cosines and the sines: of the closed form's lower angle, and then of its upper.
+    lanes: [[f32; MAX_LANES]; 4],
+}
+
+/// The step and the factor that [`Turns`] are for.
+pub type Tuning = [i32; 2];
+
+impl Turns {
+    #[inline(never)]
+    fn tune<L: Lanes>(&mut self, [step, factor]: Tuning) {
+        L::enter(
+            #[inline(always)]
+            || {
+                let lower = (I32::<L>::count() * step) << TURN_BITS;
+                for (lanes, angles) in self.lanes.as_chunks_mut().0.iter_mut().zip([lower, lower * factor]) {
+                    *lanes = [turn_sine(angles + QUARTER).to_array(), turn_sine(angles).to_array()];
+                }
+            },
+        );
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+struct Sketch<'a> {
+    /// At the first sample of each vector: the sines and the cosines of the lower angle, and then those of the upper
+    /// times the gain.
+    firsts: [f32; MAX_LANES],
+    phase: i32,
+    step: i32,
+    harmonics: Harmonics,
+    output: Samples<'a>,
+}
+
+/// Up to 32 blocks of the usual size. [`begin`](Self::begin) them all, [`draw`](Self::draw) them all in the same
+/// order, and [`finish`](Self::finish).
+pub struct Sketches<'a> {
+    list: [MaybeUninit<Sketch<'a>>; ROOM],
+    begun: usize,
+    drawn: usize,
+    /// A bit for each vector that lies near a peak.
+    peaks: u128,
+}
+
+impl<'a> Sketches<'a> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { list: [MaybeUninit::uninit(); ROOM], begun: 0, drawn: 0, peaks: 0 }
+    }
+
+    #[inline(always)]
+    pub fn begin<L: Lanes>(&mut self, block: Block, output: Samples<'a>) {
+        let Block { phase, step, harmonics, .. } = block;
+        let mut sketch =
+            Sketch { firsts: [0.0; MAX_LANES], phase, step, harmonics, output: Samples::default() };
+        if block.fading.is_none() && harmonics.count >= MANY && (0..POLES_APART / 32).contains(&step) {
+            let (lane, factor) = (I32::<L>::count(), harmonics.factor());
+            let is_lower = lane.lt(8);
+            let phases = (lane & 3) * MAX_LANES as i32 * is_lower.select_int(step, step.wrapping_mul(factor))
+                + is_lower.select_int(phase, phase.wrapping_mul(factor));
+            let firsts = turn_sine((phases << TURN_BITS) + (lane & 4).eq(0).select_int(0, QUARTER));
+            (sketch.firsts, sketch.output) =
+                (is_lower.select(firsts, firsts * harmonics.gain).to_array(), output);
+            // A vector is near if it ends less than its own length and both margins after a margin begins.
+            let span = step * (MAX_LANES as i32 - 1);
+            let ends = (phases + (span + (NEAR_CELLS << 16))) & (POLES_APART - 1);
+            self.peaks |=
+                u128::from(ends.lt(span + (NEAR_CELLS << 17)).bits() & 15) << (VECTORS * self.begun);
+        } else {
+            block.fill::<L>(output);
+        }
+        self.list[self.begun].write(sketch);
+        self.begun += 1;
+    }
+
+    #[inline(always)]
+    fn sketches(&self) -> &[Sketch<'a>] {
+        // SAFETY: so many have been written.
+        unsafe { self.list[..self.begun].assume_init_ref() }
+    }
+
+    /// `turns` are for `tuning`, and both are kept for the train's next block.
+    #[inline(always)]
+    pub fn draw<L: Lanes>(&mut self, turns: &mut Turns, tuning: &mut Tuning) {
+        self.drawn += 1;
+        let Sketch { firsts, step, harmonics, output, .. } = &self.sketches()[self.drawn - 1];
+        let Some(output) = output.run(0, USUAL_BLOCK) else { return };
+        if *tuning != [*step, harmonics.factor()] {
+            *tuning = [*step, harmonics.factor()];
+            turns.tune::<L>(*tuning);
+        }
+        let lanes: [F32<L>; 4] = array_of(
+            #[inline(always)]
+            |row| F32::from_array(turns.lanes[row]),
+        );
+        for vector in 0..VECTORS {
+            let [below, above] = array_of(
+                #[inline(always)]
+                |angle| {
+                    let (sine, cosine) = (firsts[8 * angle + vector], firsts[8 * angle + 4 + vector]);
+                    lanes[2 * angle].mul_add(sine, lanes[2 * angle + 1] * cosine)
+                },
+            );
+            // This adds the mean error of scsynth's table of cosecants.
+            let quotient = above * below / below.mul_add(below, -CELL * CELL / 6.0);
+            output.store(vector * MAX_LANES, quotient - harmonics.gain);
+        }
+    }
+
+    #[inline(always)]
+    pub fn finish<L: Lanes>(&self) {
+        let mut peaks = self.peaks;
+        while peaks != 0 {
+            let bit = peaks.trailing_zeros() as usize;
+            peaks &= peaks - 1;
+            let (Sketch { phase, step, harmonics, output, .. }, at) =
+                (&self.sketches()[bit / VECTORS], bit % VECTORS * MAX_LANES);
+            output.store(at, harmonics.at((I32::<L>::count() + at as i32) * *step + *phase));
+        }
+    }
+}
