@@ -12,11 +12,28 @@ impl Engine {
     ///
     /// The caller chooses how denormal numbers are treated.
     pub fn run_block(&mut self, observer: &mut dyn Observer) {
+        let mut turns = 0;
+        if self.is_routine && !self.tree.is_touched && self.suspects().is_empty() {
+            // SAFETY: voices are reached only through the tree.
+            unsafe { self.runner.repeat() };
+        } else {
+            self.runner.begin();
+            turns = self.walk(observer);
+            (self.is_routine, self.tree.is_touched) = (self.runner.is_routine(), false);
+        }
+        self.settle(observer);
+        self.review_outputs(turns);
+    }
+
+    /// Goes through the tree, and returns how many synths have had a turn.
+    fn walk(&mut self, observer: &mut dyn Observer) -> usize {
         let (mut cursor, mut turns, suspects) = (Some(ROOT), 0, self.suspects());
+        self.trail.restart();
         while let Some(key) = cursor {
+            self.trail.pass(key, &self.tree);
             let node = &mut self.tree[key];
             cursor = match (node.turn, &mut node.synth) {
-                (Turn::Run, Some(_)) if suspects.contains(&turns) => {
+                (Turn::Run, Some(_)) if usize::wrapping_sub(turns, suspects.start) < suspects.len() => {
                     turns += 1;
                     self.check_turn(key, observer)
                 }
@@ -34,8 +51,7 @@ impl Engine {
                 _ => self.take_rare_turn(key, observer),
             };
         }
-        self.settle(observer);
-        self.review_outputs(turns);
+        turns
     }
 
     /// Moves on to the next block.

@@ -15,6 +15,7 @@ mod nodes;
 mod observer;
 mod schedule;
 mod slab;
+mod trail;
 mod tree;
 mod watch;
 
@@ -54,6 +55,9 @@ pub struct Counts {
 pub struct Engine {
     runner: Runner,
     tree: Tree,
+    trail: trail::Trail,
+    /// Whether the last walk through the tree holds for as long as nothing touches that.
+    is_routine: bool,
     defs: Defs,
     world: World,
     /// Changes places with the world's outbox, so that effects can be applied while it is read.
@@ -69,6 +73,8 @@ impl Engine {
         Some(Self {
             runner: Runner::new(&world)?,
             tree: Tree::new(nodes),
+            trail: trail::Trail::new(nodes),
+            is_routine: false,
             defs: Defs::new(defs, nodes),
             world,
             spare_outbox: Some(Outbox::default()),

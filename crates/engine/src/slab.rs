@@ -1,5 +1,7 @@
 //! Values in numbered slots, found by hash, in memory that is reserved once.
 
+use linac_dsp::cache;
+
 use crate::index::Index;
 
 /// Slots that never move. Memory is touched only as they fill.
@@ -49,6 +51,14 @@ impl<T> Slab<T> {
     #[inline]
     pub fn get_mut(&mut self, slot: usize) -> Option<&mut T> {
         self.slots.get_mut(slot)?.as_mut()
+    }
+
+    /// Asks for both ends of a slot to be brought into the cache.
+    #[inline(always)]
+    pub fn prefetch(&self, slot: usize) {
+        let first = self.slots.as_ptr().wrapping_add(slot);
+        cache::fetch(first);
+        cache::fetch(first.wrapping_add(1).wrapping_byte_sub(1));
     }
 
     /// The listed slot with this hash whose value `matches`.

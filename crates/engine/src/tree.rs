@@ -119,13 +119,16 @@ pub struct Tree {
     limit: usize,
     last_automatic_id: i32,
     latest_id: i32,
+    /// Whether a node may have changed, come or gone since this was cleared.
+    pub(crate) is_touched: bool,
 }
 
 impl Tree {
     /// A tree of group 0 alone, with room for `limit` nodes.
     pub(crate) fn new(limit: usize) -> Self {
         // One spare, as a node is made before the one that it replaces goes.
-        let mut tree = Self { nodes: Slab::new(limit + 1), limit, last_automatic_id: 0, latest_id: 0 };
+        let mut tree =
+            Self { nodes: Slab::new(limit + 1), limit, last_automatic_id: 0, latest_id: 0, is_touched: true };
         tree.insert(0, None);
         tree
     }
@@ -175,6 +178,12 @@ impl Tree {
             key = node.parent?;
         }
         None
+    }
+
+    /// Asks for a node to be brought into the cache. The key may be stale.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, key: NodeKey) {
+        self.nodes.prefetch(key.slot());
     }
 
     pub(crate) fn contains(&self, key: NodeKey) -> bool {
@@ -281,6 +290,7 @@ impl std::ops::Index<NodeKey> for Tree {
 impl std::ops::IndexMut<NodeKey> for Tree {
     #[inline]
     fn index_mut(&mut self, key: NodeKey) -> &mut Node {
+        self.is_touched = true;
         self.nodes.get_mut(key.slot()).expect("a key does not outlive its node")
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use linac_unit::frame::{Header, Seat};
 use linac_unit::{Mapping, Region, World};
 
+use linac_dsp::cache;
 use linac_dsp::math::to_int;
 
 use crate::Plan;
@@ -19,6 +20,8 @@ pub(crate) struct Body {
     plan: NonNull<Plan>,
     /// The units before this index have started. It is `None` until the voice's first turn.
     pub started: Cell<Option<u32>>,
+    /// Whether it is queued to be finished, not run.
+    pub leaving: Cell<bool>,
 }
 
 /// The first number of a claim that could be any.
@@ -44,6 +47,13 @@ impl Handle {
     #[inline(always)]
     pub fn synth(self) -> NonNull<Header> {
         self.0.cast()
+    }
+
+    /// Asks for what a queue reads of it to be brought into the cache.
+    #[inline(always)]
+    pub fn prefetch(self) {
+        cache::fetch(self.0.as_ptr());
+        cache::fetch(self.0.as_ptr().wrapping_add(1));
     }
 
     #[inline(always)]
@@ -112,6 +122,16 @@ impl Handle {
     }
 }
 
+/// How a voice was last queued.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Standing {
+    /// Not at all, or with other mappings than it has now.
+    Unplaced,
+    /// For its first block.
+    Starting,
+    Settled,
+}
+
 /// A running instance of a [`Plan`]. Give it to [`Runner::retire`](crate::Runner::retire) to get its memory back.
 pub struct Voice {
     pub(crate) handle: Handle,
@@ -119,8 +139,7 @@ pub struct Voice {
     // These are kept apart from the allocation, which may be in another core's cache.
     /// Whether a control has changed since the steady units ran.
     pub(crate) changed: bool,
-    /// Whether it has been queued since it started, with the mappings that it has now.
-    pub(crate) settled: bool,
+    pub(crate) standing: Standing,
     pub(crate) is_barrier: bool,
     _memory: Arc<Region>,
 }
@@ -136,7 +155,12 @@ impl Voice {
         let header = Header::new(node, world.next_seed(), plan.controls_at as u32, plan.controls as u32);
         // SAFETY: the allocation has room for the body, and then for the template.
         unsafe {
-            body.write(Body { header, plan: NonNull::from(&**plan), started: Cell::new(None) });
+            body.write(Body {
+                header,
+                plan: NonNull::from(&**plan),
+                started: Cell::new(None),
+                leaving: Cell::new(false),
+            });
             std::ptr::copy_nonoverlapping(
                 plan.template.as_ptr(),
                 body.add(1).cast().as_ptr(),
@@ -147,7 +171,7 @@ impl Voice {
             handle: Handle(body),
             plan: plan.clone(),
             changed: false,
-            settled: false,
+            standing: Standing::Unplaced,
             is_barrier: false,
             _memory: world.pool.region().clone(),
         })
@@ -198,13 +222,14 @@ impl Voice {
     #[inline]
     pub fn map_control(&mut self, index: usize, mapping: Mapping) {
         if let Some(control) = self.handle.controls().1.get(index) {
-            let (was, mapped) = (control.replace(mapping), &self.body().header.mapped);
+            let (was, mapped) = (control.replace(mapping), &self.handle.body().header.mapped);
             if was != mapping {
+                self.standing = Standing::Unplaced;
                 mapped.set(
                     mapped.get() + u32::from(mapping != Mapping::None) - u32::from(was != Mapping::None),
                 );
             }
-            (self.changed, self.settled) = (true, self.settled && was == mapping);
+            self.changed = true;
         }
     }
 }

@@ -4,6 +4,7 @@
 //! Groups are kept small and run depth first, so that few wires are in use at once.
 
 use std::any::TypeId;
+use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use linac_dsp::MAX_LANES;
@@ -11,6 +12,7 @@ use linac_unit::Rate;
 use linac_unit::frame::NEAR_INPUTS;
 
 use super::order::Vertex;
+use super::strands::MANY_INPUTS;
 use super::units::{Source, Unit};
 
 /// Units of one form and rate, in file order.
@@ -37,11 +39,11 @@ pub fn singly(vertices: &[Vertex]) -> Vec<Group> {
 /// The groups, in an order in which they can run. Some have no units, and only stand between others.
 pub fn gather(units: &[Unit], vertices: &[Vertex]) -> Vec<Group> {
     let (mut groups, mut group_of) = (Vec::<Group>::new(), Vec::with_capacity(vertices.len()));
-    let mut open = HashMap::new();
+    let (mut open, owners) = (HashMap::new(), owners(units, vertices));
     for ((index, vertex), depth) in vertices.iter().enumerate().zip(depths(units, vertices)) {
         let mut chosen = groups.len();
         if let Some(unit) = vertex.unit.map(|unit| &units[unit]) {
-            let last = open.entry((class(unit, units), depth)).or_insert(chosen);
+            let last = open.entry((class(unit, units), depth, owners[index])).or_insert(chosen);
             if groups.get(*last).is_some_and(|group| group.units.len() < room(unit, units)) {
                 chosen = *last;
             }
@@ -54,6 +56,7 @@ pub fn gather(units: &[Unit], vertices: &[Vertex]) -> Vec<Group> {
         (group.draws, group.last) = (group.draws || vertex.draws, index);
         group_of.push(chosen);
     }
+    put_hungry_first(&mut groups);
     let (order, mut place_of) = (depth_first(&groups), vec![0; groups.len()]);
     order.iter().enumerate().for_each(|(place, &group)| place_of[group] = place);
     groups.iter_mut().flat_map(|group| &mut group.before).for_each(|other| *other = place_of[*other]);
@@ -75,11 +78,32 @@ fn class(unit: &Unit, units: &[Unit]) -> (TypeId, Rate, u32) {
 
 /// The most units in a group that `unit` joins.
 fn room(unit: &Unit, units: &[Unit]) -> usize {
-    match unit.feeders().filter(|&feeder| units[feeder].rate == Rate::Audio).count() {
+    match wires(unit, units) {
+        MAX_LANES.. => 1,
+        _ if unit.effects.heavy => 2,
+        _ if unit.rate == Rate::Audio && unit.inputs.len() > MANY_INPUTS => 4,
         0 if unit.rate != Rate::Audio => 2 * MAX_LANES,
         wires if wires < 2 || unit.kernel.crowds => MAX_LANES,
         wires => (2 * MAX_LANES / wires).clamp(1, MAX_LANES),
     }
+}
+
+fn wires(unit: &Unit, units: &[Unit]) -> usize {
+    unit.feeders().filter(|&feeder| units[feeder].rate == Rate::Audio).count()
+}
+
+/// For each vertex, the nearest that takes a whole group's wires, if all its outputs lead there. Groups keep to one of
+/// those, so that a wide mix falls into parts that need nothing of each other.
+fn owners(units: &[Unit], vertices: &[Vertex]) -> Vec<Option<usize>> {
+    let mut owners: Vec<Option<Option<usize>>> = vec![None; vertices.len()];
+    for (at, vertex) in vertices.iter().enumerate().rev() {
+        let is_wide = vertex.unit.is_some_and(|unit| wires(&units[unit], units) >= MAX_LANES);
+        let owner = if is_wide { Some(at) } else { owners[at].flatten() };
+        for &feeder in &vertex.feeders {
+            owners[feeder] = Some(owner.filter(|_| owners[feeder].is_none_or(|other| other == owner)));
+        }
+    }
+    owners.into_iter().map(Option::flatten).collect()
 }
 
 fn depths(units: &[Unit], vertices: &[Vertex]) -> Vec<usize> {
@@ -97,9 +121,25 @@ fn depths(units: &[Unit], vertices: &[Vertex]) -> Vec<usize> {
     depths
 }
 
-/// Takes each group where its last unit stands in the file, but after whatever it waits for.
+/// Sorts what each group waits for by how many results that holds at once on its way, as Sethi and Ullman do.
+fn put_hungry_first(groups: &mut [Group]) {
+    let mut needs = vec![0; groups.len()];
+    for at in depth_first(groups) {
+        let before = &mut groups[at].before;
+        before.sort_unstable_by_key(|&other| (Reverse(needs[other]), other));
+        before.dedup();
+        needs[at] = before.iter().enumerate().map(|(held, &other)| held + needs[other]).max().unwrap_or(1);
+    }
+}
+
+/// Takes each group that nothing waits for where its last unit stands in the file, and the others as late as they can
+/// come. What feeds a group then lies together, which keeps few wires in use, and lets threads divide the work.
 fn depth_first(groups: &[Group]) -> Vec<usize> {
-    let mut roots: Vec<_> = (0..groups.len()).collect();
+    let mut is_awaited = vec![false; groups.len()];
+    for (at, group) in groups.iter().enumerate() {
+        group.before.iter().for_each(|&other| is_awaited[other] |= other != at);
+    }
+    let mut roots: Vec<_> = (0..groups.len()).filter(|&group| !is_awaited[group]).collect();
     roots.sort_by_key(|&group| groups[group].last);
     let (mut order, mut seen, mut path) = (Vec::new(), vec![false; groups.len()], Vec::new());
     for root in roots {

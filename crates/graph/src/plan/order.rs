@@ -78,8 +78,12 @@ pub fn vertices(units: &[Unit], settings: &Settings, seeded: bool) -> Vec<Vertex
                 phase.members.push(vertices.len());
             });
         }
-        let live = |&feeder: &usize| units[feeder].runs() || units[feeder].rate == Rate::Demand;
-        let feeders = unit.feeders().filter(live).map(|feeder| vertex_of[feeder]).collect();
+        let live = |&at: &usize| units[at].runs() || units[at].rate == Rate::Demand;
+        let feeders = unit
+            .feeders()
+            .filter(|feeder| live(&index) && live(feeder))
+            .map(|feeder| vertex_of[feeder])
+            .collect();
         vertex_of.push(vertices.len());
         vertices.push(Vertex { unit: unit.runs().then_some(index), feeders, elders, draws });
     }

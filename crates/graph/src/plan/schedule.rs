@@ -1,11 +1,11 @@
 //! The steps of a block, and the wires between them.
 
-use std::any::TypeId;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use linac_dsp::{Level, MAX_LANES};
 use linac_unit::frame::{Batch, Port, Site};
-use linac_unit::{Rate, Settings};
+use linac_unit::{Mode, Rate, Settings};
 
 use super::groups::{self, Group};
 use super::layout::Layout;
@@ -16,17 +16,18 @@ use crate::{Error, MAX_SEATS, SCRATCH_BYTES};
 const CACHE_LINE: usize = 64;
 /// The wires of a batch should fit in this many bytes of cache.
 const BATCH_BYTES: usize = 512 << 10;
+/// The share of the nearest cache that wires may have.
+const NEAR_BYTES: usize = 20 << 10;
 
-/// One call of a kernel.
+/// One call of a kernel. It is small, for lone voices go through thousands that are not in the cache.
 pub struct Step {
     pub drive: fn(&Batch),
-    pub sites: Range<usize>,
+    sites: Range<u32>,
     /// How many samples each unit computes.
-    pub len: usize,
-    /// The state type of its units.
-    pub kind: TypeId,
-    /// Whether they run in the lanes of vectors, and so gain from company.
-    pub crowds: bool,
+    len: u32,
+    /// How many steps from this one on come before the next crowd: one whose units run in the lanes of vectors, and so
+    /// gain from company.
+    pub before_crowd: u32,
 }
 
 impl Step {
@@ -35,11 +36,48 @@ impl Step {
         let unit = &all[sites.start];
         Self {
             drive: (unit.kernel.drive)(level, &all[sites.clone()], len),
-            sites,
-            len,
-            kind: unit.kernel.id,
-            crowds: unit.kernel.crowds && level != Level::SCALAR,
+            sites: sites.start as u32..sites.end as u32,
+            len: len as u32,
+            before_crowd: u32::from(!unit.kernel.crowds || level == Level::SCALAR),
         }
+    }
+
+    /// The step of one of its sites.
+    pub fn of_site(&self, site: usize) -> Self {
+        Self { sites: site as u32..site as u32 + 1, ..*self }
+    }
+
+    #[inline(always)]
+    pub fn sites(&self) -> Range<usize> {
+        self.sites.start as usize..self.sites.end as usize
+    }
+
+    /// How many samples each unit computes.
+    #[inline(always)]
+    pub fn samples(&self) -> usize {
+        self.len as usize
+    }
+}
+
+/// A run of steps that can run at once with others.
+pub struct Strand {
+    pub steps: Range<usize>,
+    /// The offsets of the wires that it reads from earlier steps.
+    pub reads: Box<[u32]>,
+    /// Those of the wires that later steps read from it.
+    pub writes: Box<[u32]>,
+}
+
+impl Strand {
+    fn new(all: &[Step], steps: Range<usize>, sites: &[Site]) -> Self {
+        let first_site = |step: usize| all[..step].last().map_or(0, |before| before.sites().end);
+        let (first, end) = (first_site(steps.start), first_site(steps.end));
+        let wires = |readers: Range<usize>, writers: Range<usize>| {
+            let inputs = sites[readers].iter().flat_map(|site| &site.inputs);
+            let crossing = inputs.filter(|port| port.is_wire && writers.contains(&(port.source as usize)));
+            crossing.map(|port| port.offset).collect::<BTreeSet<_>>().into_iter().collect()
+        };
+        Self { steps, reads: wires(first..end, 0..first), writes: wires(end..sites.len(), first..end) }
     }
 }
 
@@ -53,14 +91,20 @@ pub struct Schedule {
     pub draws: Range<usize>,
     /// The bytes between the wires of one voice and the next.
     pub stride: usize,
-    /// Runs of steps, one after another, that can run at once.
-    pub strands: Box<[Range<usize>]>,
+    /// The first step after the last crowd, or 0 if there is none.
+    pub tail: usize,
+    /// One after another.
+    pub strands: Box<[Strand]>,
     /// The place of each site among its plan's `starts`.
     pub order: Box<[usize]>,
     /// A guess at what a voice costs, where a simple unit of audio rate weighs 4.
     pub weight: usize,
     /// The most voices in a batch.
     pub seats: usize,
+    /// Whether it adds to buses only in its tail.
+    pub adds_last: bool,
+    /// The same for defs with the same crowds, which gain most from running on one thread.
+    pub kin: u32,
 }
 
 impl Schedule {
@@ -104,22 +148,44 @@ impl Schedule {
 
         let first_draw = groups.iter().position(draws).unwrap_or(0);
         let sites: Box<[_]> = order.iter().map(|&unit| layout.site(units, unit, port)).collect();
+        let steps = steps(&sites, &groups, settings);
+        let tail = steps.iter().rposition(|step| step.before_crowd == 0).map_or(0, |last| last + 1);
+        let adds = |&unit: &usize| units[unit].effects.accesses.iter().any(|access| access.mode == Mode::Add);
+        let strand = |phase| Strand::new(&steps, first_of(phase)..first_of(phase + 1), &sites);
         Ok(Self {
             order: order.into(),
-            steps: steps(&sites, &groups, settings),
+            strands: (1..=strands).map(strand).collect(),
+            tail,
+            kin: kin(&steps, &sites),
+            adds_last: !groups[..tail].iter().flat_map(|group| &group.units).any(adds),
+            steps,
             sites,
             draws: first_draw..groups.iter().rposition(draws).map_or(0, |last| last + 1),
-            strands: (1..=strands).map(|phase| first_of(phase)..first_of(phase + 1)).collect(),
             stride,
             weight: units.iter().filter(|unit| unit.runs()).map(strands::weight).sum(),
-            seats: (BATCH_BYTES / stride).clamp(1, seats_wanted(units)),
+            seats: (BATCH_BYTES / stride).clamp(1, seats_wanted(units, stride)),
         })
     }
 }
 
-/// Batches of heavy voices are small, so that there are enough of them to share among threads.
-fn seats_wanted(units: &[Unit]) -> usize {
-    if units.iter().any(|unit| unit.effects.heavy) { 2 } else { MAX_SEATS }
+/// Batches of heavy voices are small, so that there are enough of them to share among threads. Unless it has lanes to
+/// fill, a batch keeps its wires in the nearest cache.
+fn seats_wanted(units: &[Unit], stride: usize) -> usize {
+    let any = |test: fn(&Unit) -> bool| units.iter().any(test);
+    if any(|unit| unit.effects.heavy) {
+        2
+    } else if any(|unit| unit.kernel.crowds && unit.rate == Rate::Audio) {
+        MAX_SEATS
+    } else {
+        (NEAR_BYTES / stride).clamp(4, MAX_SEATS)
+    }
+}
+
+/// A hash of the names of the crowds.
+fn kin(steps: &[Step], sites: &[Site]) -> u32 {
+    let crowds = steps.iter().filter(|step| step.before_crowd == 0);
+    let letters = crowds.flat_map(|step| sites[step.sites().start].name.bytes());
+    letters.fold(0, |hash, letter| linac_dsp::hash(hash ^ i32::from(letter))) as u32
 }
 
 fn steps(all: &[Site], groups: &[Group], settings: &Settings) -> Box<[Step]> {
@@ -131,7 +197,11 @@ fn steps(all: &[Site], groups: &[Group], settings: &Settings) -> Box<[Step]> {
         let level = if wide && unit.rate == Rate::Audio { settings.level } else { Level::SCALAR };
         Step::new(all, sites, level, if unit.rate == Rate::Audio { settings.block_size } else { 1 })
     };
-    groups.iter().map(step).collect()
+    let mut steps: Box<[_]> = groups.iter().map(step).collect();
+    for at in (1..steps.len()).rev() {
+        steps[at - 1].before_crowd *= 1 + steps[at].before_crowd;
+    }
+    steps
 }
 
 /// The wire of each output of each audio unit, and how many there are. Wire 0 is the sink.

@@ -9,9 +9,11 @@ use super::groups::Group;
 use super::units::{Part, Source, Unit};
 
 /// The least weight of a strand, where a simple unit of audio rate weighs 4.
-const LEAST_WEIGHT: usize = 320;
-/// How many places are tried for the cuts, within a quarter of a strand to either side.
-const SHIFTS: usize = 8;
+const LEAST_WEIGHT: usize = 200;
+/// The weight of a wire that goes from one core to another.
+const HANDOVER: usize = 16;
+/// A unit with more inputs than this is taken for a bank.
+pub const MANY_INPUTS: usize = 32;
 const PRELUDE: usize = 0;
 
 /// A guess at what a unit costs.
@@ -20,6 +22,7 @@ pub fn weight(unit: &Unit) -> usize {
         _ if unit.effects.heavy => 80,
         Rate::Audio if unit.kernel.crowds => 12,
         Rate::Audio if unit.part == Part::Fused => 4 + unit.inputs.len(),
+        Rate::Audio if unit.inputs.len() > MANY_INPUTS => unit.inputs.len() / 2,
         Rate::Audio => 4,
         _ => 1,
     }
@@ -46,19 +49,70 @@ pub fn divide(groups: &mut [Group], units: &[Unit], threads: usize) -> usize {
     }
     let tied: Vec<_> =
         groups.iter().map(|group| members(group).iter().any(|unit| is_tied(unit, units))).collect();
-    let cut = |(strands, shift)| {
-        let phases = phases(groups, &weights, &tied, strands, shift);
+    let wires: Vec<_> = groups
+        .iter()
+        .map(|group| members(group).iter().filter(|unit| unit.rate == Rate::Audio).count())
+        .collect();
+    let open = open_after(groups, &wires);
+    let try_cut = |(strands, boldness)| {
+        let phases =
+            phases(groups, &weights, &tied, &runs(&weights, &open, strands), (strands + 1, boldness));
         let keeps_order = (0..groups.len()).filter(|&at| tied[at]).map(|at| phases[at]).is_sorted();
-        keeps_order.then(|| (duration(&phases, &weights, strands, threads), strands, phases))
+        let handover = HANDOVER * crossings(groups, &phases, &wires) / threads;
+        keeps_order.then(|| (duration(&phases, &weights, strands, threads) + handover, strands, phases))
     };
-    let counts = [4, 2, 1].map(|each| (each * threads).min(total / LEAST_WEIGHT));
-    let cuts =
-        counts.into_iter().flat_map(|strands| (0..SHIFTS).map(move |shift| (strands, shift))).filter_map(cut);
+    let counts = [8, 6, 4, 3, 2, 1].map(|each| (each * threads).min(total / LEAST_WEIGHT));
+    let cuts = counts.into_iter().flat_map(|strands| [(strands, 1), (strands, 8)]).filter_map(try_cut);
     let best = cuts.min_by_key(|&(duration, ..)| duration).filter(|&(duration, ..)| duration < total * 7 / 8);
     let Some((_, strands, phases)) = best else { return 0 };
     groups.iter_mut().zip(phases).for_each(|(group, phase)| group.phase = phase);
     groups.sort_by_key(|group| group.phase);
     strands
+}
+
+/// How many units of audio rate are waited for in another phase than their own.
+fn crossings(groups: &[Group], phases: &[usize], wires: &[usize]) -> usize {
+    let mut crosses = vec![false; groups.len()];
+    for (group, phase) in groups.iter().zip(phases) {
+        group.before.iter().for_each(|&other| crosses[other] |= phases[other] != *phase);
+    }
+    wires.iter().zip(crosses).map(|(wires, crosses)| wires * usize::from(crosses)).sum()
+}
+
+/// For each group, how much of it and of the earlier ones a later one waits for.
+fn open_after(groups: &[Group], wires: &[usize]) -> Vec<usize> {
+    let mut last_uses: Vec<_> = (0..groups.len()).collect();
+    for (at, group) in groups.iter().enumerate() {
+        group.before.iter().for_each(|&other| last_uses[other] = at);
+    }
+    let (mut closed, mut open) = (vec![0; groups.len()], 0);
+    let sizes = wires.iter().map(|wires| wires + 1);
+    let after = |(at, size): (usize, usize)| {
+        closed[last_uses[at]] += size;
+        open = open + size - closed[at];
+        open
+    };
+    sizes.enumerate().map(after).collect()
+}
+
+/// Cuts the groups into runs, counted from 1. Within a third of a run of where it would be even, each cut lies where
+/// least is open.
+fn runs(weights: &[usize], open: &[usize], strands: usize) -> Vec<usize> {
+    let mut so_far = 0;
+    let ends: Vec<_> = weights
+        .iter()
+        .map(|weight| {
+            so_far += weight;
+            so_far
+        })
+        .collect();
+    let cut = |strand: usize| {
+        let (even, leeway) = (so_far * strand / strands, so_far / strands / 3);
+        let off = |at: usize| ends[at].abs_diff(even);
+        (0..ends.len()).min_by_key(|&at| (off(at).saturating_sub(leeway), open[at], off(at))).unwrap_or(0)
+    };
+    let cuts: Vec<_> = (1..strands).map(cut).collect();
+    (0..weights.len()).map(|at| 1 + cuts.iter().filter(|&&cut| cut < at).count()).collect()
 }
 
 /// How long a block takes. Cores and guesses are never even, so one thread waits for part of another's last strand.
@@ -70,17 +124,15 @@ fn duration(phases: &[usize], weights: &[usize], strands: usize, threads: usize)
     sums[PRELUDE] + longest.max(shared / threads) + longest / 4 + sums[strands + 1]
 }
 
-/// Cuts the groups into runs of equal weight, but for a shift of the cuts. Where one run needs another's group, either
-/// moves out: whichever drags less along.
-fn phases(groups: &[Group], weights: &[usize], tied: &[bool], strands: usize, shift: usize) -> Vec<usize> {
-    let (total, mut so_far, coda) = (weights.iter().sum::<usize>(), 0, strands + 1);
-    let run = |weight: &usize| {
-        so_far += weight;
-        let place = (so_far - weight / 2) * strands + total * shift / (2 * SHIFTS);
-        1 + (place.saturating_sub(total / 4) / total).min(strands - 1)
-    };
-    let runs: Vec<_> = weights.iter().map(run).collect();
-
+/// Where one run needs another's group, either moves out: whichever drags less along. With more `boldness` it is rather
+/// the later one.
+fn phases(
+    groups: &[Group],
+    weights: &[usize],
+    tied: &[bool],
+    runs: &[usize],
+    (coda, boldness): (usize, usize),
+) -> Vec<usize> {
     // These count a group once for each way to it, which is close enough.
     let (mut upstream, mut downstream) = (weights.to_vec(), weights.to_vec());
     let before = |at: usize| {
@@ -96,14 +148,16 @@ fn phases(groups: &[Group], weights: &[usize], tied: &[bool], strands: usize, sh
         before(at).for_each(|other| downstream[other] = downstream[other].saturating_add(downstream[at]));
     }
 
-    let (mut phases, mut is_late) = (runs.clone(), false);
+    let (mut phases, mut is_late) = (runs.to_vec(), false);
     for at in (0..groups.len()).filter(|&at| tied[at]) {
         is_late |= upstream[at] >= downstream[at];
         phases[at] = if is_late { coda } else { PRELUDE };
     }
     for at in (0..groups.len()).rev() {
         for other in before(at) {
-            let crosses = phases[at] != coda && runs[other] != runs[at] && upstream[other] < downstream[at];
+            let crosses = phases[at] != coda
+                && runs[other] != runs[at]
+                && upstream[other].saturating_mul(boldness) < downstream[at];
             if crosses || phases[at] == PRELUDE {
                 phases[other] = PRELUDE;
             }

@@ -14,6 +14,8 @@ use crate::{MAX_SEATS, Plan};
 const MAX_SUMS: usize = 4;
 /// Up to this weight, partial sums would cost a batch more than another thread could save.
 const SLIGHT: usize = 24;
+/// The most weight of a squad.
+const SQUAD: usize = 200;
 
 /// Voices of one plan, none of which must wait for another. What a lone voice needs lies in its first cache line.
 #[derive(Clone, Copy)]
@@ -37,6 +39,10 @@ pub struct Batch {
     pub exclusive: bool,
     /// Whether it runs in a [troupe](super::troupe).
     pub small: bool,
+    /// Whether it adds to the partial sums of the batch before it, and so runs just after that on the same thread.
+    pub follows: bool,
+    /// The schedule's.
+    kin: u32,
     synths: [NonNull<Header>; MAX_SEATS],
     sums: [Renamed; MAX_SUMS],
 }
@@ -57,6 +63,8 @@ impl Batch {
             mapped: false,
             exclusive: false,
             small: false,
+            follows: false,
+            kin: 0,
         }
     }
 
@@ -71,9 +79,29 @@ impl Batch {
         self.count += 1;
     }
 
+    /// Takes a voice out if it is here, and returns how many are left.
+    pub fn remove(&mut self, synth: NonNull<Header>) -> Option<usize> {
+        let at = self.synths().iter().position(|&other| other == synth)?;
+        self.synths.copy_within(at + 1..self.count, at);
+        self.count -= 1;
+        Some(self.count)
+    }
+
+    /// Its place in the order of running. Exclusive batches come first on their level, so that threads change nothing
+    /// about the order of additions.
+    pub fn rank(&self) -> (u64, bool, Option<u32>, u64) {
+        (self.level, !self.exclusive, self.small.then_some(self.kin), self.serial)
+    }
+
     #[inline(always)]
     pub fn sums(&self) -> &[Renamed] {
         &self.sums[..self.sum_count]
+    }
+
+    /// The partial sums that have to be merged after it.
+    #[inline(always)]
+    pub fn own_sums(&self) -> &[Renamed] {
+        if self.follows { &[] } else { self.sums() }
     }
 
     /// Settles how it runs, once it has all its voices. That must not depend on threads, or its sums would.
@@ -83,7 +111,7 @@ impl Batch {
     pub unsafe fn close(&mut self) {
         // SAFETY: by the caller's promise.
         let schedule = unsafe { self.schedule.as_ref() };
-        self.small = troupe::suits(self, schedule);
+        (self.small, self.kin) = (troupe::suits(self, schedule), schedule.kin);
         if !self.small && schedule.weight * self.count <= SLIGHT {
             (self.exclusive, self.sum_count) = (true, 0);
         }
@@ -95,12 +123,41 @@ impl Batch {
         if self.exclusive || self.sums().iter().any(|sum| sum.find(bus).is_some()) {
             return;
         }
-        let Some(spare) = spares.take(1, world) else { return self.exclusive = true };
+        let Some(spare) = spares.take_sum(world) else { return self.exclusive = true };
         let (first, to, count) = (bus as u32, spare as u32, self.sum_count);
         match self.sums[..count].last_mut() {
             Some(last) if (last.first + last.count, last.to + last.count) == (first, to) => last.count += 1,
             _ if count == MAX_SUMS => self.exclusive = true,
             _ => (self.sums[count], self.sum_count) = (Renamed { first, count: 1, to }, count + 1),
+        }
+    }
+}
+
+/// Has runs of light batches share their partial sums, which would otherwise cost them as much as a UGen or two.
+///
+/// # Safety
+/// Their plans are alive, and they are closed and in the order in which they run.
+pub unsafe fn form_squads(batches: &mut [Batch]) {
+    let (mut weight, runs) = (0, |sum: &Renamed| (sum.first, sum.count));
+    for at in 0..batches.len() {
+        let (before, [batch, ..]) = batches.split_at_mut(at) else { return };
+        // SAFETY: by the caller's promise.
+        let schedule = unsafe { batch.schedule.as_ref() };
+        let own = if batch.exclusive || !schedule.strands.is_empty() {
+            SQUAD
+        } else {
+            schedule.weight * batch.count
+        };
+        let leader = before.last().filter(|last| {
+            weight + own <= SQUAD
+                && last.level == batch.level
+                && (!batch.small || schedule.adds_last)
+                && batch.sum_count > 0
+                && last.sums().iter().map(runs).eq(batch.sums().iter().map(runs))
+        });
+        weight = if leader.is_some() { weight + own } else { own };
+        if let Some(leader) = leader {
+            (batch.follows, batch.sums) = (true, leader.sums);
         }
     }
 }

@@ -1,22 +1,26 @@
 //! Dividing the batches of one level into jobs, and deciding whether to share those among threads.
 
 use std::mem::MaybeUninit;
+use std::ops::Range;
 use std::slice::from_ref;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use linac_dsp::cache;
+use linac_unit::frame::Seat;
 use linac_unit::{Outbox, World};
 
 use super::batch::Batch;
 use super::bench::Bench;
 use super::crew::Crew;
 use super::steps::run_steps;
-use super::troupe;
+use super::{spares, troupe};
+use crate::plan::schedule::Strand;
 use crate::{MAX_SEATS, Plan};
 
 /// Batches are timed in one of this many blocks.
 const TIMING_PERIOD: i32 = 64;
-/// A troupe is not made smaller than this for the sake of threads.
+/// So many small batches are not worth sharing by themselves.
 const LEAST_TROUPE: usize = 4;
 
 /// Runs prepared batches: first the exclusive ones, and last the small ones.
@@ -40,7 +44,6 @@ pub unsafe fn run(level: &[Batch], bench: &Bench, crew: Option<&mut Crew>, world
             crew.and_then(|crew| crew.is_needed(shared.iter().map(cost).sum(), world).then_some(crew));
         let threads = crew.as_ref().map_or(1, |crew| crew.threads());
 
-        let is_wide = |batch: &Batch| !batch.schedule.as_ref().strands.is_empty();
         let splits =
             threads > 1 && (1..threads).contains(&large.iter().filter(|batch| is_wide(batch)).count());
         if let Some(crew) = crew.as_mut().filter(|_| splits) {
@@ -50,19 +53,40 @@ pub unsafe fn run(level: &[Batch], bench: &Bench, crew: Option<&mut Crew>, world
                 .for_each(|batch| run_strands(batch, bench, crew, world));
         }
 
-        let troupe = small.len().div_ceil(threads).clamp(LEAST_TROUPE, troupe::MAX_MEMBERS);
-        let job = |job: usize, bench: &Bench, outbox: &Outbox| match large.get(job) {
-            Some(batch) if splits && is_wide(batch) => {}
-            Some(batch) => timed(from_ref(batch), world, || bench.run(batch, world, outbox)),
-            None => {
-                let members = small.chunks(troupe).nth(job - large.len()).unwrap_or_default();
-                timed(members, world, || troupe::run(bench, members, world, outbox));
-            }
+        let Some(crew) = crew.filter(|_| large.len() + small.len().div_ceil(LEAST_TROUPE) > 1) else {
+            return run_batches(shared, splits, bench, world, &world.outbox);
         };
-        let jobs = large.len() + small.len().div_ceil(troupe);
-        match crew.filter(|_| jobs > 1) {
-            Some(crew) => crew.share(jobs, &job, bench, world),
-            None => (0..jobs).for_each(|number| job(number, bench, &world.outbox)),
+        let jobs = move |numbers: Range<usize>, bench: &Bench, outbox: &Outbox| {
+            // The audio thread may have written these lately, and a worker takes the earlier one next.
+            let earlier = shared.as_ptr().wrapping_add(numbers.start).wrapping_sub(1);
+            cache::each_line(earlier, 2 * size_of::<Batch>() + 1, cache::fetch);
+            // A squad goes with its first batch.
+            let past_followers =
+                |at: usize| at + shared[at..].iter().take_while(|batch| batch.follows).count();
+            let batches = &shared[past_followers(numbers.start)..past_followers(numbers.end)];
+            spares::each_line(batches, world, cache::fetch_to_write);
+            run_batches(batches, splits, bench, world, outbox);
+        };
+        crew.share(shared.len(), large.len(), jobs, bench, world);
+        spares::each_line(shared, world, cache::fetch);
+    }
+}
+
+unsafe fn is_wide(batch: &Batch) -> bool {
+    // SAFETY: voices keep their plan alive.
+    !unsafe { batch.schedule.as_ref() }.strands.is_empty()
+}
+
+/// Runs batches on this thread, the small ones as troupes. With `but_wide`, those with strands have already run.
+unsafe fn run_batches(batches: &[Batch], but_wide: bool, bench: &Bench, world: &World, outbox: &Outbox) {
+    let (large, small) = batches.split_at(batches.partition_point(|batch| !batch.small));
+    // SAFETY: by the caller's promise.
+    unsafe {
+        for batch in large.iter().filter(|batch| !but_wide || !is_wide(batch)) {
+            timed(from_ref(batch), world, || bench.run(batch, world, outbox));
+        }
+        for members in small.chunks(troupe::MAX_MEMBERS) {
+            timed(members, world, || troupe::run(bench, members, world, outbox));
         }
     }
 }
@@ -75,12 +99,32 @@ unsafe fn run_strands(batch: &Batch, bench: &Bench, crew: &mut Crew, world: &Wor
     unsafe {
         let (schedule, seats) = bench.open(batch, &desk, 0, &mut seats);
         let (steps, sites, strands) = (&schedule.steps, &schedule.sites, &schedule.strands);
-        let strand = |strand: usize, bench: &Bench, outbox: &Outbox| {
-            run_steps(&bench.desk(world, outbox, &[]), &steps[strands[strand].clone()], sites, seats);
+        let strand = move |numbers: Range<usize>, bench: &Bench, outbox: &Outbox| {
+            for Strand { steps, reads, writes } in &schedule.strands[numbers] {
+                each_line(reads, seats, world, cache::fetch);
+                each_line(writes, seats, world, cache::fetch_to_write);
+                run_steps(
+                    &bench.desk(world, outbox, &[]),
+                    &schedule.steps[steps.clone()],
+                    &schedule.sites,
+                    seats,
+                );
+            }
         };
-        run_steps(&desk, &steps[..strands[0].start], sites, seats);
-        crew.share(strands.len(), &strand, bench, world);
-        run_steps(&desk, &steps[strands[strands.len() - 1].end..], sites, seats);
+        run_steps(&desk, &steps[..strands[0].steps.start], sites, seats);
+        crew.share(strands.len(), strands.len(), strand, bench, world);
+        strands.iter().for_each(|strand| each_line(&strand.writes, seats, world, cache::fetch));
+        run_steps(&desk, &steps[strands[strands.len() - 1].steps.end..], sites, seats);
+        each_line(&strands[strands.len() - 1].reads, seats, world, cache::fetch_to_write);
+    }
+}
+
+/// Gives each cache line of the wires at these offsets to a [hint](cache).
+#[inline(always)]
+fn each_line(wires: &[u32], seats: &[Seat], world: &World, hint: impl Fn(*const u8) + Copy) {
+    let bytes = world.settings().block_size * size_of::<f32>();
+    for (seat, &wire) in seats.iter().flat_map(|seat| wires.iter().map(move |wire| (seat, wire))) {
+        cache::each_line(seat.wires.wrapping_add(wire as usize), bytes, hint);
     }
 }
 

@@ -1,31 +1,41 @@
 //! Running the voices of a block.
 //!
-//! Voices come in the tree's order. The [`queue`] puts each in a batch of its plan, on a level above all that it must
+//! Voices come in the tree's order. They wait in a [`queue`], and the [`lineup`] puts each in a batch of its plan, on a level above all that it must
 //! follow. The batches of one level do not affect each other, so a [`crew`] of threads can share them.
 
 mod batch;
 mod bench;
+mod board;
 mod crew;
 mod level;
+mod lineup;
 mod marks;
 mod queue;
+mod shares;
 mod spares;
 mod steps;
 mod trace;
 mod troupe;
+mod uses;
 
 use linac_unit::{UnitCommand, World};
 
 use crate::Voice;
+use crate::voice::Standing;
 use bench::Bench;
 use crew::Crew;
 use queue::Queue;
+
+/// The most voices that wait to be finished. With more, the queue is run first.
+const MOST_LEAVING: usize = 2048;
 
 /// Runs voices in batches, to the effect of running them one by one in the order given.
 pub struct Runner {
     queue: Queue,
     /// The voices that wait in the queue to be finished.
     leaving: Vec<Voice>,
+    /// See [`is_routine`](Self::is_routine).
+    is_routine: bool,
     bench: Bench,
     crew: Option<Crew>,
 }
@@ -39,10 +49,31 @@ impl Runner {
         let settings = world.settings();
         Some(Self {
             queue: Queue::new(settings),
-            leaving: Vec::with_capacity(queue::CAPACITY),
+            leaving: Vec::with_capacity(MOST_LEAVING),
+            is_routine: false,
             bench: Bench::new()?,
             crew: Crew::new(settings),
         })
+    }
+
+    /// Begins the turns of a block.
+    pub fn begin(&mut self) {
+        self.is_routine = true;
+    }
+
+    /// Whether there have been turns since the [beginning](Self::begin), all are still queued, and the next block's
+    /// would be the same.
+    pub fn is_routine(&self) -> bool {
+        self.is_routine && !self.queue.is_empty()
+    }
+
+    /// Gives the voices of the last flush their turns again.
+    ///
+    /// # Safety
+    /// Just before that flush it [was routine](Self::is_routine), and no voice has been touched since. Otherwise as for
+    /// [`enqueue`](Self::enqueue).
+    pub unsafe fn repeat(&mut self) {
+        self.queue.repeat();
     }
 
     /// Gives a voice its turn. Returns whether it may change later nodes, in which case the caller must
@@ -57,10 +88,10 @@ impl Runner {
             self.flush(world);
         }
         // SAFETY: by the caller's promise.
-        if (!voice.settled || voice.changed) && !unsafe { self.settle(voice, world) } {
+        if (voice.standing != Standing::Settled || voice.changed) && !unsafe { self.settle(voice, world) } {
             return true;
         }
-        self.queue.add(voice.handle, world);
+        self.queue.add(voice.handle);
         voice.is_barrier
     }
 
@@ -80,9 +111,14 @@ impl Runner {
             unsafe { self.bench.look_ahead(voice, world) };
         }
         voice.is_barrier = voice.handle.is_barrier();
-        if !(voice.handle.review(world) & std::mem::replace(&mut voice.settled, voice.handle.is_started())) {
-            self.queue.stop_repeating(world);
+        let (uses_the_same, is_started) = (voice.handle.review(world), voice.handle.is_started());
+        let now = if is_started { Standing::Settled } else { Standing::Starting };
+        match std::mem::replace(&mut voice.standing, now) {
+            Standing::Settled if uses_the_same => {}
+            Standing::Starting if uses_the_same && is_started => self.queue.note_started(),
+            _ => self.queue.stop_repeating(),
         }
+        self.is_routine &= is_started;
         true
     }
 
@@ -130,11 +166,15 @@ impl Runner {
     /// The voice and the runner were made for `world`, and the voice is not queued.
     pub unsafe fn retire(&mut self, voice: Voice, world: &World) {
         let body = voice.body();
-        if !voice.plan.finishers.is_empty() && voice.is_started() {
+        if voice.plan.finishers.is_empty() {
+            self.queue.forget(voice.handle);
+        } else if voice.is_started() {
             let foreseeable = !voice.changed && !voice.plan.footprint.unknown;
-            if foreseeable && !self.queue.is_empty() && !self.queue.is_full() {
+            let has_room = !self.queue.is_full() && self.leaving.len() < MOST_LEAVING;
+            if foreseeable && !self.queue.is_empty() && has_room {
                 voice.handle.review(world);
-                self.queue.add_leaving(voice.handle, world);
+                self.is_routine = false;
+                self.queue.add_leaving(voice.handle);
                 return self.leaving.push(voice);
             }
             self.flush(world);
@@ -148,6 +188,7 @@ impl Runner {
 
     /// Runs all that is queued.
     pub fn flush(&mut self, world: &World) {
+        self.is_routine = false;
         if self.queue.is_empty() {
             return;
         }
@@ -164,7 +205,7 @@ impl Runner {
     fn heed_seeding(&mut self, voice: &Voice, world: &World) {
         if voice.plan.footprint.seeds && !world.seeded.get() {
             self.flush(world);
-            self.queue.stop_repeating(world);
+            self.queue.stop_repeating();
             world.seeded.set(true);
         }
     }
@@ -172,7 +213,7 @@ impl Runner {
     unsafe fn run_alone(&mut self, voice: &mut Voice, world: &World, manner: bench::Manner) {
         self.flush(world);
         self.heed_seeding(voice, world);
-        voice.settled = false;
+        voice.standing = Standing::Unplaced;
         voice.body().header.turn.set(u32::MAX);
         voice.body().header.renamed.take();
         // SAFETY: by the caller's promise.

@@ -8,25 +8,39 @@ use super::batch::Batch;
 
 /// Which spare buses the queued batches use.
 pub struct Spares {
-    used: usize,
+    versions: usize,
+    sums: usize,
     /// The present version of the buses that have been cleared.
-    pub version: Renamed,
+    version: Renamed,
+    /// Whether no voice has used that yet.
+    is_fresh: bool,
+    /// Whether versions may leave gaps.
+    has_room: bool,
+    /// The block in which they were last prepared.
+    block: Option<i32>,
 }
 
-/// The other half of the spares is kept for partial sums.
-const FOR_VERSIONS: usize = World::SPARE_BUSES / 2;
+/// With more versions than this, the gaps between them are closed.
+const ROOMY: usize = World::VERSION_BUSES * 7 / 8;
 
 impl Spares {
     pub fn new() -> Self {
-        Self { used: 0, version: Renamed::default() }
+        Self {
+            versions: 0,
+            sums: 0,
+            version: Renamed::default(),
+            is_fresh: false,
+            has_room: true,
+            block: None,
+        }
     }
 
-    /// The first of `count` spare buses.
+    /// A bus for a partial sum.
     #[inline]
-    pub fn take(&mut self, count: usize, world: &World) -> Option<usize> {
-        let first = world.settings().audio_buses + self.used;
-        self.used = Some(self.used + count).filter(|&used| used <= World::SPARE_BUSES)?;
-        Some(first)
+    pub fn take_sum(&mut self, world: &World) -> Option<usize> {
+        let bus = first_sum(world) + self.sums;
+        self.sums = Some(self.sums + 1).filter(|&sums| sums <= World::SUM_BUSES)?;
+        Some(bus)
     }
 
     /// Starts a new version of buses that have been cleared, so that later voices need not wait for earlier ones.
@@ -34,17 +48,43 @@ impl Spares {
         let (old, renamed) = (self.version, Renamed { first: first as u32, count: count as u32, to: 0 });
         if (old.count == 0 || renamed == Renamed { to: 0, ..old })
             && count > 0
-            && self.used + count <= FOR_VERSIONS
-            && let Some(to) = self.take(count, world)
+            && self.versions + count <= World::VERSION_BUSES
         {
-            self.version = Renamed { to: to as u32, ..renamed };
+            self.version = Renamed { to: (world.settings().audio_buses + self.versions) as u32, ..renamed };
+            (self.versions, self.is_fresh) = (self.versions + count, true);
         }
     }
 
+    /// The version for the next voice, which had `before`. It keeps that if it can, so that its buses stay in one cache
+    /// when earlier voices go.
+    #[inline(always)]
+    pub fn version_for(&mut self, before: Renamed) -> Renamed {
+        if std::mem::take(&mut self.is_fresh)
+            && self.has_room
+            && before.to > self.version.to
+            && (before.first, before.count) == (self.version.first, self.version.count)
+        {
+            self.versions += (before.to - self.version.to) as usize;
+            self.version = before;
+        }
+        self.version
+    }
+
+    /// Whether gaps may have left some voices without a version of their own.
+    pub fn is_cramped(&self) -> bool {
+        self.has_room && self.versions > ROOMY
+    }
+
     /// Gets them ready for the batches to run: all are unwritten, and so silent.
-    pub fn prepare(&self, world: &World) {
-        let first = world.settings().audio_buses;
-        (first..first + self.used).filter_map(|bus| world.any_audio_bus(bus)).for_each(AudioBus::forget);
+    pub fn prepare(&mut self, world: &World) {
+        let forget = |first: usize, count: usize| {
+            (first..first + count).filter_map(|bus| world.any_audio_bus(bus)).for_each(AudioBus::forget);
+        };
+        forget(world.settings().audio_buses, self.versions);
+        // Nothing reads a sum of an earlier block, and those are best left in the caches that they are in.
+        if self.block.replace(world.block()) == self.block {
+            forget(first_sum(world), self.sums);
+        }
     }
 
     /// Puts the last version in the real buses.
@@ -61,7 +101,21 @@ impl Spares {
 
     /// Makes them all free again.
     pub fn clear(&mut self) {
-        (self.used, self.version) = (0, Renamed::default());
+        (self.has_room, self.is_fresh) = (self.versions <= ROOMY, false);
+        (self.versions, self.sums, self.version) = (0, 0, Renamed::default());
+    }
+}
+
+fn first_sum(world: &World) -> usize {
+    world.settings().audio_buses + World::VERSION_BUSES
+}
+
+/// Gives each cache line of the partial sums of batches to a [hint](linac_dsp::cache).
+#[inline(always)]
+pub fn each_line(batches: &[Batch], world: &World, hint: impl Fn(*const u8) + Copy) {
+    for sum in batches.iter().flat_map(Batch::own_sums) {
+        let spares = (sum.to..sum.to + sum.count).filter_map(|bus| world.any_audio_bus(bus as usize));
+        spares.for_each(|spare| spare.each_line(hint));
     }
 }
 
@@ -81,7 +135,7 @@ pub fn merge(batches: &[Batch], world: &World) {
 
 #[inline(always)]
 fn add_sums<L: Lanes>(batches: &[Batch], world: &World) {
-    for &sum in batches.iter().flat_map(Batch::sums) {
+    for &sum in batches.iter().flat_map(Batch::own_sums) {
         for (bus, spare) in pairs(sum, world).filter(|(_, spare)| spare.age() == 0) {
             if !bus.touch() {
                 bus.samples.copy_from(spare.samples);

@@ -36,7 +36,7 @@ pub unsafe fn run_steps(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Se
     let run = || {
         for step in steps {
             // SAFETY: by the caller's promise.
-            unsafe { drive(desk, step, sites.get_unchecked(step.sites.clone()), seats) };
+            unsafe { drive(desk, step, sites.get_unchecked(step.sites()), seats) };
             done += 1;
         }
     };
@@ -49,24 +49,24 @@ pub unsafe fn run_steps(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Se
 #[inline(always)]
 unsafe fn drive(desk: &Desk, step: &Step, sites: &[Site], seats: &[Seat]) {
     // SAFETY: by the caller's promise, the sites are some of the step's.
-    (step.drive)(&unsafe { frame::Batch::new(desk, Part { seats, sites }, &[], step.len) });
+    (step.drive)(&unsafe { frame::Batch::new(desk, Part { seats, sites }, &[], step.samples()) });
 }
 
 /// After a panic in the first of `steps`, runs what is left one unit at a time, and fails the voices that panic.
 #[cold]
 unsafe fn recover(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Seat]) {
-    let (culprit, first_sites) = (desk.running.synth.get(), &sites[steps[0].sites.clone()]);
+    let (culprit, first_sites) = (desk.running.synth.get(), &sites[steps[0].sites()]);
     let culprit_site =
         first_sites.iter().position(|site| std::ptr::eq(site, desk.running.site.get())).unwrap_or(0);
     // SAFETY: by the caller's promise.
-    let fail = |step: &Step, site, seat| unsafe { Cx::new(desk, seat, site, step.len) }.fail(PANICKED);
+    let fail = |step: &Step, site, seat| unsafe { Cx::new(desk, seat, site, step.samples()) }.fail(PANICKED);
     let mut done = 0;
     if let Some(at) = seats.iter().position(|seat| Some(seat.synth) == culprit) {
         fail(&steps[0], &first_sites[culprit_site], seats[at]);
         // A crowd stores its states only at the end, so its units have not moved on.
         done = if first_sites[0].kernel.crowds { 0 } else { culprit_site * seats.len() + at };
     }
-    let units = steps.iter().flat_map(|step| sites[step.sites.clone()].iter().map(move |site| (step, site)));
+    let units = steps.iter().flat_map(|step| sites[step.sites()].iter().map(move |site| (step, site)));
     for (step, site, seat) in
         units.flat_map(|(step, site)| seats.iter().map(move |&seat| (step, site, seat))).skip(done)
     {

@@ -7,7 +7,7 @@ use linac_unit::frame::{Desk, Seat, Site};
 
 use super::steps::{run_steps, survives};
 use crate::Plan;
-use crate::plan::schedule::{Schedule, Step};
+use crate::plan::schedule::Schedule;
 
 /// Runs a block one unit at a time, and posts the first sample of each input and output.
 ///
@@ -17,14 +17,13 @@ pub unsafe fn trace(desk: &Desk, plan: &Plan, schedule: &Schedule, seat: Seat) {
     // SAFETY: by the caller's promise. Each site is given to its own kernel.
     unsafe {
         let in_slots = |site| Cx::new(desk, seat, site, 1);
-        for site in plan.steady.iter().map(|step| &plan.starts[step.sites.start]) {
+        for site in plan.steady.iter().map(|step| &plan.starts[step.sites().start]) {
             post(in_slots(site), site);
         }
-        for (step, at) in schedule.steps.iter().flat_map(|step| step.sites.clone().map(move |at| (step, at)))
-        {
-            run_steps(desk, &[Step { sites: at..at + 1, ..*step }], &schedule.sites, &[seat]);
+        for (step, at) in schedule.steps.iter().flat_map(|step| step.sites().map(move |at| (step, at))) {
+            run_steps(desk, &[step.of_site(at)], &schedule.sites, &[seat]);
             let (site, place) = (&schedule.sites[at], schedule.order[at]);
-            let (cx, slots) = (Cx::new(desk, seat, site, step.len), in_slots(&plan.starts[place]));
+            let (cx, slots) = (Cx::new(desk, seat, site, step.samples()), in_slots(&plan.starts[place]));
             (0..cx.outputs()).for_each(|output| slots.output(output).set(0, cx.output(output).get(0)));
             if plan.place_of(site.index as usize) == Some(place) {
                 post(cx, site);

@@ -23,15 +23,16 @@ pub fn suits(batch: &Batch, schedule: &Schedule) -> bool {
         && seats <= MAX_SEATS
         && schedule.draws.is_empty()
         && seats * schedule.stride <= MAX_BYTES
-        && schedule.steps.iter().any(|step| step.crowds)
+        && schedule.tail > 0
 }
 
 /// A batch on its way through its steps.
 #[derive(Clone, Copy)]
 struct Member<'a> {
     desk: Desk<'a>,
-    /// Those still to run.
+    /// Those still to run, up to its last crowd.
     steps: &'a [Step],
+    tail: &'a [Step],
     sites: &'a [Site],
     seats: &'a [Seat],
 }
@@ -40,18 +41,20 @@ impl<'a> Member<'a> {
     /// Runs so many steps, and then those before the next crowd.
     #[inline(always)]
     unsafe fn advance(&mut self, least: usize) {
-        let count = least + self.steps[least..].iter().take_while(|step| !step.crowds).count();
+        let count = least + self.steps.get(least).map_or(0, |step| step.before_crowd as usize);
         let steps;
         (steps, self.steps) = self.steps.split_at(count);
-        // SAFETY: by the caller's promise.
-        unsafe { run_steps(&self.desk, steps, self.sites, self.seats) }
+        if count > 0 {
+            // SAFETY: by the caller's promise.
+            unsafe { run_steps(&self.desk, steps, self.sites, self.seats) }
+        }
     }
 
-    /// Its units of the next step, if that has the kernel of `step`.
+    /// Its units of the next step, if that has the code of `step`.
     #[inline(always)]
     fn part_in(&self, step: &Step) -> Option<Part<'a>> {
-        let own = self.steps.first().filter(|own| own.kind == step.kind)?;
-        Some(Part { seats: self.seats, sites: &self.sites[own.sites.clone()] })
+        let own = self.steps.first().filter(|own| std::ptr::fn_addr_eq(own.drive, step.drive))?;
+        Some(Part { seats: self.seats, sites: &self.sites[own.sites()] })
     }
 }
 
@@ -68,9 +71,11 @@ pub unsafe fn run(bench: &Bench, batches: &[Batch], world: &World, outbox: &Outb
             let desk = bench.desk(world, outbox, batch.sums());
             let (schedule, seats) = bench.open(batch, &desk, offset, seats);
             offset += seats.len() * schedule.stride;
-            member.write(Member { desk, steps: &schedule.steps, sites: &schedule.sites, seats }).advance(0);
+            let (steps, tail) = schedule.steps.split_at(schedule.tail);
+            member.write(Member { desk, steps, tail, sites: &schedule.sites, seats }).advance(0);
         }
-        let mut members = members[..batches.len()].assume_init_mut();
+        let all = members[..batches.len()].assume_init_mut();
+        let mut members = &mut *all;
         while let Some(leader) = members.iter().position(|member| !member.steps.is_empty()) {
             members = &mut members[leader..];
             let (step, mut parts, mut count) =
@@ -80,7 +85,7 @@ pub unsafe fn run(bench: &Bench, batches: &[Batch], world: &World, outbox: &Outb
                 count += 1;
             }
             let (host, guests) = (parts[0].assume_init(), parts[1..count].assume_init_ref());
-            let crowd = frame::Batch::new(&members[0].desk, host, guests, step.len);
+            let crowd = frame::Batch::new(&members[0].desk, host, guests, step.samples());
             // After a panic each member runs the step again by itself, which finds the culprit.
             let has_run = survives(|| (step.drive)(&crowd));
             for member in members.iter_mut().filter(|member| member.part_in(step).is_some()) {
@@ -88,5 +93,7 @@ pub unsafe fn run(bench: &Bench, batches: &[Batch], world: &World, outbox: &Outb
                 member.advance(usize::from(!has_run));
             }
         }
+        // The members of a squad add to one sum, in an order that must not depend on their company.
+        all.iter().for_each(|member| run_steps(&member.desk, member.tail, member.sites, member.seats));
     }
 }
