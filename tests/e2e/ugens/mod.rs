@@ -5,6 +5,7 @@ mod convolution;
 mod csound;
 mod equations;
 mod hostile;
+mod levels;
 mod outside;
 mod patch;
 mod recipes;

@@ -1,7 +1,7 @@
 //! The runner's shortcuts, each in the kind of patch that it is for, and its last defence.
 
 use linac::prelude::*;
-use linac::{Rate, Result};
+use linac::{Message, Rate, Result};
 use linac_unit::prelude::{Crowd, Cx, F32, Form, Lanes, Plain, Recursive, Started, inputs, ugens};
 
 use super::batching::{fault, threading_fault};
@@ -99,6 +99,45 @@ fn events_take_turns_on_one_bus_while_their_controls_are_mapped() -> Result<()> 
     Ok(())
 }
 
+#[test]
+fn an_untouched_tree_repeats_only_the_synths_that_still_run() -> Result<()> {
+    let (score, end) = (Score::new(), Line::kr(0, 1, Control::kr("life", 9)).done_action(2));
+    let (server, def) = (score.server(), SynthDef::new("held", (Out::ar(0, DC::ar(1)), end))?);
+    for count in [1, 40] {
+        let group = server.group(Place::Tail(&server.root()))?;
+        let start =
+            |life| server.synth(&def).set("life", vec![life; count]).place(Place::Tail(&group)).start_each();
+        start(0.01)?;
+        server.wait(0.02)?;
+        start(9.0)?;
+        for running in [0, 1] {
+            server.wait(0.01)?;
+            server.send(Message::new("/n_run").args([group.id(), running]))?;
+        }
+        server.wait(0.01)?;
+        group.free()?;
+        server.wait(0.01)?;
+    }
+    let mut levels = render(&score, Default::default()).0.channels.remove(0);
+    levels.dedup();
+    assert_eq!(levels, [1.0, 0.0, 1.0, 0.0, 1.0, 0.0, 40.0, 0.0, 40.0, 0.0, 40.0, 0.0]);
+    Ok(())
+}
+
+#[test]
+fn light_voices_share_their_sums_while_they_end_one_by_one() -> Result<()> {
+    let (score, envelope) = (Score::new(), EnvGen::ar(Env::sine(Control::kr("life", 1))).done_action(2));
+    let tone = SinOsc::ar(Control::kr("freq", 440)) * envelope;
+    for (name, sound) in [("plain", tone.clone()), ("filtered", MoogFF::ar(tone).into())] {
+        let def = SynthDef::new(name, Out::ar(0, Pan2::ar(sound).pos(0.3)))?;
+        let voices = score.server().synth(&def).set("freq", series(195, 100.0, 9.0));
+        voices.set("life", series(195, 0.2, -0.001)).start_each()?;
+    }
+    score.server().wait(0.25)?;
+    assert_eq!(fault(&score), None);
+    Ok(())
+}
+
 inputs! {
     Fuse {
         /// The signal. Above 1 it panics.
@@ -115,7 +154,7 @@ ugens! {
 
 struct Blowing;
 
-fn pass<L: Lanes>([sample]: [F32<L>; 1]) -> [F32<L>; 1] {
+fn pass<L: Lanes>(sample: F32<L>) -> [F32<L>; 1] {
     assert!(sample.le(1.0).all(), "this panic is part of the test");
     [sample]
 }
@@ -126,7 +165,7 @@ impl Plain for Blowing {
     }
 
     fn run(&mut self, cx: &Cx) {
-        cx.map([Fuse::IN], |[sample]| pass::<linac_dsp::Scalar>([sample.into()])[0].last());
+        cx.map([Fuse::IN], |[sample]| pass::<linac_dsp::Scalar>(sample.into())[0].last());
     }
 }
 
@@ -136,7 +175,7 @@ impl Recursive for Blowing {
     }
 
     fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
-        crowd.process([Fuse::IN], pass);
+        crowd.process(pass);
     }
 }
 

@@ -125,6 +125,20 @@ fn biquads_at_rest_keep_their_tuning_with_any_poles() {
 }
 
 #[test]
+fn biquads_that_move_keep_their_tuning_with_any_poles() {
+    let (freqs, sound) = (Signal::from([20, 60, 200, 440, 2000, 5000, 11_000, 15_000]), heard(0) + 0.2);
+    let swept = &freqs * SinOsc::kr(3).range(0.7, 1.4);
+    let filters: [Signal; 5] = [
+        LPF::ar(&sound).freq(&swept).into(),
+        HPF::ar(&sound).freq(&swept).into(),
+        RLPF::ar(&sound).freq(&swept).rq(0.05).into(),
+        RHPF::ar(&sound).freq(&swept).rq(1).into(),
+        BPF::ar(&sound).freq(&swept).rq(0.01).into(),
+    ];
+    check_channels(filters, 3.0);
+}
+
+#[test]
 fn lines_of_constant_time_have_any_length() {
     let samples = [
         0.5, 1.0, 2.0, 2.5, 7.3, 15.9, 16.0, 17.2, 18.0, 47.5, 48.0, 61.5, 62.0, 63.3, 64.0, 65.0, 126.7,

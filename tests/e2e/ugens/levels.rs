@@ -1,0 +1,16 @@
+//! The narrower vectors have code of their own, which the other tests reach only on a processor with nothing wider.
+
+use std::process::Command;
+
+use linac_dsp::Level;
+
+#[test]
+fn the_short_cuts_hold_with_narrower_vectors() {
+    for level in Level::available().filter(|level| ![Level::SCALAR, Level::preferred()].contains(level)) {
+        let mut tests = Command::new(std::env::current_exe().unwrap());
+        tests.args(["ugens::shortcuts::", "ugens::runner::", "ugens::batching::"]);
+        let output = tests.env("LINAC_VECTORS", level.name()).output().unwrap();
+        let report = String::from_utf8_lossy(&output.stdout);
+        assert!(output.status.success() && !report.contains(" 0 passed"), "{}: {report}", level.name());
+    }
+}
