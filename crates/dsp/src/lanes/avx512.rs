@@ -11,7 +11,7 @@ use std::mem::transmute;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Sub};
 
 use super::pair::Pair;
-use super::raw::{Backend, Float, Int, Number, Square, Truth};
+use super::raw::{Backend, Float, Fours, Int, Number, Square, Truth};
 use super::scalar::inlined;
 use super::wide::Fused;
 use super::{Lanes, MAX_LANES};
@@ -147,6 +147,18 @@ impl Backend for Avx512 {
             Singles(_mm512_permutex2var_ps(low, offsets.0, high))
         }
         fn transpose(rows: Square) -> Square { super::x86::transpose_avx512(rows) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_fours(place: impl Fn(usize) -> *const f32) -> Fours {
+        // SAFETY: by the caller's promise, and see the module's comment.
+        unsafe { super::x86::load_fours_avx512(place) }
+    }
+
+    #[inline(always)]
+    unsafe fn store_fours(place: impl Fn(usize) -> *mut f32, fours: Fours) {
+        // SAFETY: by the caller's promise, and see the module's comment.
+        unsafe { super::x86::store_fours_avx512(place, fours) }
     }
 
     inlined! {

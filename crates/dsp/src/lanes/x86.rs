@@ -75,6 +75,38 @@ pub unsafe fn transpose_avx512(rows: Square) -> Square {
     }
 }
 
+/// See `Backend::load_fours`. The processor must have AVX-512.
+#[inline(always)]
+pub unsafe fn load_fours_avx512(place: impl Fn(usize) -> *const f32) -> Fours {
+    // SAFETY: by the caller's promises; a vector is sixteen numbers.
+    unsafe {
+        let rows = array_of(
+            #[inline(always)]
+            |row| {
+                let low = _mm256_loadu2_m128(place(4 + row), place(row));
+                let high = _mm256_loadu2_m128(place(12 + row), place(8 + row));
+                _mm512_insertf32x8::<1>(_mm512_castps256_ps512(low), high)
+            },
+        );
+        let columns = transpose_fours!(rows, _mm512_unpacklo_ps, _mm512_unpackhi_ps, _mm512_shuffle_ps);
+        transmute::<[__m512; 4], Fours>(columns)
+    }
+}
+
+/// See `Backend::store_fours`. The processor must have AVX-512.
+#[inline(always)]
+pub unsafe fn store_fours_avx512(place: impl Fn(usize) -> *mut f32, fours: Fours) {
+    // SAFETY: by the caller's promises; a vector is sixteen numbers.
+    unsafe {
+        let columns = transmute::<Fours, [__m512; 4]>(fours);
+        let rows = transpose_fours!(columns, _mm512_unpacklo_ps, _mm512_unpackhi_ps, _mm512_shuffle_ps);
+        for (row, numbers) in rows.into_iter().enumerate() {
+            _mm256_storeu2_m128(place(4 + row), place(row), _mm512_castps512_ps256(numbers));
+            _mm256_storeu2_m128(place(12 + row), place(8 + row), _mm512_extractf32x8_ps::<1>(numbers));
+        }
+    }
+}
+
 /// See `Backend::load_fours`. The processor must have AVX2.
 #[inline(always)]
 pub unsafe fn load_fours_avx2(place: impl Fn(usize) -> *const f32) -> Fours {

@@ -91,7 +91,7 @@ impl<'a, const N: usize> Straight<'a, N> {
             return None;
         }
         let past = self.ring.run(longest + N as i32 / 2, USUAL_BLOCK + N - 1 + MAX_GLIDE)?;
-        let is_gentle = !L::PERMUTES && first.abs_diff(last) <= 1;
+        let is_gentle = first.abs_diff(last) <= 1;
         let (count, longest_whole) = (F32::<L>::count(), longest as f32);
         if is_gentle {
             self.run(

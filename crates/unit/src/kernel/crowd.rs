@@ -69,9 +69,6 @@ impl<'a> Waiting<'a> {
     }
 }
 
-/// Fewer units than this are quicker apart than in a flock.
-const LEAST_FLOCK: usize = 4;
-
 /// A unit of type `U` in each lane. Spare lanes repeat the first, so lanes must not affect each other.
 pub struct Crowd<'a, U, L> {
     /// One for each seat.
@@ -85,6 +82,8 @@ pub struct Crowd<'a, U, L> {
 impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     /// The most units. Any further lanes repeat those and are never read, so the compiler leaves them out.
     const SEATS: usize = if U::DOUBLES && !L::PERMUTES { L::COUNT / 2 } else { L::COUNT };
+    /// Fewer units than this are quicker apart than in a flock.
+    const LEAST_FLOCK: usize = Self::SEATS / 2;
 
     /// Runs one unit after another, where `L` has one lane.
     #[inline(always)]
@@ -140,7 +139,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
         L::enter(
             #[inline(always)]
             || {
-                if count >= LEAST_FLOCK || kind == Flock::Moving {
+                if count >= Self::LEAST_FLOCK || kind == Flock::Moving {
                     return U::run_flock::<L>(kind, &mut flock);
                 }
                 for lane in 0..count {
@@ -157,7 +156,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     fn run_in_lanes(batch: &Batch<'a>) {
         let (mut crowd, mut flocks) = (Waiting::new(), [Waiting::new(), Waiting::new()]);
         for part in batch.parts() {
-            let is_large = batch.len == USUAL_BLOCK && part.seats.len() * part.sites.len() >= LEAST_FLOCK;
+            let is_large = batch.len == USUAL_BLOCK && part.seats.len() * part.sites.len() >= Self::LEAST_FLOCK;
             Units::<U>::run_filters(
                 batch,
                 part,
@@ -167,7 +166,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                         #[inline(always)]
                         |unit, cx| {
                             unit.prepare(cx);
-                            if const { U::FLOCKS && !L::PERMUTES }
+                            if const { U::FLOCKS }
                                 && is_large
                                 && let Some(kind) = unit.flock(cx)
                             {
@@ -184,7 +183,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                 },
             );
             for kind in [Flock::Resting, Flock::Moving] {
-                if const { U::FLOCKS && !L::PERMUTES } && flocks[kind as usize].count > 0 {
+                if const { U::FLOCKS } && flocks[kind as usize].count > 0 {
                     Self::run_flock(kind, &mut flocks[kind as usize], batch.desk);
                 }
             }
