@@ -140,8 +140,11 @@ impl Player {
         let (first, rate) = (self.position, cx.value(Play::RATE));
         let after = first + f64::from(rate) * cx.len() as i32 as f64;
         let is_inside = |position| position >= 0.0 && position < sound.end();
-        if !cx.is_audio(Play::RATE) && !cx.is_audio(Play::TRIGGER) && is_inside(first) && is_inside(after) {
+        let triggers = cx.input(Play::TRIGGER).samples();
+        if !cx.is_audio(Play::RATE) && is_inside(first) && is_inside(after) && self.trigger.is_quiet(triggers)
+        {
             play_evenly::<L>(cx, buffer, loops, first, rate);
+            self.trigger.pass(triggers);
             self.position = after;
         } else {
             for at in cx.vectors::<L>() {

@@ -60,6 +60,7 @@ impl Endless {
         (self.running, self.ending, self.left) = (true, false, 0.0);
     }
 
+    #[inline(never)]
     fn next_segment(&mut self, cx: &Cx, at: usize) {
         if std::mem::take(&mut self.ending) {
             self.running = false;
@@ -107,20 +108,38 @@ impl Vector for Endless {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let (resets, len) = (cx.input(Env::RESET).samples(), cx.len() as i32 as f32);
-        let is_calm = self.running && (len..1.6e7).contains(&self.left) && self.reset.is_quiet(resets);
+        let (resets, audio) = (cx.input(Env::RESET).samples(), cx.is_audio(Env::GATE));
         if L::COUNT == 1
-            || !is_calm
+            || !self.running
+            || !self.reset.is_quiet(resets)
             || cx.input(Env::GATE).samples().iter().fold(false, |any, gate| any | (gate < 1.0))
         {
             return self.run_singly(cx);
         }
-        // Each sample is the level after its step.
-        self.segment.step();
-        self.segment.fill::<L>(cx.output(0), cx.len() - 1, &mut self.powers);
-        cx.output(0).set(cx.len() - 1, self.segment.level as f32);
-        self.reset.pass(if cx.is_audio(Env::GATE) { resets } else { resets.part(0..1) });
-        self.left -= len;
+        let mut rest = cx.output(0);
+        while !rest.is_empty() {
+            if self.left <= 0.0 {
+                self.next_segment(&cx.aside(), if audio { cx.len() - rest.len() } else { 0 });
+            }
+            if !self.running {
+                rest.fill(self.segment.level as f32);
+                break;
+            }
+            // A long count does not move by single samples.
+            let count =
+                if self.left < 1.6e7 { to_int(self.left.ceil()).max(1) as usize } else { 1 }.min(rest.len());
+            // Each sample is the level after its step.
+            self.segment.step();
+            if count < L::COUNT {
+                self.segment.fill_singly(rest.part(0..count - 1));
+            } else {
+                self.segment.fill::<L>(rest, count - 1, &mut self.powers);
+            }
+            rest.set(count - 1, self.segment.level as f32);
+            (self.left, rest) = (self.left - count as i32 as f32, rest.part(count..usize::MAX));
+        }
+        self.reset.pass(if audio { resets } else { resets.part(0..1) });
+        self.running = true;
     }
 }
 

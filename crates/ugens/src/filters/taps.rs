@@ -49,6 +49,7 @@ struct Taps {
 }
 
 impl Vector for Taps {
+    const USUAL: &'static [u16] = &[1];
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {

@@ -40,7 +40,7 @@ ugens! {
     /// Maps a linear range to an exponential one.
     "LinExp"(Ranges) [ar, kr] -> 1 => |_| Form::vector::<LinExp>().pure();
     /// A gain that makes up for the loudness of a frequency, by a power law.
-    "AmpComp"(Power) [ar, kr, ir] -> 1 => |_| Form::plain::<AmpComp>();
+    "AmpComp"(Power) [ar, kr, ir] -> 1 => |_| Form::vector::<AmpComp>();
     /// A gain that makes up for the loudness of a frequency, by A-weighting.
     "AmpCompA"(Weighted) [ar, kr, ir] -> 1 => |_| Form::plain::<AmpCompA>();
 }
@@ -98,19 +98,9 @@ struct AmpComp {
     last: ([f32; 3], f32),
 }
 
-impl Plain for AmpComp {
-    const FIRST: First = First::Written;
-
-    fn start(cx: &Cx) -> Started<Self> {
-        let mut unit = Self { last: ([f32::NAN; 3], 0.0) };
-        // scsynth's first sample is that of factors that it has yet to set, unless they are constant.
-        if cx.rate_of(Power::ROOT) == Rate::Scalar && cx.rate_of(Power::EXP) == Rate::Scalar {
-            unit.run(cx);
-        }
-        Ok(unit)
-    }
-
-    fn run(&mut self, cx: &Cx) {
+impl AmpComp {
+    #[inline(never)]
+    fn run_singly(&mut self, cx: &Cx) {
         let [root, exponent] = cx.values([Power::ROOT, Power::EXP]);
         cx.map([Power::FREQ], |[freq]| {
             if self.last.0 != [freq, root, exponent] {
@@ -118,6 +108,40 @@ impl Plain for AmpComp {
             }
             self.last.1
         });
+    }
+}
+
+impl Vector for AmpComp {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let mut unit = Self { last: ([f32::NAN; 3], 0.0) };
+        // scsynth's first sample is that of factors that it has yet to set, unless they are constant.
+        if cx.rate_of(Power::ROOT) == Rate::Scalar && cx.rate_of(Power::EXP) == Rate::Scalar {
+            unit.run_singly(cx);
+        }
+        Ok(unit)
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let [root, exponent] = cx.values([Power::ROOT, Power::EXP]);
+        // The series knows nothing of infinities.
+        let mut has_run = L::COUNT > 1 && !cx.needs_exactness() && exponent.abs() <= 4.0;
+        if has_run {
+            cx.map_vectors::<L, 1>(
+                [Power::FREQ],
+                #[inline(always)]
+                |[freq]| {
+                    let ratio = root / freq;
+                    has_run &= (ratio.gt(1e-8) & ratio.lt(1e8)).all();
+                    series::power(ratio, exponent.into())
+                },
+            );
+        }
+        if !has_run {
+            self.run_singly(&cx.aside());
+        }
     }
 }
 

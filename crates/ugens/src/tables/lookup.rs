@@ -28,9 +28,9 @@ inputs! {
 
 ugens! {
     /// A buffer's sample, with the index kept within it.
-    "Index"(Index) [ar, kr] -> 1 => lookup::<CLIPPED>;
+    "Index"(Index) [ar, kr] -> 1 => |_| reading(Form::vector::<Clipped<false>>());
     /// A buffer's value between two samples.
-    "IndexL"(Index) [ar, kr] -> 1 => lookup::<BETWEEN>;
+    "IndexL"(Index) [ar, kr] -> 1 => |_| reading(Form::vector::<Clipped<true>>());
     /// A buffer's sample, with the index wrapped around.
     "WrapIndex"(Index) [ar, kr] -> 1 => lookup::<WRAPPED>;
     /// A buffer's sample, with the index mirrored at the ends.
@@ -42,21 +42,52 @@ ugens! {
     /// The key of a degree of a scale.
     "DegreeToKey"(Degree) [ar, kr] -> 1 => lookup::<KEY>;
     /// Shapes a signal from -1 to 1 by a buffer in wavetable format.
-    "Shaper"(Index) [ar, kr] -> 1 => |_| Form::vector::<Shaper>().reads(Resource::Buffer(Index::BUFNUM));
+    "Shaper"(Index) [ar, kr] -> 1 => |_| reading(Form::vector::<Shaper>());
     /// One of several signals.
     "Select"(Select) [ar, kr] -> 1 => |_| Form::vector::<Selector>().pure();
 }
 
-const CLIPPED: u8 = 0;
-const BETWEEN: u8 = 1;
-const WRAPPED: u8 = 2;
-const FOLDED: u8 = 3;
-const RANK: u8 = 4;
-const FIND: u8 = 5;
-const KEY: u8 = 6;
+const WRAPPED: u8 = 0;
+const FOLDED: u8 = 1;
+const RANK: u8 = 2;
+const FIND: u8 = 3;
+const KEY: u8 = 4;
+
+fn reading(form: Form) -> Form {
+    form.reads(Resource::Buffer(Index::BUFNUM))
+}
 
 fn lookup<const KIND: u8>(_: &Shape) -> Form {
-    Form::plain::<Lookup<KIND>>().reads(Resource::Buffer(Index::BUFNUM))
+    reading(Form::plain::<Lookup<KIND>>())
+}
+
+struct Clipped<const INTERPOLATES: bool>;
+
+impl<const INTERPOLATES: bool> Vector for Clipped<INTERPOLATES> {
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self)
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let table = cx.buffer(cx.value(Index::BUFNUM)).samples();
+        if table.is_empty() {
+            return cx.silence();
+        }
+        cx.map_vectors::<L, 1>(
+            [Index::IN],
+            #[inline(always)]
+            |[place]| {
+                let index = place.to_int().max(0);
+                let here = table.gather(index);
+                if INTERPOLATES {
+                    here + (place - place.floor()) * (table.gather(index + 1) - here)
+                } else {
+                    here
+                }
+            },
+        );
+    }
 }
 
 struct Lookup<const KIND: u8> {
@@ -69,10 +100,7 @@ impl<const KIND: u8> Lookup<KIND> {
     #[inline(always)]
     fn find(&self, cx: &Cx, table: Samples, x: f32) -> f32 {
         let (index, last) = (to_int(x), table.len() as i32 - 1);
-        let clipped = |index: i32| table.get(index.clamp(0, last) as usize);
         match KIND {
-            CLIPPED => clipped(index),
-            BETWEEN => math::lerp(x - x.floor(), clipped(index), clipped(index.clamp(0, last) + 1)),
             WRAPPED => {
                 table.get(wrap_int(if cx.len() == 1 { to_int(x.floor()) } else { index }, 0, last) as usize)
             }

@@ -165,14 +165,20 @@ impl Vector for Wrapping {
         }
         let [rate, start, end] = cx.values([Phasor::RATE, Phasor::START, Phasor::END]).map(f64::from);
         let (first, after) = (self.level, self.level + rate * cx.len() as f64);
-        if !(start..end).contains(&first) || !(start..end).contains(&after) {
+        let (span, wraps) = (end - start, !(start..end).contains(&after));
+        if !(start..end).contains(&first)
+            || wraps && !(L::COUNT > 1 && rate.abs() <= span && span.is_finite())
+        {
             return self.run_singly(cx);
         }
         cx.produce_vectors(
             #[inline(always)]
-            |at| ((F64::<L>::count() + at as i32 as f64) * rate + first).narrow(),
+            |at| {
+                let levels = (F64::<L>::count() + at as i32 as f64) * rate + first;
+                if wraps { levels - ((levels - start) / span).floor() * span } else { levels }.narrow()
+            },
         );
-        self.level = after;
+        self.level = if wraps { wrap_double(after, start, end) } else { after };
         self.edge.pass(triggers);
     }
 }

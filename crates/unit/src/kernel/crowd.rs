@@ -156,7 +156,8 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     fn run_in_lanes(batch: &Batch<'a>) {
         let (mut crowd, mut flocks) = (Waiting::new(), [Waiting::new(), Waiting::new()]);
         for part in batch.parts() {
-            let is_large = batch.len == USUAL_BLOCK && part.seats.len() * part.sites.len() >= Self::LEAST_FLOCK;
+            let is_large =
+                batch.len == USUAL_BLOCK && part.seats.len() * part.sites.len() >= Self::LEAST_FLOCK;
             Units::<U>::run_filters(
                 batch,
                 part,
