@@ -13,6 +13,7 @@ use linac_unit::{Settings, World};
 
 use super::bench::Bench;
 use super::board::{AUDIO_THREAD, Board, COURTESY, Jobs, SPIN};
+use super::payoff::{Payoff, SPAN};
 use super::shares::Shares;
 
 /// The least work, in nanoseconds, that pays for handing some over.
@@ -39,6 +40,9 @@ pub struct Crew {
     loads: [u64; 2],
     least_load: u64,
     block: i32,
+    /// Offline: what sharing gains, when the present span began, and how many blocks it has had.
+    payoff: Payoff,
+    span: (u64, u32),
 }
 
 impl Crew {
@@ -67,6 +71,8 @@ impl Crew {
             loads: [0; 2],
             least_load,
             block: 0,
+            payoff: Payoff::default(),
+            span: (0, 0),
         })
     }
 
@@ -79,9 +85,16 @@ impl Crew {
     pub fn is_needed(&mut self, cost: u64, world: &World) -> bool {
         if std::mem::replace(&mut self.block, world.block()) != self.block {
             (self.loads, self.round) = ([self.loads[1], 0], 0);
+            self.span.1 += u32::from(!world.settings().realtime);
+            if self.span.1 == SPAN {
+                let (began, _) = std::mem::replace(&mut self.span, (self.board.clock(), 0));
+                self.payoff.learn(self.span.0 - began);
+            }
         }
         self.loads[1] += cost;
-        cost >= WORTH_SHARING && self.loads[0].max(self.loads[1]) >= self.least_load
+        cost >= WORTH_SHARING
+            && self.loads[0].max(self.loads[1]) >= self.least_load
+            && self.payoff.favours_sharing()
     }
 
     /// Has `jobs` do each number below `count`, on any thread. Those from `first_gregarious` on are quicker together.

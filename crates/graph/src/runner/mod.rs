@@ -10,6 +10,7 @@ mod crew;
 mod level;
 mod lineup;
 mod marks;
+mod payoff;
 mod queue;
 mod shares;
 mod spares;
