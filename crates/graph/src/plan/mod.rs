@@ -13,6 +13,7 @@ mod order;
 pub(crate) mod schedule;
 mod strands;
 mod units;
+mod wires;
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;

@@ -9,8 +9,8 @@ use linac_unit::{Mode, Rate, Settings};
 
 use super::groups::{self, Group};
 use super::layout::Layout;
-use super::units::{Part, Source, Unit};
-use super::{order, strands};
+use super::units::{Source, Unit};
+use super::{order, strands, wires};
 use crate::{Error, MAX_SEATS, SCRATCH_BYTES};
 
 const CACHE_LINE: usize = 64;
@@ -59,7 +59,7 @@ impl Step {
     }
 }
 
-/// A run of steps that can run at once with others.
+/// A run of steps that can run at once with others, if each thread has wires of its own.
 pub struct Strand {
     pub steps: Range<usize>,
     /// The offsets of the wires that it reads from earlier steps.
@@ -73,7 +73,9 @@ impl Strand {
         let first_site = |step: usize| all[..step].last().map_or(0, |before| before.sites().end);
         let (first, end) = (first_site(steps.start), first_site(steps.end));
         let wires = |readers: Range<usize>, writers: Range<usize>| {
-            let inputs = sites[readers].iter().flat_map(|site| &site.inputs);
+            // Of the sites that have no step, only demand units ever run.
+            let running = readers.filter(|&at| at < first_site(all.len()) || sites[at].rate == Rate::Demand);
+            let inputs = running.flat_map(|at| &sites[at].inputs);
             let crossing = inputs.filter(|port| port.is_wire && writers.contains(&(port.source as usize)));
             crossing.map(|port| port.offset).collect::<BTreeSet<_>>().into_iter().collect()
         };
@@ -122,7 +124,7 @@ impl Schedule {
         let strands = strands::divide(&mut groups, units, wanted);
         groups.retain(|group| !group.units.is_empty());
         let first_of = |phase| groups.partition_point(|group| group.phase < phase);
-        let (wires, wire_count) = hand_out_wires(units, &groups);
+        let (wires, wire_count) = wires::hand_out(units, &groups);
         let wire_bytes = (settings.block_size * size_of::<f32>()).next_multiple_of(CACHE_LINE);
         // An odd number of lines keeps the same wire of different voices in different sets of the cache.
         let stride = (wire_count * wire_bytes) | CACHE_LINE;
@@ -202,60 +204,4 @@ fn steps(all: &[Site], groups: &[Group], settings: &Settings) -> Box<[Step]> {
         steps[at - 1].before_crowd *= 1 + steps[at].before_crowd;
     }
     steps
-}
-
-/// The wire of each output of each audio unit, and how many there are. Wire 0 is the sink.
-fn hand_out_wires(units: &[Unit], groups: &[Group]) -> (Vec<Vec<usize>>, usize) {
-    let audio_inputs = |unit: usize| {
-        units[unit].inputs.iter().filter_map(|&source| match source {
-            Source::Output { unit, output } if units[unit].rate == Rate::Audio => Some((unit, output)),
-            _ => None,
-        })
-    };
-    // Demand units are counted as readers but are in no group, so their wires last to the end of the block.
-    let mut readers: Vec<_> = units.iter().map(|unit| vec![0_usize; unit.outputs]).collect();
-    for reader in
-        (0..units.len()).filter(|&unit| units[unit].rate != Rate::Scalar && units[unit].part != Part::None)
-    {
-        audio_inputs(reader).for_each(|(unit, output)| readers[unit][output] += 1);
-    }
-
-    let (mut wires, mut free, mut count) = (vec![Vec::new(); units.len()], Vec::new(), 1);
-    let (mut phase, mut phase_of) = (0, vec![0; units.len()]);
-    for group in groups {
-        // Strands run at once, so a wire is used again only within the phase that it was first used in.
-        if std::mem::replace(&mut phase, group.phase) != phase {
-            free.clear();
-        }
-        group.units.iter().for_each(|&unit| phase_of[unit] = phase);
-        // The units of a crowd run at once. Others run in turn, and can take over each other's wires.
-        let at_once = if units[group.units[0]].kernel.crowds { group.units.len() } else { 1 };
-        for together in group.units.chunks(at_once) {
-            for &unit in together.iter().filter(|&&unit| units[unit].rate == Rate::Audio) {
-                for _ in 0..units[unit].outputs {
-                    wires[unit].push(free.pop().unwrap_or_else(|| {
-                        count += 1;
-                        count - 1
-                    }));
-                }
-            }
-            for &unit in together {
-                free.extend(
-                    wires[unit]
-                        .iter()
-                        .zip(&readers[unit])
-                        .filter(|(_, left)| **left == 0)
-                        .map(|(wire, _)| wire),
-                );
-                for (feeder, output) in audio_inputs(unit) {
-                    readers[feeder][output] -= 1;
-                    free.extend(
-                        (readers[feeder][output] == 0 && phase_of[feeder] == phase)
-                            .then_some(wires[feeder][output]),
-                    );
-                }
-            }
-        }
-    }
-    (wires, count)
 }

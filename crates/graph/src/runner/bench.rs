@@ -47,7 +47,8 @@ impl Bench {
         Desk { world, outbox, sums, scratch: &self.scratch, running: &self.running }
     }
 
-    fn seat(&self, synth: NonNull<Header>, offset: usize) -> Seat {
+    /// A seat whose wires begin so many bytes into the scratch.
+    pub fn seat(&self, synth: NonNull<Header>, offset: usize) -> Seat {
         Seat { synth, wires: self.wires.start().wrapping_add(offset) }
     }
 

@@ -91,7 +91,8 @@ unsafe fn run_batches(batches: &[Batch], but_wide: bool, bench: &Bench, world: &
     }
 }
 
-/// Runs a batch of a wide def, with its strands on several threads. All use this thread's wires.
+/// Runs a batch of a wide def, with its strands on several threads. Another thread copies what it needs
+/// to its own wires, and what it makes to this one's.
 unsafe fn run_strands(batch: &Batch, bench: &Bench, crew: &mut Crew, world: &World) {
     let (desk, mut seats) =
         (bench.desk(world, &world.outbox, batch.sums()), [MaybeUninit::uninit(); MAX_SEATS]);
@@ -100,15 +101,16 @@ unsafe fn run_strands(batch: &Batch, bench: &Bench, crew: &mut Crew, world: &Wor
         let (schedule, seats) = bench.open(batch, &desk, 0, &mut seats);
         let (steps, sites, strands) = (&schedule.steps, &schedule.sites, &schedule.strands);
         let strand = move |numbers: Range<usize>, bench: &Bench, outbox: &Outbox| {
+            let (desk, mut own) = (bench.desk(world, outbox, &[]), [MaybeUninit::uninit(); MAX_SEATS]);
+            for (at, (own, seat)) in own.iter_mut().zip(seats).enumerate() {
+                own.write(bench.seat(seat.synth, at * schedule.stride));
+            }
+            let own = own[..seats.len()].assume_init_ref();
             for Strand { steps, reads, writes } in &schedule.strands[numbers] {
-                each_line(reads, seats, world, cache::fetch);
                 each_line(writes, seats, world, cache::fetch_to_write);
-                run_steps(
-                    &bench.desk(world, outbox, &[]),
-                    &schedule.steps[steps.clone()],
-                    &schedule.sites,
-                    seats,
-                );
+                copy(reads, seats, own, world);
+                run_steps(&desk, &schedule.steps[steps.clone()], &schedule.sites, own);
+                copy(writes, own, seats, world);
             }
         };
         run_steps(&desk, &steps[..strands[0].steps.start], sites, seats);
@@ -116,6 +118,19 @@ unsafe fn run_strands(batch: &Batch, bench: &Bench, crew: &mut Crew, world: &Wor
         strands.iter().for_each(|strand| each_line(&strand.writes, seats, world, cache::fetch));
         run_steps(&desk, &steps[strands[strands.len() - 1].steps.end..], sites, seats);
         each_line(&strands[strands.len() - 1].reads, seats, world, cache::fetch_to_write);
+    }
+}
+
+/// Copies the wires at these offsets, unless both sets of seats have the same.
+unsafe fn copy(wires: &[u32], from: &[Seat], to: &[Seat], world: &World) {
+    let bytes = world.settings().block_size * size_of::<f32>();
+    for (from, to) in from.iter().zip(to).filter(|(from, to)| from.wires != to.wires) {
+        for &wire in wires {
+            // SAFETY: by the caller's promise, both have these wires, and no other thread uses those of `to`.
+            unsafe {
+                from.wires.add(wire as usize).copy_to_nonoverlapping(to.wires.add(wire as usize), bytes)
+            }
+        }
     }
 }
 
