@@ -6,6 +6,7 @@ use linac_dsp::math::{decay_pole, sin_cos};
 use linac_unit::Flock;
 use linac_unit::prelude::*;
 
+use super::glides::Sweep;
 use super::leaps::Leaps;
 use super::section::{Design, Modulated, Moves, Pace, Section, is_modulated};
 use super::{glides, strides};
@@ -184,6 +185,7 @@ struct Biquad {
     /// If new coefficients always wait for a sample: the weights of the zeros in the first, where that has no poles.
     unprompt: Option<Option<[f32; 2]>>,
     skips: bool,
+    sweep: Option<Sweep>,
     row: Row,
     leaps: Leaps,
 }
@@ -227,7 +229,10 @@ impl<const P: usize> Design<P, 6, 2> for Biquad {
             _ => return Default::default(),
         };
         let skips = matches!(cx.name(), "BBandPass" | "BBandStop" | "BHiShelf");
-        (Self { recipe: Some(recipe), unprompt, skips, ..Self::default() }, [0.0; 2])
+        (
+            Self { recipe: Some(recipe), unprompt, skips, sweep: Sweep::of(cx.name()), ..Self::default() },
+            [0.0; 2],
+        )
     }
 
     fn first_coefficients(&self) -> Option<Coefficients> {
@@ -269,6 +274,12 @@ impl<const P: usize> Design<P, 6, 2> for Biquad {
     #[inline(always)]
     fn may_glide(&mut self, from: &Coefficients, to: &Coefficients, state: &[f64; 2]) -> bool {
         glides::tune(&mut self.row.0, from, to, state)
+    }
+
+    #[inline(always)]
+    fn may_glide_on<L: Lanes>(&mut self, parameters: [f32; P], state: &[f64; 2], timing: &Timing) -> bool {
+        let Some(sweep) = self.sweep else { return false };
+        sweep.tune::<L>(&mut self.row.0, [parameters[0], parameters[1]], state, timing)
     }
 
     #[inline(always)]

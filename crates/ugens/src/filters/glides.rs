@@ -4,40 +4,111 @@
 //! would lose what tells them apart. Here the state is the last output and its rise, and the weights are those of the
 //! same sums in these terms.
 
+use std::f32::consts::SQRT_2;
+
+use linac_dsp::fast::quarter_sine;
 use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
 
 /// The gain into the poles, the feedbacks of the level and of the rise, and the weights of the level, of the new rise
 /// and of the old.
 const WEIGHTS: usize = 6;
+/// A row has the weights at the start of a block, the level and the rise, and from here on the weights at its end.
+const TO: usize = WEIGHTS + 2;
 /// The coefficients move after each three samples.
 const PER_TRIPLE: f32 = 1.0 / (USUAL_BLOCK / 3) as f32;
 
 /// Rounding could be heard if a sample took less than this share from a rise, or from a level.
-const LEAST_DECAY: f64 = 0.003;
+const LEAST_DECAY: f32 = 0.003;
 /// So it could in a sharper resonance than this.
-const MOST_Q: f64 = 50.0;
+const MOST_Q: f32 = 50.0;
 /// So it could if the poles' response at half the sample rate were one over less than this.
-const LEAST_CLEARANCE: f64 = 0.1;
+const LEAST_CLEARANCE: f32 = 0.1;
+
+type Weights = [f32; WEIGHTS];
 
 #[inline(always)]
-fn weights(&[gain, b1, b2, a0, a1, a2]: &[f64; 6]) -> ([f32; WEIGHTS], bool) {
-    let (spring, damping) = (1.0 - b1 - b2, 1.0 + b2);
-    let suits = (damping >= LEAST_DECAY)
+fn weights(&[gain, b1, b2, a0, a1, a2]: &[f64; 6]) -> Weights {
+    [gain, 1.0 - b1 - b2, b2, a0 + a1 + a2, a0, a2].map(|weight| weight as f32)
+}
+
+#[inline(always)]
+fn suit([_, spring, b2, ..]: Weights) -> bool {
+    let damping = 1.0 + b2;
+    (damping >= LEAST_DECAY)
         & (spring >= LEAST_DECAY * damping)
         & (spring <= MOST_Q * MOST_Q * damping * damping)
-        & (1.0 + b1 - b2 >= LEAST_CLEARANCE);
-    ([gain, spring, b2, a0 + a1 + a2, a0, a2].map(|weight| weight as f32), suits)
+        & (4.0 - 2.0 * damping - spring >= LEAST_CLEARANCE)
+}
+
+#[inline(always)]
+fn fill(row: &mut [f32; MAX_LANES], [from, to]: [Weights; 2], &[last, before]: &[f64; 2]) {
+    row[..WEIGHTS].copy_from_slice(&from);
+    row[WEIGHTS..TO].copy_from_slice(&[last as f32, (last - before) as f32]);
+    row[TO..TO + WEIGHTS].copy_from_slice(&to);
 }
 
 /// Sets `row` for a block from some coefficients to others, and returns whether those suit.
 #[inline(always)]
-pub fn tune(row: &mut [f32; MAX_LANES], from: &[f64; 6], to: &[f64; 6], &[last, before]: &[f64; 2]) -> bool {
+pub fn tune(row: &mut [f32; MAX_LANES], from: &[f64; 6], to: &[f64; 6], state: &[f64; 2]) -> bool {
     let (from, to) = (weights(from), weights(to));
-    row[..WEIGHTS].copy_from_slice(&from.0);
-    row[WEIGHTS..8].copy_from_slice(&[last as f32, (last - before) as f32]);
-    row[8..8 + WEIGHTS].copy_from_slice(&to.0);
-    from.1 & to.1
+    fill(row, [from, to], state);
+    suit(from) & suit(to)
+}
+
+/// The filters that are swept most. Their weights follow from their parameters with no difference of large numbers,
+/// so singles will do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sweep {
+    Low,
+    High,
+    ResonantLow,
+    ResonantHigh,
+    Band,
+}
+
+impl Sweep {
+    pub fn of(ugen: &str) -> Option<Self> {
+        Some(match ugen {
+            "LPF" => Self::Low,
+            "HPF" => Self::High,
+            "RLPF" => Self::ResonantLow,
+            "RHPF" => Self::ResonantHigh,
+            "BPF" => Self::Band,
+            _ => return None,
+        })
+    }
+
+    /// As [`tune`], going on from where the last block has ended.
+    #[inline(always)]
+    pub fn tune<L: Lanes>(
+        self,
+        row: &mut [f32; MAX_LANES],
+        [freq, rq]: [f32; 2],
+        state: &[f64; 2],
+        timing: &Timing,
+    ) -> bool {
+        // These are shares of half the sample rate, and the sines are those of half their angles.
+        let middle = (f64::from(freq) * 2.0 * timing.sample_duration) as f32;
+        let width = middle * rq;
+        let [sine, cosine, opposite, adjacent] = [middle, 1.0 - middle, width, 1.0 - width].map(
+            #[inline(always)]
+            |share| quarter_sine(F32::<L::Single>::splat(share)).last(),
+        );
+        let is_flat = matches!(self, Self::Low | Self::High);
+        let (opposite, adjacent) = if is_flat { (SQRT_2 * sine * cosine, 1.0) } else { (opposite, adjacent) };
+        let (loss, kept) = (opposite / (opposite + adjacent), adjacent / (opposite + adjacent));
+        let (low, high, b2) = (kept * sine * sine, kept * cosine * cosine, 2.0 * loss - 1.0);
+        let to = match self {
+            Self::Low => [1.0, 4.0 * low, b2, 4.0 * low, low, low],
+            Self::High => [1.0, 4.0 * low, b2, 0.0, high, high],
+            Self::ResonantLow => [low, 4.0 * low, b2, 4.0, 1.0, 1.0],
+            Self::ResonantHigh => [high, 4.0 * low, b2, 0.0, 1.0, 1.0],
+            Self::Band => [1.0, 4.0 * low, b2, 0.0, loss, -loss],
+        };
+        fill(row, [array_of(|at| row[TO + at]), to], state);
+        suit(to) & (0.0..1.0).contains(&middle) & (0.0..1.0).contains(&width)
+    }
 }
 
 /// Filters a block, and returns the last two outputs of the poles.
@@ -47,7 +118,7 @@ pub fn run<U: Recursive, L: Lanes>(flock: &mut Crowd<U, L>, row: [F32<L>; MAX_LA
         weights: array_of(|at| row[at]),
         slopes: array_of(
             #[inline(always)]
-            |at| (row[8 + at] - row[at]) * PER_TRIPLE,
+            |at| (row[TO + at] - row[at]) * PER_TRIPLE,
         ),
         level: row[WEIGHTS],
         rise: row[WEIGHTS + 1],

@@ -78,6 +78,12 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
         false
     }
 
+    /// After a glide, gets ready for the next without working out its coefficients, and returns whether it can.
+    #[inline(always)]
+    fn may_glide_on<L: Lanes>(&mut self, _parameters: [f32; P], _state: &[f64; S], _: &Timing) -> bool {
+        false
+    }
+
     /// Filters a block for each of a flock.
     #[inline(always)]
     fn run_flock<L: Lanes>(_kind: Flock, _flock: &mut Crowd<Section<Self, P, C, S>, L>) {}
@@ -93,6 +99,10 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
 pub(crate) struct Section<D, const P: usize, const C: usize, const S: usize> {
     parameters: [f32; P],
     moving: bool,
+    /// Whether it moves in a flock.
+    glides: bool,
+    /// Whether it has glided on, so that the coefficients are behind the parameters.
+    is_stale: bool,
     /// That of the present coefficients, once the design has been asked.
     pace: Option<Pace>,
     pub(super) state: [f64; S],
@@ -108,6 +118,16 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Section
         if self.design.forgets(&coefficients) {
             self.state = [0.0; S];
         }
+    }
+
+    /// The parameters, if any has changed.
+    #[inline(always)]
+    fn new_parameters(&self, cx: &Cx) -> Option<[f32; P]> {
+        let parameters: [f32; P] = array_of(
+            #[inline(always)]
+            |at| cx.value(SIGNAL + 1 + at),
+        );
+        (0..P).any(|at| parameters[at].to_bits() != self.parameters[at].to_bits()).then_some(parameters)
     }
 
     /// Its pace in a block of the usual size.
@@ -132,7 +152,17 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
         let ((design, state), parameters) = (D::new(cx), array_of(|at| cx.value(SIGNAL + 1 + at)));
         let to = design.coefficients(parameters, cx.timing());
         let from = design.first_coefficients().unwrap_or(to);
-        Ok(Self { parameters, moving: false, pace: None, state, from, to, design })
+        Ok(Self {
+            parameters,
+            moving: false,
+            glides: false,
+            is_stale: false,
+            pace: None,
+            state,
+            from,
+            to,
+            design,
+        })
     }
 
     #[inline(always)]
@@ -141,15 +171,15 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
             return self.moving = true;
         }
         if self.moving {
+            if const { D::FLOCKS } && std::mem::take(&mut self.is_stale) {
+                self.to = self.design.coefficients(self.parameters, cx.timing());
+            }
             self.forget_after(self.from);
-            self.from = self.to;
+            (self.from, self.glides) = (self.to, false);
         }
-        let parameters: [f32; P] = array_of(
-            #[inline(always)]
-            |at| cx.value(SIGNAL + 1 + at),
-        );
-        self.moving = (0..P).any(|at| parameters[at].to_bits() != self.parameters[at].to_bits());
-        if self.moving {
+        let parameters = self.new_parameters(cx);
+        self.moving = parameters.is_some();
+        if let Some(parameters) = parameters {
             if self.pace.take().is_some_and(|pace| pace != Pace::Steps) {
                 self.design.wake(&self.from, &mut self.state);
             }
@@ -173,10 +203,18 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
     }
 
     #[inline(always)]
-    fn flock(&mut self, cx: &Cx) -> Option<Flock> {
+    fn prepare_to_flock<L: Lanes>(&mut self, cx: &Cx) -> Option<Flock> {
+        if self.glides
+            && let Some(parameters) = self.new_parameters(cx)
+            && self.design.may_glide_on::<L>(parameters, &self.state, cx.timing())
+        {
+            (self.parameters, self.is_stale) = (parameters, true);
+            return Some(Flock::Moving);
+        }
+        self.prepare(cx);
         if self.moving {
-            let glides = !cx.needs_exactness() && self.design.may_glide(&self.from, &self.to, &self.state);
-            return glides.then_some(Flock::Moving);
+            self.glides = !cx.needs_exactness() && self.design.may_glide(&self.from, &self.to, &self.state);
+            return self.glides.then_some(Flock::Moving);
         }
         (self.pace(cx) == Pace::Strides).then_some(Flock::Resting)
     }

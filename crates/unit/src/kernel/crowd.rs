@@ -166,11 +166,13 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                     units.each(
                         #[inline(always)]
                         |unit, cx| {
-                            unit.prepare(cx);
-                            if const { U::FLOCKS }
-                                && is_large
-                                && let Some(kind) = unit.flock(cx)
-                            {
+                            let kind = if const { U::FLOCKS } && is_large {
+                                unit.prepare_to_flock::<L>(cx)
+                            } else {
+                                unit.prepare(cx);
+                                None
+                            };
+                            if let Some(kind) = kind {
                                 if flocks[kind as usize].push(Member::of(cx, U::SIGNAL)) == Self::SEATS {
                                     Self::run_flock(kind, &mut flocks[kind as usize], batch.desk);
                                 }

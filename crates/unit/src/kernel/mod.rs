@@ -186,7 +186,7 @@ pub trait Recursive: Sized + 'static {
     /// Whether it computes in doubles. Without AVX-512, sixteen of those overflow the registers, so its crowds
     /// then have eight units.
     const DOUBLES: bool = false;
-    /// Whether any of its units ever [flock](Self::flock).
+    /// Whether any of its units ever [flock](Self::prepare_to_flock).
     const FLOCKS: bool = false;
     /// The input whose samples its crowds [process](Crowd::process).
     const SIGNAL: usize = 0;
@@ -202,9 +202,10 @@ pub trait Recursive: Sized + 'static {
         false
     }
 
-    /// The flock that it joins in a block of [`USUAL_BLOCK`], if any.
+    /// As [`prepare`](Self::prepare) with company, in a block of [`USUAL_BLOCK`]. Returns the flock that it joins, if any.
     #[inline(always)]
-    fn flock(&mut self, _cx: &Cx) -> Option<Flock> {
+    fn prepare_to_flock<L: Lanes>(&mut self, cx: &Cx) -> Option<Flock> {
+        self.prepare(cx);
         None
     }
 
