@@ -19,7 +19,7 @@ use super::shares::Shares;
 /// The least work, in nanoseconds, that pays for handing some over.
 const WORTH_SHARING: u64 = 3_000;
 /// Live, one thread does all until that takes this share of a block's time.
-const LIGHT_LOAD: f64 = 0.2;
+const LIGHT_LOAD: f64 = 0.35;
 /// How long a worker looks for more work before it sleeps: live, and offline. Waking it can put it on the audio
 /// thread's core, so offline it outlasts the writing of a file.
 const PATIENCE: [Duration; 2] = [Duration::from_micros(200), Duration::from_millis(20)];
