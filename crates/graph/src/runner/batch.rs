@@ -27,8 +27,8 @@ pub struct Batch {
     pub level: u64,
     /// Batches are numbered as they are opened.
     pub serial: u64,
-    count: usize,
-    sum_count: usize,
+    count: u32,
+    sum_count: u32,
     /// Whether its voices are to be finished, not run.
     pub leaving: bool,
     /// Whether any voice has yet to start.
@@ -46,6 +46,8 @@ pub struct Batch {
     synths: [NonNull<Header>; MAX_SEATS],
     sums: [Renamed; MAX_SUMS],
 }
+
+const _: () = assert!(std::mem::offset_of!(Batch, synths) < 64);
 
 impl Batch {
     pub fn new(plan: &Plan, world: &World, level: u64, serial: u64) -> Self {
@@ -70,21 +72,21 @@ impl Batch {
 
     #[inline(always)]
     pub fn synths(&self) -> &[NonNull<Header>] {
-        &self.synths[..self.count]
+        &self.synths[..self.count as usize]
     }
 
     #[inline(always)]
     pub fn push(&mut self, synth: NonNull<Header>) {
-        self.synths[self.count] = synth;
+        self.synths[self.count as usize] = synth;
         self.count += 1;
     }
 
     /// Takes a voice out if it is here, and returns how many are left.
     pub fn remove(&mut self, synth: NonNull<Header>) -> Option<usize> {
         let at = self.synths().iter().position(|&other| other == synth)?;
-        self.synths.copy_within(at + 1..self.count, at);
+        self.synths.copy_within(at + 1..self.count as usize, at);
         self.count -= 1;
-        Some(self.count)
+        Some(self.count as usize)
     }
 
     /// Its place in the order of running. Exclusive batches come first on their level, so that threads change nothing
@@ -95,7 +97,7 @@ impl Batch {
 
     #[inline(always)]
     pub fn sums(&self) -> &[Renamed] {
-        &self.sums[..self.sum_count]
+        &self.sums[..self.sum_count as usize]
     }
 
     /// The partial sums that have to be merged after it.
@@ -112,7 +114,7 @@ impl Batch {
         // SAFETY: by the caller's promise.
         let schedule = unsafe { self.schedule.as_ref() };
         (self.small, self.kin) = (troupe::suits(self, schedule), schedule.kin);
-        if !self.small && schedule.weight * self.count <= SLIGHT {
+        if !self.small && schedule.weight * self.synths().len() <= SLIGHT {
             (self.exclusive, self.sum_count) = (true, 0);
         }
     }
@@ -124,11 +126,11 @@ impl Batch {
             return;
         }
         let Some(spare) = spares.take_sum(world) else { return self.exclusive = true };
-        let (first, to, count) = (bus as u32, spare as u32, self.sum_count);
+        let (first, to, count) = (bus as u32, spare as u32, self.sums().len());
         match self.sums[..count].last_mut() {
             Some(last) if (last.first + last.count, last.to + last.count) == (first, to) => last.count += 1,
             _ if count == MAX_SUMS => self.exclusive = true,
-            _ => (self.sums[count], self.sum_count) = (Renamed { first, count: 1, to }, count + 1),
+            _ => (self.sums[count], self.sum_count) = (Renamed { first, count: 1, to }, self.sum_count + 1),
         }
     }
 }
@@ -146,7 +148,7 @@ pub unsafe fn form_squads(batches: &mut [Batch]) {
         let own = if batch.exclusive || !schedule.strands.is_empty() {
             SQUAD
         } else {
-            schedule.weight * batch.count
+            schedule.weight * batch.synths().len()
         };
         let leader = before.last().filter(|last| {
             weight + own <= SQUAD

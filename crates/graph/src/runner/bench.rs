@@ -122,6 +122,13 @@ impl Bench {
         let (desk, mut seats) = (self.desk(world, outbox, batch.sums()), [MaybeUninit::uninit(); MAX_SEATS]);
         // SAFETY: by the caller's promise; the schedule's seats fit the scratch.
         unsafe {
+            if let ([synth], false) = (batch.synths(), batch.mapped) {
+                let Schedule { steps, sites, .. } = batch.schedule.as_ref();
+                if !synth.as_ref().failed.get() {
+                    run_steps(&desk, steps, sites, &[self.seat(*synth, 0)]);
+                }
+                return;
+            }
             let (schedule, seats) = self.open(batch, &desk, 0, &mut seats);
             run_schedule(&desk, schedule, seats);
         }

@@ -31,6 +31,7 @@ pub unsafe fn run_schedule(desk: &Desk, schedule: &Schedule, seats: &[Seat]) {
     }
 }
 
+#[inline(always)]
 pub unsafe fn run_steps(desk: &Desk, steps: &[Step], sites: &[Site], seats: &[Seat]) {
     let mut done = 0;
     let run = || {

@@ -63,7 +63,10 @@ impl<'a> Cx<'a> {
     /// Where to add to an audio bus. It may be a partial sum, which joins the bus later.
     #[inline(always)]
     pub fn audio_sum(&self, number: usize) -> Option<AudioBus<'a>> {
-        self.world().audio_bus(number)?;
+        let bus = self.world().audio_bus(number)?;
+        if self.desk.sums.is_empty() && self.header().renamed.get().count == 0 {
+            return Some(bus);
+        }
         self.sum_of_version(self.audio_version(number))
     }
 
