@@ -28,6 +28,18 @@ fn a_wide_def_sounds_the_same_in_strands() {
 }
 
 #[test]
+fn strands_hand_their_wires_to_patterns_and_keep_their_voices_apart() -> Result<()> {
+    let (score, sound) = (Score::new(), heard(0) * Control::kr("gain", 1));
+    let bank = Signal::from(BPF::ar(sound).freq(series(150, 100.0, 40.0)).rq(0.1));
+    let picked = Demand::ar(heard(2), [Dseq::dr([7, 70, 140].map(|at| bank.channel(at))).repeats(99)]);
+    let def = SynthDef::new("wide", Out::ar(0, [bank.mix(), picked.into()]))?;
+    score.server().synth(&def).set("gain", [0.5, 0.3, -0.1]).start_each()?;
+    score.server().wait(0.2)?;
+    assert_eq!(fault(&score), None);
+    Ok(())
+}
+
+#[test]
 fn unseeded_noise_is_the_same_with_any_number_of_threads() {
     let sources = Dust::ar([90; 200]) + PinkNoise::ar() * LFNoise1::kr([30; 200]) + WhiteNoise::ar();
     let score = score_of(Out::ar(0, Ringz::ar(sources).freq(series(200, 200.0, 11.0)).mix()), 0.1);

@@ -127,7 +127,8 @@ fn biquads_at_rest_keep_their_tuning_with_any_poles() {
 #[test]
 fn biquads_that_move_keep_their_tuning_with_any_poles() {
     let (freqs, sound) = (Signal::from([20, 60, 200, 440, 2000, 5000, 11_000, 15_000]), heard(0) + 0.2);
-    let swept = &freqs * SinOsc::kr(3).range(0.7, 1.4);
+    // It rests now and then, and leaves the range in which filters flock.
+    let swept = &freqs * (SinOsc::kr(3) * 1.2).clip2(1).range(0.1, 1.4);
     let filters: [Signal; 5] = [
         LPF::ar(&sound).freq(&swept).into(),
         HPF::ar(&sound).freq(&swept).into(),
@@ -165,6 +166,28 @@ fn what_picks_a_place_in_a_buffer_or_a_line_takes_no_short_cut() {
     let read = BufRd::ar(0, &wave * 1000);
     let delayed = DelayC::ar(heard(0)).max_delay_time(0.2).delay_time(&wave * 0.1 + 0.01);
     check_channels([Signal::from(read), delayed.into()], 0.3);
+}
+
+#[test]
+fn quick_noise_keeps_its_lines_and_curves() {
+    let freqs = Signal::from([200, 500, 3000, 20_000]);
+    check_channels([Signal::from(LFNoise1::ar(&freqs)), LFNoise2::ar(&freqs).into()], 0.1);
+}
+
+#[test]
+fn ramps_wrap_any_number_of_times_in_a_block() {
+    let rates = Signal::from([0.01, 0.3, -0.3, 2.5, 2.75, -7.0]);
+    let ramp = |trigger: Signal| Signal::from(Phasor::ar(trigger).rate(&rates).start(-1).end(1.5));
+    check_channels([ramp(0.into()), ramp(heard(2))], 0.2);
+}
+
+#[test]
+fn envelopes_from_patterns_have_segments_of_any_length() {
+    let envelope = |shape: i32| {
+        let seconds = Dseq::dr([0.0001, 0.004, 0.00001, 0.0007, 0.0]).repeats(20);
+        Signal::from(DemandEnvGen::ar(Dseq::dr([0.2, 0.9, 0.4]).repeats(99), seconds).shape(shape).curve(3))
+    };
+    check_channels([0, 1, 2, 3, 5, 6].map(envelope), 0.2);
 }
 
 #[test]

@@ -85,8 +85,9 @@ impl<const KIND: u8> Vector for Counted<KIND> {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let is_rough = KIND == LINES && L::COUNT > 1 && cx.len() == USUAL_BLOCK && !cx.needs_exactness();
-        if is_rough && self.left < SHORT {
+        // A curve hands its slope on, so a seeded one would stray from scsynth's.
+        let may_round = (KIND == LINES || KIND == CURVES && !cx.is_seeded()) && !cx.needs_exactness();
+        if may_round && L::COUNT > 1 && cx.len() == USUAL_BLOCK && self.left < SHORT {
             return self.run_roughly::<L>(cx);
         }
         // A short curve changes its exponents too often to gain from vectors.
@@ -141,15 +142,19 @@ impl<const KIND: u8> Counted<KIND> {
                 self.begin_segment(&cx.aside());
             }
             let (count, Ramp { value, slope }) = (self.left.min(USUAL_BLOCK as i32 - first), self.level);
+            let half_bend = 0.5 * self.bend;
             block = block.map(
                 #[inline(always)]
                 |at, earlier| {
                     let age = F32::<L>::count() + (at as i32 - first) as f32;
-                    age.lt(0.0).select(earlier, age.mul_add(slope, value))
+                    let mean =
+                        if KIND == CURVES { age.mul_add(half_bend, slope + half_bend) } else { slope.into() };
+                    age.lt(0.0).select(earlier, age.mul_add(mean, value))
                 },
             );
-            (self.level.value, self.left, first) =
-                (value + slope * count as f32, self.left - count, first + count);
+            let (age, mean) = (count as f32, slope + half_bend * (count + 1) as f32);
+            self.level = Ramp { value: value + mean * age, slope: slope + self.bend * age };
+            (self.left, first) = (self.left - count, first + count);
         }
         block.store(cx.output(0));
     }
