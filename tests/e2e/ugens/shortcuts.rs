@@ -177,7 +177,8 @@ fn quick_noise_keeps_its_lines_and_curves() {
 #[test]
 fn ramps_wrap_any_number_of_times_in_a_block() {
     let rates = Signal::from([0.01, 0.3, -0.3, 2.5, 2.75, -7.0]);
-    let ramp = |trigger: Signal| Signal::from(Phasor::ar(trigger).rate(&rates).start(-1).end(1.5));
+    let end = LFPulse::kr(170) + 1.5;
+    let ramp = |trigger: Signal| Signal::from(Phasor::ar(trigger).rate(&rates).start(-1).end(&end));
     check_channels([ramp(0.into()), ramp(heard(2))], 0.2);
 }
 

@@ -178,7 +178,12 @@ impl Vector for Wrapping {
                 if wraps { levels - ((levels - start) / span).floor() * span } else { levels }.narrow()
             },
         );
-        self.level = if wraps { wrap_double(after, start, end) } else { after };
+        self.level = match wraps {
+            false => after,
+            true if is_sampled => wrap_double(after, start, end),
+            // The next block's bounds are the ones that count for its first sample.
+            true => wrap_double(after - rate, start, end) + rate,
+        };
         self.edge.pass(triggers);
     }
 }
