@@ -1,7 +1,6 @@
 //! A view of samples that others may view too.
 
 use std::cell::Cell;
-use std::mem::transmute;
 use std::ops::Range;
 
 use crate::{F32, I32, Lanes, MAX_LANES, array_of};
@@ -273,19 +272,20 @@ impl<'a> Samples<'a> {
                 F32::splat(self.get(indices[0] as usize + 1)),
             );
         }
-        let mut pairs = [0_f64; MAX_LANES];
-        // SAFETY: each index has just been brought into `0..=last`, and the casts are between plain numbers of one
-        // size. The volatile read keeps the compiler from using a gather instruction, which is slower.
-        let [low, high] = unsafe {
-            let couples = transmute::<[i32; MAX_LANES], [u64; MAX_LANES / 2]>(indices);
-            for (two, couple) in pairs.as_chunks_mut::<2>().0.iter_mut().zip(&couples) {
-                let [first, second] = transmute::<u64, [u32; 2]>(std::ptr::read_volatile(couple));
-                two[0] = self.0.as_ptr().add(first as usize).cast::<f64>().read_unaligned();
-                two[1] = self.0.as_ptr().add(second as usize).cast::<f64>().read_unaligned();
-            }
-            transmute::<[f64; MAX_LANES], [[f32; MAX_LANES]; 2]>(pairs)
-        };
-        F32::from_array(low).deinterleave(F32::from_array(high))
+        // SAFETY: each index has just been brought into `0..=last`.
+        unsafe { self.pairs_at(&indices) }.into()
+    }
+
+    /// The sample at each index and the one after it, which must all exist.
+    #[inline(always)]
+    unsafe fn pairs_at<L: Lanes>(self, indices: &[i32; MAX_LANES]) -> [F32<L>; 2] {
+        // SAFETY: by the caller's promise. The volatile read takes an index from memory, which is quicker than from a
+        // vector, and than a gather instruction.
+        unsafe {
+            F32::load_twos(|lane| {
+                self.0.as_ptr().add(std::ptr::read_volatile(&indices[lane]) as u32 as usize).cast()
+            })
+        }
     }
 
     /// As [`gather_pairs`](Self::gather_pairs) for several vectors of phases, whose 31 bits are shifted to give the
@@ -309,13 +309,8 @@ impl<'a> Samples<'a> {
             return None;
         }
         for (vector, indices) in indices.iter().enumerate() {
-            // SAFETY: each index has just been found in `0..=last`. The volatile read takes it from memory, which is
-            // quicker than from a vector.
-            visit(vector, unsafe {
-                F32::load_twos(|lane| {
-                    self.0.as_ptr().add(std::ptr::read_volatile(&indices[lane]) as u32 as usize).cast()
-                })
-            });
+            // SAFETY: each index has just been found in `0..=last`.
+            visit(vector, unsafe { self.pairs_at(indices) });
         }
         Some(())
     }

@@ -11,7 +11,7 @@ use std::mem::transmute;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Sub};
 
 use super::pair::Pair;
-use super::raw::{Backend, Float, Fours, Int, Number, Square, Truth};
+use super::raw::{Backend, Float, Fours, Int, Number, Square, Truth, Twos};
 use super::scalar::inlined;
 use super::wide::Fused;
 use super::{Lanes, MAX_LANES};
@@ -153,6 +153,12 @@ impl Backend for Avx512 {
     unsafe fn load_fours(place: impl Fn(usize) -> *const f32) -> Fours {
         // SAFETY: by the caller's promise, and see the module's comment.
         unsafe { super::x86::load_fours_avx512(place) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_twos(place: impl Fn(usize) -> *const f32) -> Twos {
+        // SAFETY: by the caller's promise, and see the module's comment.
+        unsafe { super::x86::load_twos_avx2(place) }
     }
 
     #[inline(always)]

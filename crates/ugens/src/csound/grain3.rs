@@ -101,15 +101,14 @@ impl Grain {
             #[inline(always)]
             |vector| first + stride.wrapping_mul(vector as i32),
         );
-        let is_added = !L::PERMUTES
-            && stage
-                .wave
-                .try_each_between(
-                    phases,
-                    #[inline(always)]
-                    |vector, wave| sums[vector] = wave.mul_add(levels[vector], sums[vector]),
-                )
-                .is_some();
+        let is_added = stage
+            .wave
+            .try_each_between(
+                phases,
+                #[inline(always)]
+                |vector, wave| sums[vector] = wave.mul_add(levels[vector], sums[vector]),
+            )
+            .is_some();
         for vector in (0..VECTORS).filter(|_| !is_added) {
             sums[vector] = stage.wave.between(phases[vector]).mul_add(levels[vector], sums[vector]);
         }
