@@ -11,7 +11,7 @@ use std::mem::transmute;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Sub};
 
 use super::pair::Pair;
-use super::raw::{Backend, Float, Fours, Int, Number, Square, Truth, Twos};
+use super::raw::{Backend, Float, Fours, Int, Number, Truth, Twos};
 use super::scalar::inlined;
 use super::wide::Fused;
 use super::{Lanes, MAX_LANES};
@@ -146,7 +146,6 @@ impl Backend for Avx512 {
             let (low, high) = (_mm512_loadu_ps(windows[0].as_ptr()), _mm512_loadu_ps(windows[1].as_ptr()));
             Singles(_mm512_permutex2var_ps(low, offsets.0, high))
         }
-        fn transpose(rows: Square) -> Square { super::x86::transpose_avx512(rows) }
     }
 
     #[inline(always)]

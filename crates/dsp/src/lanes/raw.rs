@@ -89,12 +89,6 @@ pub trait Backend {
         Number::from_array(pick_near_singly(windows, offsets.to_array()))
     }
 
-    /// Swaps rows and columns.
-    #[inline(always)]
-    fn transpose(rows: Square) -> Square {
-        array_of(|column| array_of(|row| rows[row][column]))
-    }
-
     /// Four vectors, in which each lane has the four numbers at its place.
     #[inline(always)]
     unsafe fn load_fours(place: impl Fn(usize) -> *const f32) -> Fours {
@@ -119,7 +113,6 @@ pub trait Backend {
     }
 }
 
-pub type Square = [[f32; MAX_LANES]; MAX_LANES];
 pub type Fours = [[f32; MAX_LANES]; 4];
 pub type Twos = [[f32; MAX_LANES]; 2];
 

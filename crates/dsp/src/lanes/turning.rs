@@ -43,33 +43,8 @@ impl<L: Lanes> F32<L> {
     pub unsafe fn load_rows(row: impl Fn(usize) -> *const f32, columns: *mut [Self; MAX_LANES]) {
         // SAFETY: by the caller's promise.
         unsafe {
-            if L::PERMUTES {
-                let turned = L::transpose(array_of(|lane| *row(lane).cast()));
-                return columns.write(array_of(
-                    #[inline(always)]
-                    |at| Self::from_array(turned[at]),
-                ));
-            }
             for four in 0..4 {
                 columns.cast::<[Self; 4]>().add(four).write(Self::load_fours(|lane| row(lane).add(4 * four)));
-            }
-        }
-    }
-
-    /// The opposite of [`load_rows`](Self::load_rows).
-    ///
-    /// # Safety
-    /// Each row has sixteen numbers, which may be written.
-    #[inline(always)]
-    pub unsafe fn store_rows(row: impl Fn(usize) -> *mut f32, column: impl Fn(usize) -> Self) {
-        // SAFETY: by the caller's promise.
-        unsafe {
-            let turned = L::transpose(array_of(
-                #[inline(always)]
-                |at| column(at).to_array(),
-            ));
-            for (lane, numbers) in turned.iter().enumerate() {
-                *row(lane).cast() = *numbers;
             }
         }
     }
@@ -120,7 +95,9 @@ mod tests {
         // SAFETY: these are whole squares.
         unsafe {
             F32::load_rows(|lane| rows[lane].as_ptr(), &mut columns);
-            F32::store_rows(|lane| first.add(lane).cast(), |at| columns[at]);
+            for (four, at) in columns.as_chunks().0.iter().zip([0, 4, 8, 12]) {
+                F32::store_fours(|lane| first.add(lane).cast::<f32>().add(at), *four);
+            }
         }
         (columns.map(F32::to_array), back, F32::row_sums(|at| columns[at]).to_array())
     }

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::raw::{Fours, Square, Twos};
+use super::raw::{Fours, Twos};
 use super::{MAX_LANES, array_of};
 
 /// See `Backend::pick`. The processor must have AVX2.
@@ -49,30 +49,6 @@ macro_rules! transpose_fours {
             $shuffle::<0xEE>(late[0], late[1]),
         ]
     }};
-}
-
-/// Swaps rows and columns. The processor must have AVX-512.
-#[inline(always)]
-pub unsafe fn transpose_avx512(rows: Square) -> Square {
-    // SAFETY: by the caller's promise; a vector is sixteen numbers.
-    unsafe {
-        let rows = transmute::<Square, [[__m512; 4]; 4]>(rows);
-        let fours: [[__m512; 4]; 4] = array_of(
-            #[inline(always)]
-            |four| transpose_fours!(rows[four], _mm512_unpacklo_ps, _mm512_unpackhi_ps, _mm512_shuffle_ps),
-        );
-        let mut columns = rows;
-        for at in 0..4 {
-            let [a, b, c, d] = [fours[0][at], fours[1][at], fours[2][at], fours[3][at]];
-            let even = [_mm512_shuffle_f32x4::<0x88>(a, b), _mm512_shuffle_f32x4::<0x88>(c, d)];
-            let odd = [_mm512_shuffle_f32x4::<0xDD>(a, b), _mm512_shuffle_f32x4::<0xDD>(c, d)];
-            columns[0][at] = _mm512_shuffle_f32x4::<0x88>(even[0], even[1]);
-            columns[1][at] = _mm512_shuffle_f32x4::<0x88>(odd[0], odd[1]);
-            columns[2][at] = _mm512_shuffle_f32x4::<0xDD>(even[0], even[1]);
-            columns[3][at] = _mm512_shuffle_f32x4::<0xDD>(odd[0], odd[1]);
-        }
-        transmute::<[[__m512; 4]; 4], Square>(columns)
-    }
 }
 
 /// See `Backend::load_fours`. The processor must have AVX-512.

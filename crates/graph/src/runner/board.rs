@@ -44,8 +44,8 @@ impl Order {
         let mut closure = MaybeUninit::<[usize; 6]>::uninit();
         // SAFETY: it fits, as has just been checked.
         unsafe { closure.as_mut_ptr().cast::<F>().write(jobs) };
-        // SAFETY: the order is this one, and what the closure borrows is alive.
         Self {
+            // SAFETY: the order is this one, and what the closure borrows is alive.
             call: |order, job, bench, outbox| unsafe {
                 (*order.closure.as_ptr().cast::<F>())(job, bench, outbox)
             },

@@ -49,7 +49,8 @@ mod tests {
     /// How many of 3000 spans are shared, when a block takes so long alone and shared.
     fn shared(payoff: &mut Payoff, times: [u64; 2]) -> usize {
         let mut span = |number: u64| {
-            let (way, interruption) = (payoff.favours_sharing(), u64::from(number % 8 == 0) * 5_000_000);
+            let (way, interruption) =
+                (payoff.favours_sharing(), u64::from(number.is_multiple_of(8)) * 5_000_000);
             payoff.learn(times[usize::from(way)] * u64::from(SPAN) + interruption);
             way
         };

@@ -6,7 +6,7 @@ use std::ptr::NonNull;
 
 use linac_dsp::{F32, Lanes, MAX_LANES, Samples, array_of};
 
-use super::tiles::{Rows, Tile};
+use super::rows::Rows;
 use crate::frame::{Batch, Desk, Seat, Site};
 use crate::site::Wiring;
 use crate::{Cx, Flock, Lanewise, Recursive, Timing, USUAL_BLOCK, Units};
@@ -301,8 +301,6 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
             for at in 0..cx.len() {
                 tick(F32::splat(input.at(at))).into_iter().for_each(|value| output.set(at, value.lane(0)));
             }
-        } else if const { L::PERMUTES } {
-            self.process_tiles(tick);
         } else {
             self.process_fours(
                 #[inline(always)]
@@ -326,27 +324,6 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                         Self::SEATS,
                         [frames[0][0], frames[1][0], frames[2][0], frames[3][0]],
                     );
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn process_tiles<const O: usize>(&mut self, mut tick: impl FnMut(F32<L>) -> [F32<L>; O]) {
-        let [input, output] = self.rows();
-        let (mut read, mut written) =
-            (MaybeUninit::<Tile<L>>::uninit(), [MaybeUninit::<F32<L>>::uninit(); MAX_LANES]);
-        for start in (0..self.len).step_by(MAX_LANES) {
-            // SAFETY: wires hold a block, which is a whole number of tiles, and each tile is written before it is read.
-            unsafe {
-                input.read(start, &mut read);
-                for (place, &sample) in written.iter_mut().zip(read.assume_init_ref()) {
-                    if let Some(&value) = tick(sample).first() {
-                        place.write(value);
-                    }
-                }
-                if O > 0 {
-                    output.write::<L>(start, &*written.as_ptr().cast());
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 mod crowd;
 mod lanewise;
-mod tiles;
+mod rows;
 mod units;
 
 use std::any::TypeId;

@@ -1,11 +1,6 @@
 //! Turning the wires of a crowd into a vector for each sample, and back.
 
-use std::mem::MaybeUninit;
-
 use linac_dsp::{F32, Lanes, MAX_LANES, array_of};
-
-/// Sixteen samples, with a unit in each lane.
-pub type Tile<L> = [F32<L>; MAX_LANES];
 
 /// Where an input or an output of each unit lies. Lanes beyond the crowd's seats repeat those.
 ///
@@ -49,41 +44,5 @@ impl Rows {
         );
         // SAFETY: by the caller's promise.
         unsafe { F32::store_fours(|lane| self.firsts[lane % seats].add(start), four) }
-    }
-
-    /// For sixteen seats. All kernels share one copy of this.
-    #[inline(never)]
-    pub unsafe fn read<L: Lanes>(&self, start: usize, tile: &mut MaybeUninit<Tile<L>>) {
-        L::enter(
-            #[inline(always)]
-            // SAFETY: by the caller's promise.
-            || unsafe {
-                if self.is_shared {
-                    tile.write(array_of(
-                        #[inline(always)]
-                        |at| F32::splat(*self.firsts[0].add(start + at)),
-                    ));
-                } else {
-                    F32::load_rows(|lane| self.firsts[lane].add(start), tile.as_mut_ptr());
-                }
-            },
-        );
-    }
-
-    /// The opposite of [`read`](Self::read).
-    #[inline(never)]
-    pub unsafe fn write<L: Lanes>(&self, start: usize, tile: &Tile<L>) {
-        let wires = self.firsts;
-        L::enter(
-            #[inline(always)]
-            // SAFETY: by the caller's promise.
-            || unsafe {
-                F32::store_rows(
-                    |lane| wires[lane].add(start),
-                    #[inline(always)]
-                    |at| tile[at],
-                );
-            },
-        );
     }
 }
