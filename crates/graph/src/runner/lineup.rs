@@ -253,9 +253,7 @@ impl Lineup {
         each_use(
             voice,
             #[inline(always)]
-            |space, numbers, how| {
-                level = level.max(self.marks[space as usize].lowest_level_for(numbers, how))
-            },
+            |space, number, how| level = level.max(self.marks[space as usize].lowest_level_for(number, how)),
         );
         level
     }
@@ -266,15 +264,15 @@ impl Lineup {
         each_use(
             voice,
             #[inline(always)]
-            |space, numbers, how| {
+            |space, number, how| {
                 let marks = &mut self.marks[space as usize];
-                batch.exclusive |= how == Use::Add && numbers.is_none();
-                for bus in numbers.clone().filter(|_| how == Use::Add).unwrap_or_default() {
-                    if !marks.may_add_directly(bus, batch.serial, batch.level) {
-                        batch.add_apart(bus, &mut self.spares, world);
-                    }
+                batch.exclusive |= how == Use::Add && number.is_none();
+                if let (Some(bus), Use::Add) = (number, how)
+                    && !marks.may_add_directly(bus, batch.serial, batch.level)
+                {
+                    batch.add_apart(bus, &mut self.spares, world);
                 }
-                marks.note(numbers, how, batch.level);
+                marks.note(number, how, batch.level);
             },
         );
     }

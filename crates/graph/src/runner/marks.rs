@@ -2,8 +2,6 @@
 //!
 //! Levels only ever rise, so the marks of earlier blocks are harmless and need no clearing.
 
-use std::ops::Range;
-
 use crate::plan::footprint::Use;
 
 /// For each kind of [`Use`], one more than the highest level on which it has been made. Last comes the serial number of
@@ -25,7 +23,7 @@ fn note(mark: &mut Mark, how: Use, level: u64) {
     mark[how as usize] = mark[how as usize].max(level + 1);
 }
 
-/// The marks of one kind of numbered thing. `None` stands for any numbers.
+/// The marks of one kind of numbered thing. `None` stands for any number.
 pub struct Marks {
     each: Box<[Mark]>,
     /// The uses whose number was not known.
@@ -41,21 +39,16 @@ impl Marks {
 
     /// The lowest level on which this use comes after all that it does not commute with.
     #[inline(always)]
-    pub fn lowest_level_for(&self, numbers: Option<Range<usize>>, how: Use) -> u64 {
-        match numbers.and_then(|numbers| self.each.get(numbers)) {
-            Some(marks) => marks
-                .iter()
-                .fold(lowest_level_for(&self.any, how), |level, mark| level.max(lowest_level_for(mark, how))),
+    pub fn lowest_level_for(&self, number: Option<usize>, how: Use) -> u64 {
+        match number.and_then(|number| self.each.get(number)) {
+            Some(mark) => lowest_level_for(&self.any, how).max(lowest_level_for(mark, how)),
             None => lowest_level_for(&self.all, how),
         }
     }
 
     #[inline(always)]
-    pub fn note(&mut self, numbers: Option<Range<usize>>, how: Use, level: u64) {
-        let marks = numbers
-            .and_then(|numbers| self.each.get_mut(numbers))
-            .unwrap_or(std::slice::from_mut(&mut self.any));
-        marks.iter_mut().for_each(|mark| note(mark, how, level));
+    pub fn note(&mut self, number: Option<usize>, how: Use, level: u64) {
+        note(number.and_then(|number| self.each.get_mut(number)).unwrap_or(&mut self.any), how, level);
         note(&mut self.all, how, level);
     }
 

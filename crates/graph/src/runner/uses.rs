@@ -1,39 +1,35 @@
 //! The buses and buffers that a voice uses in this block.
 
-use std::ops::Range;
-
 use linac_unit::{Mapping, World};
 
 use crate::plan::footprint::{Space, Use};
 use crate::voice::{ANY, Handle};
 
-/// Visits each run of them, with `None` for numbers that could be any. Audio buses are named by their versions.
+/// Visits each of them, with `None` for a number that could be any. Audio buses are named by their versions.
 #[inline(always)]
-pub fn each_use(voice: Handle, mut visit: impl FnMut(Space, Option<Range<usize>>, Use)) {
-    let (header, claims) = (&voice.body().header, voice.plan().footprint.claims.iter().zip(voice.firsts()));
-    let mappings = if header.mapped.get() > 0 { voice.controls().1 } else { &[] };
-    let mapped = mappings.iter().filter_map(|mapping| match mapping.get() {
-        Mapping::None => None,
-        Mapping::Control(bus) => Some((Space::ControlBuses, bus, 1, Use::Read)),
-        Mapping::Audio(bus) => Some((Space::AudioBuses, bus, 1, Use::Read)),
-    });
-    let claimed = claims.map(|(claim, first)| (claim.space, first.get(), claim.count, claim.how));
-    for (space, first, count, how) in claimed.chain(mapped) {
-        let renamed = if space == Space::AudioBuses { header.renamed.get() } else { Default::default() };
-        if first == ANY {
-            visit(space, None, how);
-            continue;
+pub fn each_use(voice: Handle, mut visit: impl FnMut(Space, Option<usize>, Use)) {
+    let header = &voice.body().header;
+    let named = |space, number: u32| match header.renamed.get().find(number as usize) {
+        Some(version) if space == Space::AudioBuses => Some(version),
+        _ => Some(number as usize),
+    };
+    for (claim, first) in voice.plan().footprint.claims.iter().zip(voice.firsts()) {
+        match first.get() {
+            ANY => visit(claim.space, None, claim.how),
+            first => {
+                for number in first..first + claim.count {
+                    visit(claim.space, named(claim.space, number), claim.how);
+                }
+            }
         }
-        let (mut first, end) = (first as usize, first as usize + count as usize);
-        while first < end {
-            let (version, border) = match renamed.find(first) {
-                Some(version) => (version, (renamed.first + renamed.count) as usize),
-                None => (first, Some(renamed.first as usize).filter(|&border| border > first).unwrap_or(end)),
-            };
-            let count = border.min(end) - first;
-            visit(space, Some(version..version + count), how);
-            first += count;
-        }
+    }
+    for mapping in if header.mapped.get() > 0 { voice.controls().1 } else { &[] } {
+        let (space, bus) = match mapping.get() {
+            Mapping::None => continue,
+            Mapping::Control(bus) => (Space::ControlBuses, bus),
+            Mapping::Audio(bus) => (Space::AudioBuses, bus),
+        };
+        visit(space, named(space, bus), Use::Read);
     }
 }
 
