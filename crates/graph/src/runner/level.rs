@@ -22,6 +22,10 @@ use crate::{MAX_SEATS, Plan};
 const TIMING_PERIOD: i32 = 64;
 /// So many small batches are not worth sharing by themselves.
 const LEAST_TROUPE: usize = 4;
+/// Voices of so many bytes in all lie far from the core. Each unit would wait for its state, so a batch asks for all at once.
+const FAR_BYTES: usize = 8 << 20;
+/// A larger voice has runs of like units, whose states the processor fetches ahead by itself.
+const SMALL_VOICE: usize = 8 << 10;
 
 /// Runs prepared batches: first the exclusive ones, and last the small ones.
 ///
@@ -83,6 +87,13 @@ unsafe fn run_batches(batches: &[Batch], but_wide: bool, bench: &Bench, world: &
     // SAFETY: by the caller's promise.
     unsafe {
         for batch in large.iter().filter(|batch| !but_wide || !is_wide(batch)) {
+            let size = batch.plan.as_ref().size;
+            if size <= SMALL_VOICE && size * world.synths.get() > FAR_BYTES {
+                batch
+                    .synths()
+                    .iter()
+                    .for_each(|synth| cache::each_line(synth.as_ptr(), size, cache::fetch_for_later));
+            }
             timed(from_ref(batch), world, || bench.run(batch, world, outbox));
         }
         for members in small.chunks(troupe::MAX_MEMBERS) {
