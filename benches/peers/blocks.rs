@@ -29,8 +29,9 @@ fn upheavals(piece: &mut Piece) -> Result<()> {
     Ok(())
 }
 
-/// Plays in real time on this thread, and gives each block's seconds and whether a bundle fell in it.
-fn play(mut score: &[u8]) -> Vec<(f64, bool)> {
+/// Plays in real time on this thread, and gives each block's seconds and whether a bundle fell in it. Also gives the
+/// longest time for which the system did not run the thread while it waited.
+fn play(mut score: &[u8]) -> (Vec<(f64, bool)>, Duration) {
     let options = Options { inputs: 0, outputs: 2, threads: 1, verbosity: -1, ..Options::default() };
     let (server, mut player) = LiveServer::hosted(&options, &LiveOptions::default(), 48_000.0).unwrap();
     let (connection, origin) = (server.connect(|_| {}), Time(1 << 40));
@@ -50,23 +51,24 @@ fn play(mut score: &[u8]) -> Vec<(f64, bool)> {
         blocks[(seconds / BLOCK_SECONDS) as usize].1 = true;
     }
 
-    let (began, mut output) = (Instant::now(), [0.0; 2 * BLOCK]);
+    let (began, mut output, mut pause) = (Instant::now(), [0.0; 2 * BLOCK], Duration::ZERO);
     for (number, (seconds, _)) in blocks.iter_mut().enumerate() {
         let due = number as f64 * BLOCK_SECONDS;
-        while began.elapsed() < Duration::from_secs_f64(due) {
-            std::hint::spin_loop();
+        let mut start = Instant::now();
+        while start - began < Duration::from_secs_f64(due) {
+            let before = std::mem::replace(&mut start, Instant::now());
+            pause = pause.max(start - before);
         }
-        let start = Instant::now();
         player.play(&[], &mut output, origin.after(due)..origin.after(due + BLOCK_SECONDS));
         *seconds = start.elapsed().as_secs_f64();
     }
     assert!(output.iter().any(|&sample| sample != 0.0));
     // The voices take some seconds to gather.
-    blocks.split_off((5.0 / BLOCK_SECONDS) as usize)
+    (blocks.split_off((5.0 / BLOCK_SECONDS) as usize), pause)
 }
 
 pub fn measure() {
-    let blocks = play(&Piece::new(upheavals, SECONDS).score.to_bytes());
+    let (blocks, pause) = play(&Piece::new(upheavals, SECONDS).score.to_bytes());
     println!("| Blocks | median | 99.9th percentile | worst |\n|---|---|---|---|");
     for (name, changed) in [("without commands", false), ("with commands", true)] {
         let mut times: Vec<_> =
@@ -76,4 +78,5 @@ pub fn measure() {
             .map(|share| 100.0 * times[((times.len() - 1) as f64 * share) as usize] / BLOCK_SECONDS);
         println!("| {} {name} | {median:.1}% | {rare:.1}% | {worst:.1}% |", times.len());
     }
+    println!("\nThe longest pause between blocks: {:.0}%", 100.0 * pause.as_secs_f64() / BLOCK_SECONDS);
 }
