@@ -67,6 +67,6 @@ pub fn fall_silent(request: &Request, error: Error, post: &Post) -> Result<Found
     if request.driver != Driver::Auto || request.device.is_some() {
         return Err(error);
     }
-    post(&format!("No sound: {error}. Running on a silent clock."));
+    post(&format!("No sound: {}. Running on a silent clock.", error.to_string().trim_end_matches('.')));
     Ok(silence(request))
 }
