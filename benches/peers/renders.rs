@@ -1,6 +1,6 @@
 //! Whole renders, as ratios to scsynth's speed.
 
-use linac_dsp::Level;
+use linac_dsp::SimdLevel;
 
 use crate::stopwatch::{Entrant, Track, geometric_mean};
 use crate::workloads::{ALL, Piece};
@@ -14,7 +14,7 @@ fn cores() -> usize {
 
 /// linac on one thread at each level that has vectors, the widest first, and then on all threads.
 fn linacs() -> Vec<(String, Entrant)> {
-    let mut entrants: Vec<_> = Level::available()
+    let mut entrants: Vec<_> = SimdLevel::available()
         .skip(1)
         .map(|level| (level.name().into(), Entrant::linac(1, level.name())))
         .collect();

@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
-use crate::{F32, Lanes, Level, MAX_LANES, Samples, at_level};
+use crate::{F32, Lanes, MAX_LANES, Samples, SimdLevel, at_level};
 
 /// The sizes that there are transforms for, if they are powers of two.
 pub const SIZES: RangeInclusive<usize> = 8..=1 << 18;
@@ -20,14 +20,14 @@ static PLANS: OnceLock<Vec<Fft>> = OnceLock::new();
 /// Makes the transforms, unless they have been made. Call it off the audio thread, as when a form is chosen.
 pub fn prepare() {
     PLANS.get_or_init(|| {
-        let (mut planner, widest, largest) = (FftPlanner::new(), Level::preferred(), *SIZES.end());
+        let (mut planner, widest, largest) = (FftPlanner::new(), SimdLevel::preferred(), *SIZES.end());
         let sines: Vec<_> =
             (0..=largest / 4).map(|at| (at as f64 * TAU / largest as f64).sin() as f32).collect();
         let plan = |size: usize| Fft {
             forward: planner.plan_fft_forward(size / 2),
             inverse: planner.plan_fft_inverse(size / 2),
             sines: sines.iter().copied().step_by(largest / size).collect(),
-            level: if size / 4 >= MAX_LANES { widest } else { Level::SCALAR },
+            level: if size / 4 >= MAX_LANES { widest } else { SimdLevel::SCALAR },
         };
         (SIZES.start().ilog2()..=SIZES.end().ilog2()).map(|bits| 1 << bits).map(plan).collect()
     });
@@ -55,7 +55,7 @@ pub struct Fft {
     inverse: Arc<dyn rustfft::Fft<f32>>,
     /// The first quarter of a cycle of the size, with both its ends.
     sines: Box<[f32]>,
-    level: Level,
+    level: SimdLevel,
 }
 
 impl Fft {

@@ -15,7 +15,7 @@ mod sweep;
 pub mod tables;
 
 pub use denormals::NoDenormals;
-pub use lanes::{F32, F64, I32, Lanes, Level, MAX_LANES, Mask, Mask64, Pick, Scalar, array_of};
+pub use lanes::{F32, F64, I32, Lanes, MAX_LANES, Mask, Mask64, Pick, Scalar, SimdLevel, array_of};
 pub use leak::Leak;
 pub use random::{Generator, hash};
 pub use samples::Samples;

@@ -135,7 +135,7 @@ impl<'a, L: Lanes, const N: usize> Sweep<'a, L, N> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Level, at_level, math};
+    use crate::{SimdLevel, at_level, math};
 
     #[inline(always)]
     fn read<L: Lanes>(samples: Samples, first: f64, step: f32) -> Vec<f32> {
@@ -147,7 +147,7 @@ mod tests {
     fn it_reads_what_plain_interpolation_does_at_every_step() {
         let mut wave: Vec<_> = (0..400).map(|at| (at as f32 * 1.7).sin()).collect();
         let samples = Samples::from(&mut wave[..]);
-        for level in Level::available().skip(1) {
+        for level in SimdLevel::available().skip(1) {
             for (first, step) in
                 (-36..=40).flat_map(|step| [200.0, 200.37, 200.999_999_99].map(|at| (at, step as f32 / 20.0)))
             {

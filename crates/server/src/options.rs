@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use linac_engine::Engine;
 use linac_plugins::Plugins;
-use linac_unit::{Declaration, Registry, Settings, World};
+use linac_unit::{Compat, Declaration, Registry, Settings, World};
 
 use crate::limits::{MAX_DEFS, MAX_NODES, MAX_THREADS};
 use crate::{Console, Error};
@@ -41,6 +41,8 @@ pub struct Options {
     pub threads: usize,
     /// Off, synths and their UGens run one at a time, in order (`--no-batching`).
     pub batching: bool,
+    /// The release of SuperCollider that is followed (`--compat`).
+    pub compat: Compat,
     /// Where unseeded random numbers start (`--seed`). With `None`, each run differs.
     pub seed: Option<i32>,
     /// Folders whose SynthDefs are loaded at the start.
@@ -74,6 +76,7 @@ impl Default for Options {
             logins: 64,
             threads: std::thread::available_parallelism().map_or(1, |cores| cores.get().min(16)),
             batching: true,
+            compat: Compat::default(),
             seed: None,
             def_folders: Vec::new(),
             plugin_folders: Vec::new(),
@@ -131,6 +134,8 @@ impl Options {
             memory: defaults.memory.max(self.memory),
             threads: self.threads,
             batching: self.batching,
+            level: if self.batching { defaults.level } else { linac_dsp::SimdLevel::SCALAR },
+            compat: self.compat,
             ..defaults
         })
     }

@@ -32,23 +32,26 @@ pub struct InputDeclaration {
     pub optional: bool,
     /// Whether it stands for any number of inputs. Only the last may.
     pub list: bool,
+    /// Whether a tiny error at it is heard: because it adds up, as in a frequency; because it picks a place among
+    /// thousands of samples, as in a delay time; or because every bit counts, as in a hash.
+    pub exact: bool,
 }
 
 impl InputDeclaration {
-    /// Whether it is a frequency or a speed, so that a UGen may sum it into a phase, errors and all.
+    /// Whether a tiny error at it is heard.
+    #[doc(hidden)]
+    #[deprecated = "use the field `exact`"]
     pub fn is_summed(&self) -> bool {
-        self.name.ends_with("freq") || self.name.ends_with("Freq") || self.name == "rate"
+        self.exact
     }
 }
 
 impl Declaration {
-    /// Whether a tiny error at an input is heard: as it adds up, or as it picks a place among thousands of samples.
+    /// Whether what reaches this input must be [exact](InputDeclaration::exact).
     pub fn magnifies(&self, input: usize) -> bool {
-        let is_place =
-            |name| matches!((self.name, name), ("BufRd" | "BufWr", "phase") | (_, "delaytime" | "delTime"));
+        let declared = self.inputs.get(input).or(self.inputs.last().filter(|last| last.list));
         // A plugin declares no inputs, and may sum any.
-        self.inputs.is_empty()
-            || self.inputs.get(input).is_some_and(|input| input.is_summed() || is_place(input.name))
+        self.inputs.is_empty() || declared.is_some_and(|input| input.exact)
     }
 }
 
@@ -64,6 +67,7 @@ pub enum Outputs {
 /// Names the inputs of a UGen, or of kin with the same inputs, in the order of the def file.
 ///
 /// Each becomes a constant that holds its index. `?` marks one that a def may leave out, and `..` a closing list.
+/// `exact` before the constant marks one at which a tiny error is heard, such as a frequency: what feeds it then takes no short cuts.
 ///
 /// ```
 /// linac_unit::inputs! {
@@ -91,19 +95,25 @@ macro_rules! inputs {
         #[doc = "The inputs, in order."]
         pub const ALL: &'static [$crate::InputDeclaration] = &[$($done),*];
     };
-    (@next $index:expr, $done:tt $(#[doc = $doc:literal])+ $input:ident $name:literal .., $($rest:tt)*) => {
-        $crate::inputs!(@add $index, $done [$($doc)+] $input $name None, false, true, $($rest)*);
+    (@next $index:expr, $done:tt $(#[doc = $doc:literal])+ exact $input:ident $($rest:tt)*) => {
+        $crate::inputs!(@kind $index, $done [$($doc)+] true $input $($rest)*);
     };
-    (@next $index:expr, $done:tt $(#[doc = $doc:literal])+ $input:ident $name:literal, $($rest:tt)*) => {
-        $crate::inputs!(@add $index, $done [$($doc)+] $input $name None, false, false, $($rest)*);
+    (@next $index:expr, $done:tt $(#[doc = $doc:literal])+ $input:ident $($rest:tt)*) => {
+        $crate::inputs!(@kind $index, $done [$($doc)+] false $input $($rest)*);
     };
-    (@next $index:expr, $done:tt $(#[doc = $doc:literal])+ $input:ident $name:literal = $value:expr, $($rest:tt)*) => {
-        $crate::inputs!(@add $index, $done [$($doc)+] $input $name Some($value), false, false, $($rest)*);
+    (@kind $index:expr, $done:tt $doc:tt $exact:tt $input:ident $name:literal .., $($rest:tt)*) => {
+        $crate::inputs!(@add $index, $done $doc $exact $input $name None, false, true, $($rest)*);
     };
-    (@next $index:expr, $done:tt $(#[doc = $doc:literal])+ $input:ident $name:literal? = $value:expr, $($rest:tt)*) => {
-        $crate::inputs!(@add $index, $done [$($doc)+] $input $name Some($value), true, false, $($rest)*);
+    (@kind $index:expr, $done:tt $doc:tt $exact:tt $input:ident $name:literal, $($rest:tt)*) => {
+        $crate::inputs!(@add $index, $done $doc $exact $input $name None, false, false, $($rest)*);
     };
-    (@add $index:expr, [$($done:expr),*] [$($doc:literal)+] $input:ident $name:literal
+    (@kind $index:expr, $done:tt $doc:tt $exact:tt $input:ident $name:literal = $value:expr, $($rest:tt)*) => {
+        $crate::inputs!(@add $index, $done $doc $exact $input $name Some($value), false, false, $($rest)*);
+    };
+    (@kind $index:expr, $done:tt $doc:tt $exact:tt $input:ident $name:literal? = $value:expr, $($rest:tt)*) => {
+        $crate::inputs!(@add $index, $done $doc $exact $input $name Some($value), true, false, $($rest)*);
+    };
+    (@add $index:expr, [$($done:expr),*] [$($doc:literal)+] $exact:tt $input:ident $name:literal
         $default:expr, $optional:expr, $list:expr, $($rest:tt)*) => {
         $(#[doc = $doc])+
         pub const $input: usize = $index;
@@ -113,6 +123,7 @@ macro_rules! inputs {
             default: $default,
             optional: $optional,
             list: $list,
+            exact: $exact,
         }] $($rest)*);
     };
 }

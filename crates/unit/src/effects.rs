@@ -55,6 +55,8 @@ pub struct Access {
 pub struct Effects {
     pub accesses: Vec<Access>,
     pub pure: bool,
+    pub rests: bool,
+    pub allocates: bool,
     pub draws_at_start: bool,
     pub draws: bool,
     pub has_own_stream: bool,

@@ -123,6 +123,19 @@ impl Form {
         self.declaring(|effects| effects.pure = true)
     }
 
+    /// At control rate, it calls [`Cx::rest`](crate::Cx::rest) when it has settled, and is then skipped until an input
+    /// changes.
+    #[doc(hidden)]
+    pub fn rests(self) -> Self {
+        self.declaring(|effects| effects.rests = true)
+    }
+
+    /// Takes real-time memory after it has started, which only the audio thread may do.
+    #[doc(hidden)]
+    pub fn allocates(self) -> Self {
+        self.writes(Resource::Server).declaring(|effects| effects.allocates = true)
+    }
+
     /// Draws random numbers, but only as it starts.
     pub fn draws_at_start(self) -> Self {
         self.declaring(|effects| effects.draws_at_start = true)

@@ -25,15 +25,15 @@ pub use effects::{Access, Effects, Mode, Resource};
 pub use form::{Form, Shape};
 pub use fusion::{Fuser, Fusion, Source, Wired};
 pub use kernel::{
-    Crowd, Demand, Failure, First, Flock, Kernel, Lanewise, Plain, Recursive, Started, USUAL_BLOCK,
+    Demand, Failure, First, Flock, Kernel, LaneGroup, Lanewise, Plain, Recursive, Started, USUAL_BLOCK,
     UnitCommand, Units, Vector,
 };
 pub use linac_synthdef::Rate;
 pub use registry::Registry;
 pub use signal::{Edge, Feed, Glide, Ramp, Signal, Slewed};
 pub use world::{
-    AudioBus, Buffer, Contents, ControlBus, ControlValues, Effect, Outbox, Pool, Region, Settings, Timing,
-    World,
+    AudioBus, Buffer, Compat, Contents, ControlBus, ControlValues, Effect, Outbox, Pool, Region, Settings,
+    Timing, World,
 };
 
 /// What the file of a UGen usually needs.
@@ -42,7 +42,8 @@ pub mod prelude {
     pub use linac_dsp::{F32, F64, I32, Lanes, MAX_LANES, Samples, Scalar, array_of};
 
     pub use crate::{
-        Buffer, Crowd, Cx, Demand, Edge, Failure, Feed, First, Form, Glide, Input, Memory, Mode, Plain, Ramp,
-        Rate, Recursive, Resource, Shape, Signal, Slewed, Started, Timing, Vector, inputs, ugens,
+        Buffer, Compat, Cx, Demand, Edge, Failure, Feed, First, Form, Glide, Input, LaneGroup, Memory, Mode,
+        Plain, Ramp, Rate, Recursive, Resource, Shape, Signal, Slewed, Started, Timing, Vector, inputs,
+        ugens,
     };
 }

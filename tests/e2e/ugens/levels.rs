@@ -2,11 +2,13 @@
 
 use std::process::Command;
 
-use linac_dsp::Level;
+use linac_dsp::SimdLevel;
 
 #[test]
 fn the_short_cuts_hold_with_narrower_vectors() {
-    for level in Level::available().filter(|level| ![Level::SCALAR, Level::preferred()].contains(level)) {
+    for level in
+        SimdLevel::available().filter(|level| ![SimdLevel::SCALAR, SimdLevel::preferred()].contains(level))
+    {
         let mut tests = Command::new(std::env::current_exe().unwrap());
         tests.args(["ugens::shortcuts::", "ugens::runner::", "ugens::batching::"]);
         let output = tests.env("LINAC_VECTORS", level.name()).output().unwrap();

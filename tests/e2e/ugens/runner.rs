@@ -2,7 +2,7 @@
 
 use linac::prelude::*;
 use linac::{Message, Rate, Result};
-use linac_unit::prelude::{Crowd, Cx, F32, Form, Lanes, Plain, Recursive, Started, inputs, ugens};
+use linac_unit::prelude::{Cx, F32, Form, LaneGroup, Lanes, Plain, Recursive, Started, inputs, ugens};
 
 use super::batching::{fault, threading_fault};
 use super::patch::{heard, render};
@@ -186,7 +186,7 @@ impl Recursive for Blowing {
         Ok(Self)
     }
 
-    fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
+    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>) {
         crowd.process(pass);
     }
 }

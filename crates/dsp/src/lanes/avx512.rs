@@ -3,7 +3,7 @@
 //! `fearless_simd` asks for all that Ice Lake has, which leaves out the Skylake and Cascade Lake workstations and
 //! servers. This needs only the foundation and the VL, DQ and BW extensions.
 //!
-//! Nothing outside this crate can name these types. They reach kernels only through `Level::pick`, after
+//! Nothing outside this crate can name these types. They reach kernels only through `SimdLevel::pick`, after
 //! [`is_present`] has said yes, which is what makes every instruction here sound.
 
 use std::arch::x86_64::*;

@@ -15,7 +15,7 @@ const fn is_built(level: &str) -> bool {
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Level(Kind);
+pub struct SimdLevel(Kind);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
@@ -38,7 +38,7 @@ pub trait Pick {
     fn pick<L: Lanes>() -> Self::Picked;
 }
 
-impl Level {
+impl SimdLevel {
     /// No vectors.
     pub const SCALAR: Self = Self(Kind::Scalar);
 
@@ -103,7 +103,7 @@ impl Level {
     }
 }
 
-/// Calls a function that is generic over [`Lanes`], and marked `#[inline(always)]`, at a [`Level`]. It serves work
+/// Calls a function that is generic over [`Lanes`], and marked `#[inline(always)]`, at a [`SimdLevel`]. It serves work
 /// that does not go along a block, such as that on a spectrum.
 #[macro_export]
 macro_rules! at_level {

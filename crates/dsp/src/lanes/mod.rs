@@ -18,7 +18,7 @@ mod x86;
 
 pub use float::{F32, F64, Mask, Mask64};
 pub use int::I32;
-pub use level::{Level, Pick};
+pub use level::{Pick, SimdLevel};
 pub use scalar::Scalar;
 
 /// The most lanes that a vector has.
@@ -78,8 +78,8 @@ mod tests {
     #[test]
     fn every_level_computes_what_scalars_do() {
         let values = std::array::from_fn(|i| i as f32 * 1.5 - 7.0);
-        let expected = Level::SCALAR.pick::<Probe>()(&values);
-        for level in Level::available() {
+        let expected = SimdLevel::SCALAR.pick::<Probe>()(&values);
+        for level in SimdLevel::available() {
             assert_eq!(level.pick::<Probe>()(&values), expected, "{}", level.name());
         }
     }

@@ -83,7 +83,7 @@ impl<L: Lanes> F32<L> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Level, at_level};
+    use crate::{SimdLevel, at_level};
 
     type Square = [[f32; MAX_LANES]; MAX_LANES];
 
@@ -106,7 +106,7 @@ mod tests {
     fn rows_become_lanes_and_come_back() {
         let rows: Square = array_of(|row| array_of(|at| (row * 100 + at) as f32));
         let columns: Square = array_of(|at| array_of(|row| rows[row][at]));
-        for level in Level::available().skip(1) {
+        for level in SimdLevel::available().skip(1) {
             let turned = at_level!(level, turn(rows: Square) -> (Square, Square, [f32; MAX_LANES]));
             assert_eq!(
                 turned,

@@ -1,6 +1,6 @@
 //! Sixteen lanes, over `fearless_simd`.
 //!
-//! Nothing outside this crate can name these types. They reach kernels only through `Level::pick`, after the
+//! Nothing outside this crate can name these types. They reach kernels only through `SimdLevel::pick`, after the
 //! processor has been asked, which is what makes it sound to conjure their tokens.
 
 use std::marker::PhantomData;

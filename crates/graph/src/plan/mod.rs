@@ -18,7 +18,7 @@ mod wires;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use linac_dsp::Level;
+use linac_dsp::SimdLevel;
 use linac_synthdef::SynthDef;
 use linac_unit::frame::Site;
 use linac_unit::{Registry, Settings};
@@ -88,7 +88,7 @@ impl Plan {
             early: those(|unit| unit.early),
             late: those(|unit| unit.part != Part::None && !unit.early),
             finishers: those(|unit| unit.part != Part::None && unit.kernel.finishes),
-            steady: steady.map(|at| Step::new(&starts, at..at + 1, Level::SCALAR, 1)).collect(),
+            steady: steady.map(|at| Step::new(&starts, at..at + 1, SimdLevel::SCALAR, 1)).collect(),
             starts,
             footprint: Footprint::new(&units, &layout),
             schedule: schedule(false)?,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use linac_dsp::{Level, MAX_LANES};
+use linac_dsp::{MAX_LANES, SimdLevel};
 use linac_unit::frame::{Batch, Port, Site};
 use linac_unit::{Mode, Rate, Settings};
 
@@ -32,13 +32,13 @@ pub struct Step {
 
 impl Step {
     /// The step of some of `all` sites.
-    pub fn new(all: &[Site], sites: Range<usize>, level: Level, len: usize) -> Self {
+    pub fn new(all: &[Site], sites: Range<usize>, level: SimdLevel, len: usize) -> Self {
         let unit = &all[sites.start];
         Self {
             drive: (unit.kernel.drive)(level, &all[sites.clone()], len),
             sites: sites.start as u32..sites.end as u32,
             len: len as u32,
-            before_crowd: u32::from(!unit.kernel.crowds || level == Level::SCALAR),
+            before_crowd: u32::from(!unit.kernel.crowds || level == SimdLevel::SCALAR),
         }
     }
 
@@ -196,7 +196,7 @@ fn steps(all: &[Site], groups: &[Group], settings: &Settings) -> Box<[Step]> {
     let step = |group: &Group| {
         let (unit, sites) = (&all[end], end..end + group.units.len());
         end = sites.end;
-        let level = if wide && unit.rate == Rate::Audio { settings.level } else { Level::SCALAR };
+        let level = if wide && unit.rate == Rate::Audio { settings.level } else { SimdLevel::SCALAR };
         Step::new(all, sites, level, if unit.rate == Rate::Audio { settings.block_size } else { 1 })
     };
     let mut steps: Box<[_]> = groups.iter().map(step).collect();

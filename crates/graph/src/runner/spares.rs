@@ -1,6 +1,6 @@
 //! The spare audio buses, which hold partial sums and the versions of a bus that is used in turns.
 
-use linac_dsp::{Lanes, Level, MAX_LANES, at_level};
+use linac_dsp::{Lanes, MAX_LANES, SimdLevel, at_level};
 use linac_unit::frame::Renamed;
 use linac_unit::{AudioBus, Block, USUAL_BLOCK, World};
 
@@ -128,7 +128,7 @@ pub fn merge(batches: &[Batch], world: &World) {
     let level = if world.settings().block_size.is_multiple_of(MAX_LANES) {
         world.settings().level
     } else {
-        Level::SCALAR
+        SimdLevel::SCALAR
     };
     at_level!(level, add_sums(batches: &[Batch], world: &World));
 }

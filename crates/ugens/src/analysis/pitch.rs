@@ -9,13 +9,13 @@ inputs! {
         /// The signal to follow. The other inputs are read once.
         IN "in" = 0.0,
         /// The frequency until one is found, in Hz.
-        INIT_FREQ "initFreq" = 440.0,
+        exact INIT_FREQ "initFreq" = 440.0,
         /// The lowest frequency to look for, in Hz.
-        MIN_FREQ "minFreq" = 60.0,
+        exact MIN_FREQ "minFreq" = 60.0,
         /// The highest frequency to look for, in Hz.
-        MAX_FREQ "maxFreq" = 4000.0,
+        exact MAX_FREQ "maxFreq" = 4000.0,
         /// Searches a second.
-        EXEC_FREQ "execFreq" = 100.0,
+        exact EXEC_FREQ "execFreq" = 100.0,
         /// How finely the first, coarse search divides an octave.
         MAX_BINS "maxBinsPerOctave" = 16.0,
         /// How many results to take the median of, up to 32.

@@ -11,7 +11,7 @@ inputs! {
         /// The buffer.
         BUFNUM "bufnum" = 0.0,
         /// Frames a sample.
-        RATE "rate" = 1.0,
+        exact RATE "rate" = 1.0,
         /// A trigger that jumps to `startPos`.
         TRIGGER "trigger" = 1.0,
         /// The first frame.
@@ -25,7 +25,7 @@ inputs! {
         /// The buffer.
         BUFNUM "bufnum" = 0.0,
         /// The frame to read.
-        PHASE "phase" = 0.0,
+        exact PHASE "phase" = 0.0,
         /// 1 to go round.
         LOOP "loop" = 1.0,
         /// 1 for none, 2 for linear and 4 for cubic.

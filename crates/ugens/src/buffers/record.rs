@@ -9,7 +9,7 @@ inputs! {
         /// The buffer.
         BUFNUM "bufnum" = 0.0,
         /// The frame to write.
-        PHASE "phase" = 0.0,
+        exact PHASE "phase" = 0.0,
         /// 1 to go round.
         LOOP "loop" = 1.0,
         /// The signals.

@@ -10,7 +10,7 @@ use super::orbit::{Map, Orbit, Restart};
 inputs! {
     Cusp {
         /// Iterations a second.
-        FREQ "freq" = 22050.0,
+        exact FREQ "freq" = 22050.0,
         /// A parameter.
         A "a" = 1.0,
         /// A parameter.
@@ -20,7 +20,7 @@ inputs! {
     }
     Sine {
         /// Iterations a second.
-        FREQ "freq" = 22050.0,
+        exact FREQ "freq" = 22050.0,
         /// The factor of the phase.
         IM "im" = 1.0,
         /// The feedback.
@@ -36,7 +36,7 @@ inputs! {
     }
     Gingerbread {
         /// Iterations a second.
-        FREQ "freq" = 22050.0,
+        exact FREQ "freq" = 22050.0,
         /// The first x.
         XI "xi" = 1.2,
         /// The first y.
@@ -44,7 +44,7 @@ inputs! {
     }
     Henon {
         /// Iterations a second.
-        FREQ "freq" = 22050.0,
+        exact FREQ "freq" = 22050.0,
         /// A parameter.
         A "a" = 1.4,
         /// A parameter.
@@ -56,7 +56,7 @@ inputs! {
     }
     Latoocarfian {
         /// Iterations a second.
-        FREQ "freq" = 22050.0,
+        exact FREQ "freq" = 22050.0,
         /// A parameter.
         A "a" = 1.0,
         /// A parameter.
@@ -72,7 +72,7 @@ inputs! {
     }
     Congruence {
         /// Iterations a second.
-        FREQ "freq" = 22050.0,
+        exact FREQ "freq" = 22050.0,
         /// The factor.
         A "a" = 1.1,
         /// The increment.
@@ -84,7 +84,7 @@ inputs! {
     }
     Lorenz {
         /// Iterations a second.
-        FREQ "freq" = 22050.0,
+        exact FREQ "freq" = 22050.0,
         /// The Prandtl number.
         S "s" = 10.0,
         /// The Rayleigh number.
@@ -102,7 +102,7 @@ inputs! {
     }
     Quadratic {
         /// Iterations a second.
-        FREQ "freq" = 22050.0,
+        exact FREQ "freq" = 22050.0,
         /// The factor of x².
         A "a" = 1.0,
         /// The factor of x.
@@ -114,7 +114,7 @@ inputs! {
     }
     Standard {
         /// Iterations a second.
-        FREQ "freq" = 22050.0,
+        exact FREQ "freq" = 22050.0,
         /// The strength of the kick.
         K "k" = 1.0,
         /// The first angle.

@@ -13,7 +13,7 @@ inputs! {
         /// The growth, which is chaotic from about 3.57 to 4.
         CHAOS_PARAM "chaosParam" = 3.0,
         /// Iterations a second.
-        FREQ "freq" = 1000.0,
+        exact FREQ "freq" = 1000.0,
         /// The first value.
         INIT "init" = 0.5,
     }

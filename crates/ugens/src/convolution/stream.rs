@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use linac_dsp::fft::{self, Fft};
-use linac_dsp::{Level, at_level};
+use linac_dsp::{SimdLevel, at_level};
 use linac_unit::prelude::*;
 
 /// Piece `index` of `samples`, which consist of pieces of `len`.
@@ -14,7 +14,7 @@ pub fn piece(samples: &[Cell<f32>], index: usize, len: usize) -> Samples<'_> {
 /// The frames of a unit's first inputs, and the overlapping frames of its outputs. Spectra are two frames long.
 pub struct Stream {
     fft: &'static Fft,
-    level: Level,
+    level: SimdLevel,
     frame_len: usize,
     /// How many samples move at a time: the most that divide both a block and a frame.
     stride: usize,
@@ -36,7 +36,7 @@ impl Stream {
         let frame_len = frame_len.clamp(fft::SIZES.start() / 2, *fft::SIZES.end()).next_power_of_two();
         Ok(Self {
             fft: Fft::of(2 * frame_len).ok_or(Failure("its frames are longer than 131072 samples"))?,
-            level: if frame_len < MAX_LANES { Level::SCALAR } else { cx.world().settings().level },
+            level: if frame_len < MAX_LANES { SimdLevel::SCALAR } else { cx.world().settings().level },
             frame_len,
             stride: frame_len.min(1 << cx.timing().block_len.trailing_zeros()),
             filled: Cell::new(0),

@@ -10,7 +10,7 @@ use super::table::{CYCLE, Table, advanced, phase, phases};
 inputs! {
     In {
         /// The wave's frequency, in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// Where in the wave a grain starts, in cycles.
         PHASE "phase" = 0.0,
         /// How far a grain's frequency may stray to either side, in Hz.

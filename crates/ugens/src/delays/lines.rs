@@ -1,6 +1,6 @@
 //! Delays, combs and all-pass delays, in memory of their own or in a buffer.
 
-use linac_dsp::Level;
+use linac_dsp::SimdLevel;
 use linac_dsp::math::LOG_001;
 use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
@@ -17,7 +17,7 @@ inputs! {
         /// The longest delay in seconds, read at the start.
         MAXDELAYTIME "maxdelaytime" = 0.2,
         /// The delay in seconds.
-        DELAYTIME "delaytime" = 0.2,
+        exact DELAYTIME "delaytime" = 0.2,
     }
     Echo {
         /// The signal.
@@ -25,7 +25,7 @@ inputs! {
         /// The longest delay in seconds, read at the start.
         MAXDELAYTIME "maxdelaytime" = 0.2,
         /// The delay in seconds.
-        DELAYTIME "delaytime" = 0.2,
+        exact DELAYTIME "delaytime" = 0.2,
         /// The seconds to fall by 60 dB; if it is negative, so is the feedback.
         DECAYTIME "decaytime" = 1.0,
     }
@@ -35,7 +35,7 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// The delay in seconds.
-        DELAYTIME "delaytime" = 0.2,
+        exact DELAYTIME "delaytime" = 0.2,
     }
     BufEcho {
         /// The buffer, of which a power of two of samples is used.
@@ -43,7 +43,7 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// The delay in seconds.
-        DELAYTIME "delaytime" = 0.2,
+        exact DELAYTIME "delaytime" = 0.2,
         /// The seconds to fall by 60 dB; if it is negative, so is the feedback.
         DECAYTIME "decaytime" = 1.0,
     }
@@ -263,7 +263,7 @@ impl<const N: usize> Vector for AnyLine<N> {
         let is_fixed =
             [Echo::DELAYTIME, Echo::DECAYTIME].iter().all(|&time| cx.rate_of(time) == Rate::Scalar);
         let has_vectors =
-            cx.timing().block_len as usize == USUAL_BLOCK && cx.world().settings().level != Level::SCALAR;
+            cx.timing().block_len as usize == USUAL_BLOCK && cx.world().settings().level != SimdLevel::SCALAR;
         // Beyond the longest delay, what happens depends on the size of scsynth's memory.
         let fits = times[0] >= 0.0 && f64::from(samples) <= longest && longest < f64::from(1 << 30);
         if is_fixed && has_vectors && fits && !in_buffer && kind != Kind::Wire {

@@ -14,7 +14,7 @@ inputs! {
         /// The longest period in seconds, read at the start.
         MAXDELAYTIME "maxdelaytime" = 0.2,
         /// The period in seconds.
-        DELAYTIME "delaytime" = 0.2,
+        exact DELAYTIME "delaytime" = 0.2,
         /// The seconds to fall by 60 dB.
         DECAYTIME "decaytime" = 1.0,
         /// The pole of the filter in the loop, from -1 to 1.

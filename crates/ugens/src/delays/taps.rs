@@ -17,7 +17,7 @@ inputs! {
         /// The output of its `DelTapWr`.
         PHASE "phase",
         /// The delay in seconds.
-        DEL_TIME "delTime",
+        exact DEL_TIME "delTime",
         /// 1 for no interpolation, 2 for linear and 4 for cubic.
         INTERP "interp" = 1.0,
     }

@@ -60,7 +60,7 @@ inputs! {
         /// A buffer whose file was left open by `/b_read`. Its frames must be a multiple of two blocks.
         BUFFER "bufnum" = 0.0,
         /// Frames of the file for each sample; not negative.
-        RATE "rate" = 1.0,
+        exact RATE "rate" = 1.0,
         /// Whether to start again at the file's end.
         LOOP "loop" = 0.0,
         /// Unless 0, the id of the `/diskin` messages that tell the position.

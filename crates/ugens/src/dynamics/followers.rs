@@ -101,7 +101,7 @@ impl Recursive for Meter {
     }
 
     #[inline(always)]
-    fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
+    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>) {
         let (poles, mut level) = (crowd.get(|unit| &unit.0.poles), crowd.get(|unit| &unit.0.level));
         crowd.process(
             #[inline(always)]
@@ -171,7 +171,7 @@ impl Recursive for Compander {
     }
 
     #[inline(always)]
-    fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
+    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>) {
         let (poles, mut level) =
             (crowd.get(|unit| &unit.envelope.poles), crowd.get(|unit| &unit.envelope.level));
         crowd.process(

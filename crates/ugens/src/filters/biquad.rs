@@ -16,13 +16,13 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// The cutoff in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
     }
     Resonant {
         /// The signal.
         IN "in" = 0.0,
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The bandwidth over the frequency.
         RQ "rq" = 1.0,
     }
@@ -30,7 +30,7 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The bandwidth over the frequency.
         BWR "bwr" = 1.0,
     }
@@ -38,7 +38,7 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The seconds to fall by 60 dB.
         DECAYTIME "decaytime" = 1.0,
     }
@@ -46,7 +46,7 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The bandwidth over the frequency.
         RQ "rq" = 1.0,
         /// The boost in dB.
@@ -56,7 +56,7 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The distance from the origin, below 1.
         RADIUS "radius" = 0.8,
     }
@@ -78,7 +78,7 @@ inputs! {
         /// The signal.
         IN "in",
         /// The frequency in Hz.
-        FREQ "freq" = 1200.0,
+        exact FREQ "freq" = 1200.0,
         /// The bandwidth over the frequency.
         RQ "rq" = 1.0,
     }
@@ -86,7 +86,7 @@ inputs! {
         /// The signal.
         IN "in",
         /// The frequency in Hz.
-        FREQ "freq" = 1200.0,
+        exact FREQ "freq" = 1200.0,
         /// The bandwidth in octaves.
         BW "bw" = 1.0,
     }
@@ -94,7 +94,7 @@ inputs! {
         /// The signal.
         IN "in",
         /// The frequency in Hz.
-        FREQ "freq" = 1200.0,
+        exact FREQ "freq" = 1200.0,
         /// The bandwidth over the frequency.
         RQ "rq" = 1.0,
         /// The boost in dB.
@@ -104,7 +104,7 @@ inputs! {
         /// The signal.
         IN "in",
         /// The middle of the slope in Hz.
-        FREQ "freq" = 1200.0,
+        exact FREQ "freq" = 1200.0,
         /// One over its steepness.
         RS "rs" = 1.0,
         /// The boost in dB.
@@ -283,7 +283,7 @@ impl<const P: usize> Design<P, 6, 2> for Biquad {
     }
 
     #[inline(always)]
-    fn run_flock<L: Lanes>(kind: Flock, flock: &mut Crowd<Section<Self, P, 6, 2>, L>) {
+    fn run_flock<L: Lanes>(kind: Flock, flock: &mut LaneGroup<Section<Self, P, 6, 2>, L>) {
         let row = flock.get_row(|unit| &unit.design.row.0);
         let state = match kind {
             Flock::Resting => strides::run(flock, row, flock.get(|unit| &unit.state)),

@@ -113,7 +113,7 @@ impl Sweep {
 
 /// Filters a block, and returns the last two outputs of the poles.
 #[inline(always)]
-pub fn run<U: Recursive, L: Lanes>(flock: &mut Crowd<U, L>, row: [F32<L>; MAX_LANES]) -> [F64<L>; 2] {
+pub fn run<U: Recursive, L: Lanes>(flock: &mut LaneGroup<U, L>, row: [F32<L>; MAX_LANES]) -> [F64<L>; 2] {
     let mut glide = Glide {
         weights: array_of(|at| row[at]),
         slopes: array_of(

@@ -15,7 +15,7 @@ inputs! {
         /// The signal.
         IN "in",
         /// The Hz to add to every partial.
-        FREQ "freq" = 0.0,
+        exact FREQ "freq" = 0.0,
         /// The radians to add to every partial.
         PHASE "phase" = 0.0,
     }

@@ -11,7 +11,7 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The seconds of the rise.
         ATTACKTIME "attacktime" = 1.0,
         /// The seconds to fall by 60 dB.
@@ -21,7 +21,7 @@ inputs! {
         /// The signal.
         IN "in",
         /// The cutoff in Hz.
-        FREQ "freq" = 100.0,
+        exact FREQ "freq" = 100.0,
         /// The resonance, from 0 to 4.
         GAIN "gain" = 2.0,
         /// Above zero, it clears the filter before each block.
@@ -31,7 +31,7 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The poles' distance from the origin.
         RADIUS "radius" = 0.8,
     }
@@ -119,7 +119,7 @@ impl Recursive for Ladder {
     }
 
     #[inline(always)]
-    fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
+    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>) {
         let ([gain, pole], mut stages) = (crowd.get(|unit| &unit.tuning), crowd.get(|unit| &unit.stages));
         let (mut resonance, slope) = (crowd.get(|unit| &unit.ramp.value), crowd.get(|unit| &unit.ramp.slope));
         let (square, moves) = (gain * gain, crowd.any(|unit| unit.ramp.slope != 0.0));

@@ -86,7 +86,7 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
 
     /// Filters a block for each of a flock.
     #[inline(always)]
-    fn run_flock<L: Lanes>(_kind: Flock, _flock: &mut Crowd<Section<Self, P, C, S>, L>) {}
+    fn run_flock<L: Lanes>(_kind: Flock, _flock: &mut LaneGroup<Section<Self, P, C, S>, L>) {}
 
     fn coefficients(&self, parameters: [f32; P], timing: &Timing) -> [f64; C];
 
@@ -220,12 +220,12 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
     }
 
     #[inline(always)]
-    fn run_flock<L: Lanes>(kind: Flock, flock: &mut Crowd<Self, L>) {
+    fn run_flock<L: Lanes>(kind: Flock, flock: &mut LaneGroup<Self, L>) {
         D::run_flock(kind, flock);
     }
 
     #[inline(always)]
-    fn run<L: Lanes>(crowd: &mut Crowd<Self, L>) {
+    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>) {
         let (mut coefficients, mut state) = (crowd.get(|unit| &unit.from), crowd.get(|unit| &unit.state));
         if crowd.any(|unit| unit.moving) {
             let (to, timing, mut count) = (crowd.get(|unit| &unit.to), crowd.timing(), 0);

@@ -38,7 +38,7 @@ pub fn tune(row: &mut [f32; MAX_LANES], &[_, b1, b2, ..]: &[f64; 6], leaps: &Lea
 /// Filters a block, and returns the state after it.
 #[inline(always)]
 pub fn run<U: Recursive, L: Lanes>(
-    flock: &mut Crowd<U, L>,
+    flock: &mut LaneGroup<U, L>,
     row: [F32<L>; MAX_LANES],
     state: [F64<L>; 2],
 ) -> [F64<L>; 2] {

@@ -10,7 +10,7 @@ mod pile;
 mod placing;
 mod sums;
 
-use linac_dsp::Level;
+use linac_dsp::SimdLevel;
 use linac_unit::prelude::*;
 use linac_unit::{Fusion, Settings, Source, USUAL_BLOCK, Wired};
 
@@ -24,7 +24,7 @@ struct Def<'a> {
 
 /// The fusions of a def. Their kernels keep a whole block in vectors, so it must have the usual size.
 pub fn find(ugens: &[Wired], settings: &Settings) -> Vec<Fusion> {
-    if settings.block_size != USUAL_BLOCK || settings.level == Level::SCALAR {
+    if settings.block_size != USUAL_BLOCK || settings.level == SimdLevel::SCALAR {
         return Vec::new();
     }
     let mut readers = vec![0; ugens.len()];

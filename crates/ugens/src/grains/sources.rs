@@ -16,7 +16,7 @@ inputs! {
         /// Its seconds.
         DUR "dur" = 1.0,
         /// Its frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// From -1 to 1 between two channels, and 2 to a turn around more.
         PAN "pan" = 0.0,
         /// The buffer of its window, or -1 for a Hann window.
@@ -30,9 +30,9 @@ inputs! {
         /// Its seconds.
         DUR "dur" = 1.0,
         /// The carrier's frequency in Hz.
-        CARFREQ "carfreq" = 440.0,
+        exact CARFREQ "carfreq" = 440.0,
         /// The modulator's frequency in Hz.
-        MODFREQ "modfreq" = 200.0,
+        exact MODFREQ "modfreq" = 200.0,
         /// The depth of modulation.
         INDEX "index" = 1.0,
         /// From -1 to 1 between two channels, and 2 to a turn around more.
@@ -64,7 +64,7 @@ inputs! {
         /// The buffer, of one channel.
         SNDBUF "sndbuf",
         /// The speed of playing.
-        RATE "rate" = 1.0,
+        exact RATE "rate" = 1.0,
         /// Where it begins, from 0 to 1.
         POS "pos" = 0.0,
         /// 1 for no interpolation, 2 for linear and 4 for cubic.
@@ -82,7 +82,7 @@ inputs! {
         /// The buffer, of one channel.
         BUFNUM "bufnum" = 0.0,
         /// The speed of playing.
-        RATE "rate" = 1.0,
+        exact RATE "rate" = 1.0,
         /// The second of the buffer at the grain's middle.
         CENTER_POS "centerPos" = 0.0,
         /// Its seconds.

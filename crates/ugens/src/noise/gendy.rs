@@ -15,9 +15,9 @@ inputs! {
         /// The shape of the second.
         DDPARAM "ddparam" = 1.0,
         /// The lowest frequency in Hz.
-        MINFREQ "minfreq" = 440.0,
+        exact MINFREQ "minfreq" = 440.0,
         /// The highest frequency in Hz.
-        MAXFREQ "maxfreq" = 660.0,
+        exact MAXFREQ "maxfreq" = 660.0,
         /// The size of the levels' steps.
         AMPSCALE "ampscale" = 0.5,
         /// The size of the durations' steps.
@@ -37,9 +37,9 @@ inputs! {
         /// The shape of the second.
         DDPARAM "ddparam" = 1.0,
         /// The lowest frequency in Hz.
-        MINFREQ "minfreq" = 440.0,
+        exact MINFREQ "minfreq" = 440.0,
         /// The highest frequency in Hz.
-        MAXFREQ "maxfreq" = 660.0,
+        exact MAXFREQ "maxfreq" = 660.0,
         /// The size of the levels' steps.
         AMPSCALE "ampscale" = 0.5,
         /// The size of the durations' steps.
@@ -63,7 +63,7 @@ inputs! {
         /// The shape of the second.
         DDPARAM "ddparam" = 1.0,
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The size of the levels' steps.
         AMPSCALE "ampscale" = 0.5,
         /// The size of the durations' steps.

@@ -7,7 +7,7 @@ use linac_unit::{Block, USUAL_BLOCK};
 inputs! {
     Slow {
         /// New values a second.
-        FREQ "freq" = 500.0,
+        exact FREQ "freq" = 500.0,
     }
 }
 

@@ -13,17 +13,17 @@ use super::train::{Block, Harmonics, Train};
 inputs! {
     Blip {
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The most harmonics.
         NUMHARM "numharm" = 200.0,
     }
     Saw {
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
     }
     Pulse {
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The share of the cycle that is high.
         WIDTH "width" = 0.5,
     }

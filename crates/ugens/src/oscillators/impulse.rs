@@ -6,7 +6,7 @@ use linac_unit::prelude::*;
 inputs! {
     Impulse {
         /// Impulses a second.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// An offset, from 0 to 1.
         PHASE "phase" = 0.0,
     }

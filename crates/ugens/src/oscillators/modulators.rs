@@ -18,9 +18,9 @@ inputs! {
     }
     Vibrato {
         /// The frequency to vary.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// Cycles a second.
-        RATE "rate" = 6.0,
+        exact RATE "rate" = 6.0,
         /// The swing, as a share of `freq`.
         DEPTH "depth" = 0.02,
         /// The seconds before it begins.

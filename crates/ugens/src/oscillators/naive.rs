@@ -7,13 +7,13 @@ use linac_unit::prelude::*;
 inputs! {
     Naive {
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The first phase.
         IPHASE "iphase" = 0.0,
     }
     Shaped {
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The first phase, from 0 to 1.
         IPHASE "iphase" = 0.0,
         /// The share of the cycle that is high, or rising.
@@ -21,9 +21,9 @@ inputs! {
     }
     Synced {
         /// The frequency in Hz at which the sawtooth starts again.
-        SYNC_FREQ "syncFreq" = 440.0,
+        exact SYNC_FREQ "syncFreq" = 440.0,
         /// The sawtooth's own frequency in Hz.
-        SAW_FREQ "sawFreq" = 440.0,
+        exact SAW_FREQ "sawFreq" = 440.0,
     }
 }
 

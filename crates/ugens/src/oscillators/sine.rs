@@ -11,25 +11,25 @@ use crate::envelopes::segment::{Powers, Segment};
 inputs! {
     Sine {
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// An offset in radians.
         PHASE "phase" = 0.0,
     }
     Fed {
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The radians that an output of 1 adds to the phase.
         FEEDBACK "feedback" = 0.0,
     }
     Ringing {
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The first phase, in radians.
         IPHASE "iphase" = 0.0,
     }
     Grain {
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The length in seconds.
         DUR "dur" = 0.2,
         /// The peak level.
@@ -37,11 +37,11 @@ inputs! {
     }
     Formant {
         /// The fundamental in Hz.
-        FUNDFREQ "fundfreq" = 440.0,
+        exact FUNDFREQ "fundfreq" = 440.0,
         /// The middle of the formant in Hz.
-        FORMFREQ "formfreq" = 1760.0,
+        exact FORMFREQ "formfreq" = 1760.0,
         /// Its width in Hz, which is at least the fundamental.
-        BWFREQ "bwfreq" = 880.0,
+        exact BWFREQ "bwfreq" = 880.0,
     }
 }
 

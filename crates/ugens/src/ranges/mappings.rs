@@ -18,7 +18,7 @@ inputs! {
     }
     Power {
         /// The frequency in Hz.
-        FREQ "freq" = 261.62555,
+        exact FREQ "freq" = 261.62555,
         /// The frequency that gives 1.
         ROOT "root" = 261.62555,
         /// How steeply the gain falls.
@@ -26,7 +26,7 @@ inputs! {
     }
     Weighted {
         /// The frequency in Hz.
-        FREQ "freq" = 1000.0,
+        exact FREQ "freq" = 1000.0,
         /// The frequency that gives `rootAmp`.
         ROOT "root" = 0.0,
         /// The gain where the ear is keenest.

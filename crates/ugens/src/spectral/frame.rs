@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::f32::consts::{FRAC_PI_2, PI};
 
 use linac_dsp::tables::SINE_SIZE;
-use linac_dsp::{Level, at_level, fast};
+use linac_dsp::{SimdLevel, at_level, fast};
 use linac_unit::prelude::*;
 
 /// The values of [`Buffer::coordinates`].
@@ -15,7 +15,7 @@ pub(crate) const POLAR: i32 = 2;
 #[derive(Clone, Copy)]
 pub(crate) struct Frame<'a> {
     pub buffer: &'a Buffer,
-    level: Level,
+    level: SimdLevel,
 }
 
 impl<'a> Frame<'a> {
@@ -27,11 +27,11 @@ impl<'a> Frame<'a> {
 
     pub fn of(cx: &Cx, buffer: &'a Buffer) -> Self {
         let is_wide = buffer.samples().len().is_multiple_of(2 * MAX_LANES);
-        Self { buffer, level: if is_wide { cx.world().settings().level } else { Level::SCALAR } }
+        Self { buffer, level: if is_wide { cx.world().settings().level } else { SimdLevel::SCALAR } }
     }
 
     /// The widest level whose vectors of pairs fill the buffer.
-    pub fn level(self) -> Level {
+    pub fn level(self) -> SimdLevel {
         self.level
     }
 

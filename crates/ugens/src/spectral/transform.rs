@@ -2,7 +2,7 @@
 
 use linac_dsp::fast::quarter_cosine;
 use linac_dsp::fft::{self, Fft};
-use linac_dsp::{Level, at_level};
+use linac_dsp::{SimdLevel, at_level};
 use linac_unit::prelude::*;
 
 use super::frame::{COMPLEX, Frame, POLAR, chained};
@@ -63,7 +63,7 @@ struct Setup {
     len: usize,
     /// The power of a sine that the window is: 0, 1 or 2.
     power: i32,
-    level: Level,
+    level: SimdLevel,
 }
 
 impl Setup {
@@ -87,7 +87,7 @@ impl Setup {
                 ));
             }
             Some(fft) => {
-                let level = if len >= MAX_LANES { cx.world().settings().level } else { Level::SCALAR };
+                let level = if len >= MAX_LANES { cx.world().settings().level } else { SimdLevel::SCALAR };
                 return Some(Self {
                     number,
                     fft,
@@ -202,7 +202,7 @@ impl Plain for Resynthesiser {
                 setup.apply_window(setup.fft.inverse(scratch, frame).into(), frame, 1.0 / frame.len() as f32)
             });
             let (sum, played) = (Samples::from(&mut *self.sum), std::mem::take(&mut self.played));
-            let level = if played.is_multiple_of(MAX_LANES) { setup.level } else { Level::SCALAR };
+            let level = if played.is_multiple_of(MAX_LANES) { setup.level } else { SimdLevel::SCALAR };
             at_level!(level, overlap(sum: Samples, played: usize, frame: Samples));
         }
         match self.sum.get_mut(self.played..self.played + cx.len()) {

@@ -10,7 +10,7 @@ inputs! {
         /// The buffer, whose size is a power of two.
         BUFNUM "bufnum",
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// An offset in radians.
         PHASE "phase" = 0.0,
     }
@@ -18,7 +18,7 @@ inputs! {
         /// The buffer, in wavetable format.
         BUFNUM "bufnum",
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// The Hz between the two oscillators.
         BEATS "beats" = 0.5,
     }
@@ -26,7 +26,7 @@ inputs! {
         /// The buffer, with a fraction towards the next.
         BUFPOS "bufpos",
         /// The frequency in Hz.
-        FREQ "freq" = 440.0,
+        exact FREQ "freq" = 440.0,
         /// An offset in radians.
         PHASE "phase" = 0.0,
     }

@@ -16,13 +16,13 @@ inputs! {
         /// A trigger that goes back to 0.
         TRIG "trig" = 0.0,
         /// The rise in a second.
-        RATE "rate" = 1.0,
+        exact RATE "rate" = 1.0,
     }
     Phasor {
         /// A trigger that goes to `resetPos`.
         TRIG "trig" = 0.0,
         /// The rise in a sample.
-        RATE "rate" = 1.0,
+        exact RATE "rate" = 1.0,
         /// Where it begins.
         START "start" = 0.0,
         /// Where it wraps around.

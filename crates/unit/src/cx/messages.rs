@@ -8,6 +8,7 @@ use crate::{Cx, Effect, Failure};
 
 const DONE: u8 = 1;
 const WARNED: u8 = 2;
+const RESTING: u8 = 4;
 
 impl Cx<'_> {
     fn send(&self, effect: Effect<'static>) {
@@ -28,6 +29,15 @@ impl Cx<'_> {
     pub fn set_done(&self, done: bool) {
         let flags = self.flags(self.site);
         flags.set(flags.get() & !DONE | u8::from(done));
+    }
+
+    /// Says that further blocks with the present inputs would give the present outputs, do nothing else, and leave the
+    /// state as good as unchanged. It holds for this call only, and counts if the form [rests](crate::Form::rests).
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn rest(&self) {
+        let flags = self.flags(self.site);
+        flags.set(flags.get() | RESTING);
     }
 
     /// The unit's done flag.

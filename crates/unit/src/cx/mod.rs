@@ -137,6 +137,13 @@ impl<'a> Cx<'a> {
         self.desk.world
     }
 
+    /// The release of SuperCollider whose sound is followed.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn compat(&self) -> crate::Compat {
+        self.world().settings().compat
+    }
+
     /// The synth's node id.
     #[inline(always)]
     pub fn node(&self) -> i32 {

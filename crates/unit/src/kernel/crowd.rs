@@ -70,7 +70,7 @@ impl<'a> Waiting<'a> {
 }
 
 /// A unit of type `U` in each lane. Spare lanes repeat the first, so lanes must not affect each other.
-pub struct Crowd<'a, U, L> {
+pub struct LaneGroup<'a, U, L> {
     /// One for each seat.
     members: &'a [Member<'a>],
     desk: &'a Desk<'a>,
@@ -79,7 +79,7 @@ pub struct Crowd<'a, U, L> {
     kind: PhantomData<(&'a mut U, L)>,
 }
 
-impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
+impl<'a, U: Recursive, L: Lanes> LaneGroup<'a, U, L> {
     /// The most units. Any further lanes repeat those and are never read, so the compiler leaves them out.
     const SEATS: usize = if U::DOUBLES && !L::PERMUTES { L::COUNT / 2 } else { L::COUNT };
     /// Fewer units than this are quicker apart than in a flock.
@@ -100,7 +100,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
                     wiring: cx.wiring,
                     rows: [std::ptr::null_mut(); 2],
                 }];
-                U::run::<L>(&mut Crowd {
+                U::run::<L>(&mut LaneGroup {
                     members,
                     desk: cx.desk,
                     len: cx.len,
@@ -120,10 +120,10 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
             #[inline(always)]
             || {
                 if count >= L::BREAK_EVEN.min(Self::SEATS.div_ceil(3)) {
-                    return U::run::<L>(&mut Crowd { members, desk, len, block: len, kind: PhantomData });
+                    return U::run::<L>(&mut LaneGroup { members, desk, len, block: len, kind: PhantomData });
                 }
                 for members in members[..count].chunks(1) {
-                    U::run::<L::Single>(&mut Crowd { members, desk, len, block: len, kind: PhantomData });
+                    U::run::<L::Single>(&mut LaneGroup { members, desk, len, block: len, kind: PhantomData });
                 }
             },
         );
@@ -134,7 +134,7 @@ impl<'a, U: Recursive, L: Lanes> Crowd<'a, U, L> {
     fn run_flock(kind: Flock, waiting: &mut Waiting<'a>, desk: &'a Desk<'a>) {
         let (members, count) = waiting.seat(Self::SEATS);
         let mut flock =
-            Crowd::<U, L> { members, desk, len: USUAL_BLOCK, block: USUAL_BLOCK, kind: PhantomData };
+            LaneGroup::<U, L> { members, desk, len: USUAL_BLOCK, block: USUAL_BLOCK, kind: PhantomData };
         desk.running.synth.set(None);
         L::enter(
             #[inline(always)]

@@ -8,9 +8,9 @@ mod units;
 use std::any::TypeId;
 use std::marker::PhantomData;
 
-pub use crowd::Crowd;
+pub use crowd::LaneGroup;
 pub use lanewise::Lanewise;
-use linac_dsp::{Lanes, Level, Pick, Scalar};
+use linac_dsp::{Lanes, Pick, Scalar, SimdLevel};
 pub use units::Units;
 
 use crate::Cx;
@@ -188,7 +188,7 @@ pub trait Recursive: Sized + 'static {
     const DOUBLES: bool = false;
     /// Whether any of its units ever [flock](Self::prepare_to_flock).
     const FLOCKS: bool = false;
-    /// The input whose samples its crowds [process](Crowd::process).
+    /// The input whose samples its crowds [process](LaneGroup::process).
     const SIGNAL: usize = 0;
 
     /// Gets one unit ready for a block, as by turning changed parameters into coefficients.
@@ -211,10 +211,10 @@ pub trait Recursive: Sized + 'static {
 
     /// Computes a block for a flock. Mark it `#[inline(always)]`.
     #[inline(always)]
-    fn run_flock<L: Lanes>(_kind: Flock, _flock: &mut Crowd<Self, L>) {}
+    fn run_flock<L: Lanes>(_kind: Flock, _flock: &mut LaneGroup<Self, L>) {}
 
     /// Computes a block for a unit in each lane, to the same bits with any number of lanes. Mark it `#[inline(always)]`.
-    fn run<L: Lanes>(crowd: &mut Crowd<Self, L>);
+    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>);
 
     /// Completes one unit's block, after [`run`](Self::run). Mark it `#[inline(always)]`.
     #[inline(always)]
@@ -224,7 +224,7 @@ pub trait Recursive: Sized + 'static {
     fn drive<L: Lanes>(batch: &Batch) {
         L::enter(
             #[inline(always)]
-            || Crowd::<Self, L>::run_all(batch),
+            || LaneGroup::<Self, L>::run_all(batch),
         );
     }
 }
@@ -264,7 +264,7 @@ pub struct Kernel {
     pub command: Option<unsafe fn(&Cx, UnitCommand) -> bool>,
     /// The code for batches of these sites, in which each unit computes so many samples. A level with vectors needs
     /// units of audio rate, and a whole number of vectors a block.
-    pub drive: fn(Level, &[Site], usize) -> Drive,
+    pub drive: fn(SimdLevel, &[Site], usize) -> Drive,
     /// For a demand unit, pulls it at a sample, or resets it.
     pub pull: Option<unsafe fn(&Cx, Option<usize>)>,
 }
@@ -345,11 +345,11 @@ fn all_have(sites: &[Site], wiring: Wiring) -> bool {
     sites.iter().all(|site| site.wiring == wiring)
 }
 
-fn drive_plain<U: Plain>(_: Level, sites: &[Site], _: usize) -> fn(&Batch) {
+fn drive_plain<U: Plain>(_: SimdLevel, sites: &[Site], _: usize) -> fn(&Batch) {
     if const { U::SHORT } && all_have(sites, Wiring::CONTROL) { U::drive::<true> } else { U::drive::<false> }
 }
 
-fn drive_vector<U: Vector>(level: Level, sites: &[Site], len: usize) -> fn(&Batch) {
+fn drive_vector<U: Vector>(level: SimdLevel, sites: &[Site], len: usize) -> fn(&Batch) {
     const { assert!(U::USUAL.len() <= 3) };
     if const { !U::USUAL.is_empty() } && all_have(sites, Wiring::CONTROL) {
         return U::drive::<Scalar, 0>;
@@ -357,7 +357,7 @@ fn drive_vector<U: Vector>(level: Level, sites: &[Site], len: usize) -> fn(&Batc
     macro_rules! if_usual {
         ($($at:literal)*) => {$(
             if const { $at < U::USUAL.len() }
-                && level != Level::SCALAR
+                && level != SimdLevel::SCALAR
                 && len == USUAL_BLOCK
                 && all_have(sites, Wiring::audio(U::USUAL[$at]))
             {

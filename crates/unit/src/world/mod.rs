@@ -18,7 +18,7 @@ use linac_dsp::{Generator, hash};
 pub use outbox::{Effect, Outbox};
 pub(crate) use pool::ALIGN;
 pub use pool::{Pool, Region};
-pub use settings::{Settings, Timing};
+pub use settings::{Compat, Settings, Timing};
 
 use crate::Rate;
 

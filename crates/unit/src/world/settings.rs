@@ -2,7 +2,18 @@
 
 use std::f64::consts::TAU;
 
-use linac_dsp::Level;
+use linac_dsp::SimdLevel;
+
+/// The release of SuperCollider whose sound and replies are followed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Compat {
+    /// 3.13.
+    #[default]
+    V3_13,
+    /// 3.14.
+    V3_14,
+}
 
 /// The sizes and rates of a [`World`](crate::World).
 #[derive(Clone, Debug)]
@@ -25,12 +36,14 @@ pub struct Settings {
     pub inputs: usize,
     /// Whether blocks have deadlines. Offline, a UGen may wait for the disk.
     pub realtime: bool,
+    /// Whose sound is followed.
+    pub compat: Compat,
     /// Where unseeded random numbers start.
     pub seed: i32,
     /// The most bytes of real-time memory. Pages cost nothing until they are used.
     pub memory: usize,
     /// The instruction set of the kernels.
-    pub level: Level,
+    pub level: SimdLevel,
     /// Off, synths and their UGens run one at a time, in order.
     pub batching: bool,
     /// The most threads that compute a block; at least 1.
@@ -51,9 +64,10 @@ impl Default for Settings {
             outputs: 2,
             inputs: 0,
             realtime: false,
+            compat: Compat::default(),
             seed: 0,
             memory: 3 << 29,
-            level: Level::preferred(),
+            level: SimdLevel::preferred(),
             batching: true,
             threads: 1,
             prepare_thread: || {},
