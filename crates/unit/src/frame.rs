@@ -10,7 +10,7 @@ use linac_dsp::Generator;
 
 use crate::cx::{FUEL, LocalBus, Locals};
 pub use crate::site::{NEAR_INPUTS, Particulars, Port, Site};
-use crate::{Cx, Mapping, Outbox, Pool, World};
+use crate::{Cx, FastPathCounts, Mapping, Outbox, Pool, World};
 
 /// What every synth has, whatever its def.
 #[repr(C, align(16))]
@@ -176,6 +176,8 @@ pub struct Running {
     pub synth: Cell<Option<NonNull<Header>>>,
     /// Its site, which is only ever compared.
     pub site: Cell<*const Site>,
+    /// The fast paths that the thread's units have taken.
+    pub fast_paths: FastPathCounts,
 }
 
 /// The same units in several synths of one def.

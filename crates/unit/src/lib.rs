@@ -9,6 +9,7 @@ mod block;
 mod cx;
 mod declaration;
 mod effects;
+mod fast_path;
 mod form;
 pub mod frame;
 mod fusion;
@@ -22,6 +23,7 @@ pub use block::Block;
 pub use cx::{Cx, Input, LocalBus, Mapping, Memory, SCRATCH_SAMPLES};
 pub use declaration::{Declaration, InputDeclaration, Outputs};
 pub use effects::{Access, Effects, Mode, Resource};
+pub use fast_path::{FastPath, FastPathCounts};
 pub use form::{Form, Shape};
 pub use fusion::{Fuser, Fusion, Source, Wired};
 pub use kernel::{
@@ -42,8 +44,8 @@ pub mod prelude {
     pub use linac_dsp::{F32, F64, I32, Lanes, MAX_LANES, Samples, Scalar, array_of};
 
     pub use crate::{
-        Buffer, Compat, Cx, Demand, Edge, Failure, Feed, First, Form, Glide, Input, LaneGroup, Memory, Mode,
-        Plain, Ramp, Rate, Recursive, Resource, Shape, Signal, Slewed, Started, Timing, Vector, inputs,
-        ugens,
+        Buffer, Compat, Cx, Demand, Edge, Failure, FastPath, Feed, First, Form, Glide, Input, LaneGroup,
+        Memory, Mode, Plain, Ramp, Rate, Recursive, Resource, Shape, Signal, Slewed, Started, Timing, Vector,
+        inputs, ugens,
     };
 }

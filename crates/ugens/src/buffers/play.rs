@@ -120,6 +120,7 @@ impl Player {
         let Some(sound) = sound else { return false };
         let has_played = sound.sweep::<L>(self.position, rate, cx.output(0));
         if has_played {
+            cx.took(FastPath::BufferSweep);
             self.position += f64::from(rate) * cx.len() as i32 as f64;
         }
         has_played

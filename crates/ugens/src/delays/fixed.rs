@@ -57,6 +57,7 @@ impl<const N: usize> Fixed<N> {
 
     #[inline(always)]
     pub fn run<L: Lanes>(&mut self, cx: &Cx) {
+        cx.took(FastPath::FixedDelay);
         let Self { fraction, gain, kind, rounds, .. } = *self;
         let (head, cold, memory) = (self.head, self.cold as usize, Samples::from(&mut *self.memory));
         let len = (memory.len() - MIRRORED) as u32;

@@ -165,6 +165,7 @@ impl<const N: usize> Line<N> {
             true
         };
         if has_run {
+            cx.took(FastPath::ContiguousDelay);
             self.head = line.finish(self.tuning.samples);
         }
         has_run

@@ -116,6 +116,7 @@ impl Vector for Endless {
         {
             return self.run_singly(cx);
         }
+        cx.took(FastPath::VectorSegments);
         let mut rest = cx.output(0);
         while !rest.is_empty() {
             if self.left <= 0.0 {

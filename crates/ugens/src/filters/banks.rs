@@ -171,6 +171,7 @@ impl<const DRIVEN: bool> Vector for Bank<DRIVEN> {
 
     #[inline(always)]
     fn run_two<L: Lanes>([one, other]: [&mut Self; 2], views: [&Cx; 2]) {
+        views[0].took(FastPath::InterleavedBanks);
         let mut sums = [[0.0; USUAL_BLOCK]; 2];
         let sums = sums.each_mut().map(|sum| Samples::from(&mut sum[..]));
         let inputs = [views[0].input(Klank::INPUT), views[1].input(Klank::INPUT)];

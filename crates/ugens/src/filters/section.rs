@@ -198,6 +198,7 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
             |_| self.pace(cx) != Pace::Steps,
         );
         let Some(input) = input else { return false };
+        cx.took(FastPath::BiquadAlongTime);
         cx.output(0).store_dealt(self.design.leap::<L>(&mut self.state, input.load_dealt()));
         true
     }

@@ -88,6 +88,7 @@ impl<const KIND: u8> Vector for Counted<KIND> {
         // A curve hands its slope on, so a seeded one would stray from scsynth's.
         let may_round = (KIND == LINES || KIND == CURVES && !cx.is_seeded()) && !cx.needs_exactness();
         if may_round && L::COUNT > 1 && cx.len() == USUAL_BLOCK && self.left < SHORT {
+            cx.took(FastPath::ClosedFormNoise);
             return self.run_roughly::<L>(cx);
         }
         // A short curve changes its exponents too often to gain from vectors.

@@ -75,6 +75,7 @@ impl Vector for Buzz {
                 |unit, cx| unit.run::<L>(cx),
             );
         }
+        units.first().took(FastPath::AngleSums);
         let mut sketches = Sketches::new();
         units.each(
             #[inline(always)]
@@ -152,6 +153,7 @@ impl<const PULSE: bool> Vector for Integrated<PULSE> {
                 |unit, cx| unit.run::<L>(cx),
             );
         }
+        units.first().took(FastPath::AngleSums);
         let mut room = Copies([MaybeUninit::uninit(); MAX_LANES]);
         let (copies, mut sketches) = (room.clear(if PULSE { units.count() } else { 0 }), Sketches::new());
         let mut rest = copies.iter();

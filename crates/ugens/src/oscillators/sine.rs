@@ -131,6 +131,7 @@ impl Vector for Steady {
                 |at| exact_sine(I32::<L>::splat(step) * at as i32 + count).last(),
             );
         }
+        cx.took(FastPath::PolynomialSine);
         let turns = (I32::<L>::count() * step + count) << TURN_BITS;
         let turned = |samples: usize| step.wrapping_mul(samples as i32) << TURN_BITS;
         if cx.len() == USUAL_BLOCK {

@@ -27,7 +27,11 @@ impl<'a> Frame<'a> {
 
     pub fn of(cx: &Cx, buffer: &'a Buffer) -> Self {
         let is_wide = buffer.samples().len().is_multiple_of(2 * MAX_LANES);
-        Self { buffer, level: if is_wide { cx.world().settings().level } else { SimdLevel::SCALAR } }
+        let level = if is_wide { cx.world().settings().level } else { SimdLevel::SCALAR };
+        if level != SimdLevel::SCALAR {
+            cx.took(FastPath::VectorSpectrum);
+        }
+        Self { buffer, level }
     }
 
     /// The widest level whose vectors of pairs fill the buffer.

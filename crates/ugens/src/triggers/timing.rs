@@ -171,6 +171,9 @@ impl Vector for Wrapping {
         {
             return self.run_singly(cx);
         }
+        if wraps {
+            cx.took(FastPath::ClosedFormRamp);
+        }
         cx.produce_vectors(
             #[inline(always)]
             |at| {

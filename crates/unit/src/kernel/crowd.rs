@@ -9,7 +9,7 @@ use linac_dsp::{F32, Lanes, MAX_LANES, Samples, array_of};
 use super::rows::Rows;
 use crate::frame::{Batch, Desk, Seat, Site};
 use crate::site::Wiring;
-use crate::{Cx, Flock, Lanewise, Recursive, Timing, USUAL_BLOCK, Units};
+use crate::{Cx, FastPath, Flock, Lanewise, Recursive, Timing, USUAL_BLOCK, Units};
 
 #[derive(Clone, Copy)]
 struct Member<'a> {
@@ -120,6 +120,7 @@ impl<'a, U: Recursive, L: Lanes> LaneGroup<'a, U, L> {
             #[inline(always)]
             || {
                 if count >= L::BREAK_EVEN.min(Self::SEATS.div_ceil(3)) {
+                    desk.running.fast_paths.add(FastPath::LaneGroup);
                     return U::run::<L>(&mut LaneGroup { members, desk, len, block: len, kind: PhantomData });
                 }
                 for members in members[..count].chunks(1) {
@@ -140,6 +141,9 @@ impl<'a, U: Recursive, L: Lanes> LaneGroup<'a, U, L> {
             #[inline(always)]
             || {
                 if count >= Self::LEAST_FLOCK || kind == Flock::Moving {
+                    desk.running
+                        .fast_paths
+                        .add([FastPath::RestingBiquads, FastPath::MovingBiquads][kind as usize]);
                     return U::run_flock::<L>(kind, &mut flock);
                 }
                 for lane in 0..count {

@@ -1,0 +1,89 @@
+//! Counting how often kernels leave their plain code for a quicker technique, so that profiles and tests can see it.
+
+use std::cell::Cell;
+
+use crate::Cx;
+
+macro_rules! fast_paths {
+    ($($(#[$doc:meta])* $path:ident $name:literal,)*) => {
+        /// A quicker technique that a kernel uses while its inputs allow. Scalar code takes none of them.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum FastPath {
+            $($(#[$doc])* $path,)*
+        }
+
+        impl FastPath {
+            /// Each of them, in the order of their numbers.
+            pub const ALL: &[Self] = &[$(Self::$path),*];
+
+            /// What a profile calls it.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$path => $name,)*
+                }
+            }
+        }
+    };
+}
+
+fast_paths! {
+    /// Recursive units run side by side, one in each lane.
+    LaneGroup "lane-groups",
+    /// Biquads whose coefficients rest run side by side in single precision.
+    RestingBiquads "resting-biquad-groups",
+    /// Biquads whose coefficients move run side by side in single precision.
+    MovingBiquads "moving-biquad-groups",
+    /// One biquad computes its block with vectors along time.
+    BiquadAlongTime "biquads-along-time",
+    /// Two banks of resonators are interleaved, so that neither waits for its last sample.
+    InterleavedBanks "interleaved-banks",
+    /// A delay line of constant time has a ring just as long as its delay.
+    FixedDelay "fixed-delays",
+    /// A delay line reads and writes whole vectors, without going round the end of its ring.
+    ContiguousDelay "contiguous-delays",
+    /// A player reads a buffer at a steady rate, from neighbouring frames.
+    BufferSweep "buffer-sweeps",
+    /// The bins of a spectrum are computed in vectors.
+    VectorSpectrum "vector-spectra",
+    /// A sine comes from a polynomial and a recurrence, not from the table.
+    PolynomialSine "polynomial-sines",
+    /// A band-limited impulse train takes its sines from sums of angles.
+    AngleSums "angle-sums",
+    /// The lines or curves of noise are computed from their age, not added up.
+    ClosedFormNoise "closed-form-noise",
+    /// A ramp that wraps within a block is computed from its first value, not added up.
+    ClosedFormRamp "closed-form-ramps",
+    /// An envelope fills whole segments at once.
+    VectorSegments "vector-segments",
+}
+
+/// How often one thread has taken each [`FastPath`].
+pub struct FastPathCounts([Cell<u64>; FastPath::ALL.len()]);
+
+impl Default for FastPathCounts {
+    fn default() -> Self {
+        Self([const { Cell::new(0) }; _])
+    }
+}
+
+impl FastPathCounts {
+    /// Counts one more time.
+    #[inline(always)]
+    pub fn add(&self, path: FastPath) {
+        self.0[path as usize].update(|count| count.wrapping_add(1));
+    }
+
+    /// The count so far.
+    pub fn get(&self, path: FastPath) -> u64 {
+        self.0[path as usize].get()
+    }
+}
+
+impl Cx<'_> {
+    /// Notes that the unit computes this block by a fast path.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn took(&self, path: FastPath) {
+        self.desk.running.fast_paths.add(path);
+    }
+}
