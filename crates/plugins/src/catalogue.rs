@@ -2,9 +2,10 @@
 //!
 //! Plugins may define things on the audio thread, so adding and looking up neither allocate nor lock.
 
+use std::cell::UnsafeCell;
 use std::ffi::c_void;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::mem::MaybeUninit;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use crate::abi::{CommandFn, GeneratorFn, UnitCommandFn, UnitFn};
 
@@ -66,46 +67,51 @@ unsafe impl Send for CommandCode {}
 unsafe impl Sync for CommandCode {}
 
 /// A list that only grows.
-pub struct Ledger<T> {
-    slots: OnceLock<Box<[OnceLock<Entry<T>>]>>,
+pub struct AppendList<T> {
+    slots: [UnsafeCell<MaybeUninit<Entry<T>>>; ROOM],
+    /// Which slots have been written. All starts as zeros, so that the system gives pages only to slots in use.
+    filled: [AtomicBool; ROOM],
     taken: AtomicUsize,
 }
 
-impl<T> Ledger<T> {
-    const fn new() -> Self {
-        Self { slots: OnceLock::new(), taken: AtomicUsize::new(0) }
-    }
+// SAFETY: a slot is written once, by the thread that has taken it, and read only after its flag is set.
+unsafe impl<T: Send + Sync> Sync for AppendList<T> {}
 
-    fn open(&self) {
-        self.slots.get_or_init(|| (0..ROOM).map(|_| OnceLock::new()).collect());
+impl<T> AppendList<T> {
+    const fn new() -> Self {
+        Self {
+            slots: [const { UnsafeCell::new(MaybeUninit::uninit()) }; ROOM],
+            filled: [const { AtomicBool::new(false) }; ROOM],
+            taken: AtomicUsize::new(0),
+        }
     }
 
     /// Returns whether there was room.
     pub fn add(&self, entry: Entry<T>) -> bool {
-        let slot = self.slots.get().and_then(|slots| slots.get(self.taken.fetch_add(1, Ordering::Relaxed)));
-        slot.is_some_and(|slot| slot.set(entry).is_ok())
+        let at = self.taken.fetch_add(1, Ordering::Relaxed);
+        let Some(slot) = self.slots.get(at) else { return false };
+        // SAFETY: no other thread has taken this slot, and none reads it before its flag is set.
+        unsafe { (*slot.get()).write(entry) };
+        self.filled[at].store(true, Ordering::Release);
+        true
     }
 
     /// The entries of a name, oldest first.
     pub fn named<'a>(&'a self, name: &[u8]) -> impl Iterator<Item = &'a Entry<T>> + use<'a, T> {
-        let slots = self.slots.get().into_iter().flatten().take(self.taken.load(Ordering::Relaxed));
+        let slots = self.slots.iter().zip(&self.filled).take(self.taken.load(Ordering::Relaxed));
         let name = Name::new(name);
-        slots.filter_map(OnceLock::get).filter(move |entry| Some(entry.name) == name)
+        slots
+            .filter(|(_, is_filled)| is_filled.load(Ordering::Acquire))
+            // SAFETY: a slot whose flag is set has been written, and never is again.
+            .map(|(slot, _)| unsafe { (*slot.get()).assume_init_ref() })
+            .filter(move |entry| Some(entry.name) == name)
     }
 }
 
-pub static UNITS: Ledger<UnitCode> = Ledger::new();
-pub static UNIT_COMMANDS: Ledger<UnitCommandCode> = Ledger::new();
-pub static COMMANDS: Ledger<CommandCode> = Ledger::new();
-pub static GENERATORS: Ledger<GeneratorFn> = Ledger::new();
-
-/// Makes room for definitions. Until then the catalogue takes no memory.
-pub fn open() {
-    UNITS.open();
-    UNIT_COMMANDS.open();
-    COMMANDS.open();
-    GENERATORS.open();
-}
+pub static UNITS: AppendList<UnitCode> = AppendList::new();
+pub static UNIT_COMMANDS: AppendList<UnitCommandCode> = AppendList::new();
+pub static COMMANDS: AppendList<CommandCode> = AppendList::new();
+pub static GENERATORS: AppendList<GeneratorFn> = AppendList::new();
 
 pub fn unit(name: &str) -> Option<&'static Entry<UnitCode>> {
     UNITS.named(name.as_bytes()).next()

@@ -8,9 +8,9 @@ use linac_protocol::Args;
 use linac_unit::{Contents, World};
 
 use crate::abi::Arguments;
+use crate::call::{self, Callee, Caller};
 use crate::catalogue::{COMMANDS, GENERATORS};
 use crate::host::{self, Host};
-use crate::scene::{Culprit, Place, Scene};
 
 /// A buffer that holds something, as a worker sees it.
 #[derive(Clone, Copy)]
@@ -44,12 +44,13 @@ pub fn command(world: &World, name: &[u8], args: &Args, sender: usize) -> bool {
     }
     let Some(entry) = COMMANDS.named(name).next() else { return false };
     host.refresh(world);
-    let culprit = Culprit { what: "the command ", name: entry.name.as_str(), file: entry.file };
+    let callee = Callee { kind: "the command ", name: entry.name.as_str(), file: entry.file };
     // To a plugin, the address to reply to is opaque.
     let (mut arguments, reply_to) = (Arguments::new(args), without_provenance_mut(sender));
     // SAFETY: the plugin has defined it with this type and this data.
-    Scene::new(culprit, Place::Audio(world))
-        .play(|| unsafe { (entry.code.obey)(host.facade(), entry.code.data, &mut arguments, reply_to) });
+    call::enter(&callee, Caller::Audio(world), || unsafe {
+        (entry.code.obey)(host.facade(), entry.code.data, &mut arguments, reply_to)
+    });
     true
 }
 
@@ -58,14 +59,15 @@ pub fn command(world: &World, name: &[u8], args: &Args, sender: usize) -> bool {
 pub fn generate(host: &Host, name: &[u8], number: usize, args: &Args, sounds: &[Sound]) -> Option<Generated> {
     host.load();
     let entry = GENERATORS.named(name).next()?;
-    let culprit = Culprit { what: "the generator ", name: entry.name.as_str(), file: entry.file };
+    let callee = Callee { kind: "the generator ", name: entry.name.as_str(), file: entry.file };
     let allocated = RefCell::new(Vec::new());
     host.work(sounds, |mirror| {
         let buffer = mirror.get(number)?;
         let (place, mut arguments) = (std::ptr::from_ref(buffer).cast_mut(), Arguments::new(args));
         // SAFETY: the plugin has defined it with this type, and a buffer's fields are cells.
-        Scene::new(culprit, Place::Generator(host.post(), &allocated))
-            .play(|| unsafe { (entry.code)(host.facade(), place, &mut arguments) });
+        call::enter(&callee, Caller::Generator(host.post(), &allocated), || unsafe {
+            (entry.code)(host.facade(), place, &mut arguments)
+        });
         let held = buffer.samples().cells().as_ptr().cast();
         host::empty(buffer);
         let made = allocated.take().into_iter().find(|contents| contents.samples.as_ptr() == held);

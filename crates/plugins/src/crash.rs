@@ -5,7 +5,7 @@ use std::mem::zeroed;
 use std::ptr::null_mut;
 use std::sync::OnceLock;
 
-use crate::scene::{self, Culprit};
+use crate::call::{self, Callee};
 
 const FAULTS: [(c_int, &str); 5] = [
     (libc::SIGSEGV, "a bad address"),
@@ -17,7 +17,7 @@ const FAULTS: [(c_int, &str); 5] = [
 
 static FORMER_HANDLERS: OnceLock<[libc::sigaction; FAULTS.len()]> = OnceLock::new();
 
-/// Has a crash inside a plugin name its culprit, and then take its usual course.
+/// Has a crash inside a plugin name its callee, and then take its usual course.
 pub fn watch() {
     FORMER_HANDLERS.get_or_init(|| {
         // SAFETY: zeros are a valid `sigaction`, and the handler has the type that `SA_SIGINFO` calls for.
@@ -33,10 +33,10 @@ pub fn watch() {
 
 extern "C" fn on_fault(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
     let fault = FAULTS.iter().position(|&(known, _)| known == signal).unwrap_or(0);
-    scene::with(|scene| {
-        let Culprit { what, name, file } = scene.culprit;
+    call::with(|context| {
+        let Callee { kind, name, file } = *context.callee;
         for words in
-            ["ERROR: the plugin '", file, "' has crashed in ", what, name, ", on ", FAULTS[fault].1, "\n"]
+            ["ERROR: the plugin '", file, "' has crashed in ", kind, name, ", on ", FAULTS[fault].1, "\n"]
         {
             // SAFETY: the bytes are valid, and `write` may be called in a handler.
             unsafe { libc::write(libc::STDOUT_FILENO, words.as_ptr().cast(), words.len()) };

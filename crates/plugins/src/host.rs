@@ -7,11 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use linac_unit::{Buffer, Rate, Region, World};
+use linac_unit::{Buffer, Rate, Region, Timing, World};
 use ringbuf::traits::Split;
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
-use crate::errand::Task;
+use crate::task::Task;
 use crate::{Plugins, Sound, abi};
 
 /// Takes text, which brings its own line ends.
@@ -115,6 +115,19 @@ impl Host {
 
     pub(crate) fn facade(&self) -> *mut abi::World {
         std::ptr::from_ref(self).cast_mut().cast()
+    }
+
+    /// The facade's figures for units of a rate.
+    pub(crate) fn timing(&self, rate: Rate) -> *const Timing {
+        let facade = self.facade.get();
+        // SAFETY: only addresses are taken, within `self`.
+        unsafe {
+            if rate == Rate::Audio {
+                &raw const (*facade).audio_timing
+            } else {
+                &raw const (*facade).control_timing
+            }
+        }
     }
 
     pub(crate) fn post(&self) -> &Post {

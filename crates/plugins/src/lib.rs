@@ -2,34 +2,35 @@
 //!
 //! [`Plugins`] loads them when a name is first looked for. What they define goes into one catalogue for the whole
 //! process, as their own state belongs to the process too. They see a server through structs of scsynth's layout, and
-//! call it through a table of functions. Each call into a plugin is made in a *scene*, from which those functions
-//! learn on which thread, and for which unit, they are called.
+//! call it through a table of functions. Each call into a plugin has a context, from which those functions learn
+//! on which thread, and for which unit, they are called.
 //!
 //! A plugin is trusted as native code must be: every `unsafe` block here assumes that it keeps to its API.
 //!
 //! Internal to `linac`: this API may change in any release.
 
 mod abi;
+mod call;
 mod catalogue;
 mod commands;
 #[cfg(unix)]
 mod crash;
-mod errand;
+mod effects;
 mod folders;
 mod host;
 mod loader;
-mod scene;
 mod table;
+mod task;
 mod unit;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Once};
 
 pub use commands::{Generated, Sound, command, generate};
-pub use errand::{Errand, exchange};
 pub use folders::usual_folders;
 pub use host::{Host, Post};
 use linac_unit::Declaration;
+pub use task::{Errand, exchange};
 
 /// The plugins in some folders. Nothing is read until it is needed. Clones share their state.
 #[derive(Clone)]

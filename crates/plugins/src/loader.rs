@@ -7,9 +7,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use libloading::Library;
 
-use crate::scene::{Culprit, Place, Scene};
+use crate::call::{self, Callee, Caller};
 use crate::table::{self, Table};
-use crate::{Post, abi, catalogue};
+use crate::{Post, abi, effects};
 
 type Query = unsafe extern "C-unwind" fn() -> c_int;
 type Load = unsafe extern "C-unwind" fn(*const Table);
@@ -32,7 +32,6 @@ pub fn load_all(files: &[PathBuf], post: &Post) {
         return;
     }
     let mut loaded = loaded();
-    catalogue::open();
     linac_dsp::fft::prepare();
     #[cfg(unix)]
     crate::crash::watch();
@@ -41,10 +40,13 @@ pub fn load_all(files: &[PathBuf], post: &Post) {
         if loaded.iter().any(|known| known.path == path) {
             continue;
         }
-        let culprit = Culprit { what: "loading", name: "", file: file.display().to_string().leak() };
-        match Scene::new(culprit, Place::Worker(post)).play(|| load(&path)) {
-            Ok(unload) => loaded.push(Loaded { path, unload }),
-            Err(reason) => post(&format!("WARNING: the plugin '{}' is skipped: {reason}\n", culprit.file)),
+        let callee = Callee { kind: "loading", name: "", file: file.display().to_string().leak() };
+        match call::enter(&callee, Caller::Worker(post), || load(&path)) {
+            Ok(unload) => {
+                effects::read(callee.file, post);
+                loaded.push(Loaded { path, unload });
+            }
+            Err(reason) => post(&format!("WARNING: the plugin '{}' is skipped: {reason}\n", callee.file)),
         }
     }
     // SAFETY: the function is sound to call at any time. Coming after the plugins' own, it runs before those.

@@ -4,22 +4,20 @@ use std::ffi::{c_char, c_void};
 
 use super::text;
 use crate::abi::{CommandFn, GeneratorFn, UnitCommandFn, UnitFn};
-use crate::catalogue::{self, CommandCode, Entry, Ledger, Name, UnitCode, UnitCommandCode};
-use crate::scene;
+use crate::call;
+use crate::catalogue::{self, AppendList, CommandCode, Entry, Name, UnitCode, UnitCommandCode};
 
 /// An entry for the plugin that is calling.
 unsafe fn entry<T>(name: *const c_char, code: Option<T>) -> Option<Entry<T>> {
-    let file = scene::with(|scene| Some(scene.culprit.file)).unwrap_or_default();
+    let file = call::current_file();
     // SAFETY: the plugin gives a C string.
     Some(Entry { name: Name::new(unsafe { text(name) }?)?, file, code: code? })
 }
 
-unsafe fn add_new<T>(ledger: &Ledger<T>, name: *const c_char, code: Option<T>) -> bool {
+unsafe fn add_new<T>(list: &AppendList<T>, name: *const c_char, code: Option<T>) -> bool {
     // SAFETY: the plugin gives a C string.
     let entry = unsafe { entry(name, code) };
-    entry.is_some_and(|entry| {
-        ledger.named(entry.name.as_str().as_bytes()).next().is_none() && ledger.add(entry)
-    })
+    entry.is_some_and(|entry| list.named(entry.name.as_str().as_bytes()).next().is_none() && list.add(entry))
 }
 
 /// The only flag forbids outputs that overlap inputs, which ours never do.

@@ -9,7 +9,7 @@ use std::ptr::{NonNull, null_mut};
 use linac_unit::{Buffer, Contents, World};
 
 use crate::abi;
-use crate::scene::{self, Place};
+use crate::call::{self, Caller};
 
 /// Spare bytes on each side. The first begin with the label.
 const MARGIN: usize = 64;
@@ -57,11 +57,11 @@ pub unsafe fn release(world: &World, place: *mut u8) {
 }
 
 pub extern "C" fn allocate(_: *mut abi::World, size: usize) -> *mut u8 {
-    scene::with_world(|world| obtain(world, size)).unwrap_or(null_mut())
+    call::with_world(|world| obtain(world, size)).unwrap_or(null_mut())
 }
 
 pub unsafe extern "C" fn reallocate(_: *mut abi::World, old: *mut u8, size: usize) -> *mut u8 {
-    let moved = scene::with_world(|world| {
+    let moved = call::with_world(|world| {
         let new = obtain(world, size)?;
         // SAFETY: both hold at least as many bytes as are copied, and the plugin gives up the old.
         label_of(world, old).inspect(|label| unsafe {
@@ -74,7 +74,7 @@ pub unsafe extern "C" fn reallocate(_: *mut abi::World, old: *mut u8, size: usiz
 }
 
 pub unsafe extern "C" fn free(_: *mut abi::World, place: *mut u8) {
-    scene::with_world(|world| {
+    call::with_world(|world| {
         // SAFETY: the plugin gives it up.
         unsafe { release(world, place) };
         Some(())
@@ -88,8 +88,8 @@ pub unsafe extern "C" fn allocate_buffer(
     frames: c_int,
     rate: f64,
 ) -> c_int {
-    let allocated = scene::with(|scene| {
-        let Place::Generator(_, made) = scene.place else { return None };
+    let allocated = call::with(|context| {
+        let Caller::Generator(_, made) = context.caller else { return None };
         let len = channels.checked_mul(frames).filter(|_| channels > 0 && frames > 0)? as usize;
         let mut samples = Vec::new();
         samples.try_reserve_exact(len).ok()?;

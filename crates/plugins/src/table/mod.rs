@@ -18,7 +18,7 @@ use std::sync::OnceLock;
 use linac_dsp::tables::{self, SINE_SIZE};
 
 use crate::abi::Unit;
-use crate::scene;
+use crate::call;
 
 /// What the table of cosecants holds around the zeros of the sine.
 const NO_COSECANT: f32 = 1e20;
@@ -158,15 +158,15 @@ unsafe fn text<'a>(text: *const c_char) -> Option<&'a [u8]> {
 unsafe extern "C" fn linac_plugin_post(formatted: *const c_char) {
     // SAFETY: `vsnprintf` ends it with a zero.
     for chunk in unsafe { text(formatted) }.unwrap_or_default().utf8_chunks() {
-        scene::post(chunk.valid());
+        call::post(chunk.valid());
         if !chunk.invalid().is_empty() {
-            scene::post("\u{FFFD}");
+            call::post("\u{FFFD}");
         }
     }
 }
 
 extern "C" fn random_seed() -> i32 {
-    let of_the_world = scene::with_world(|world| Some(linac_dsp::hash(world.next_seed())));
+    let of_the_world = call::with_world(|world| Some(linac_dsp::hash(world.next_seed())));
     of_the_world.unwrap_or_else(|| RandomState::new().hash_one(0) as i32)
 }
 

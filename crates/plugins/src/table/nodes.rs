@@ -7,18 +7,18 @@ use linac_unit::Effect;
 
 use super::text;
 use crate::abi::{Graph, Node, Unit, World};
-use crate::{Host, scene};
+use crate::{Host, call};
 
 unsafe fn request<'a>(node: *const Node, effect: impl FnOnce(i32) -> Effect<'a>) {
     // SAFETY: the plugin has the node from us.
-    scene::with(|scene| unsafe { node.as_ref() }.map(|node| scene.request(effect(node.id))));
+    call::with(|context| unsafe { node.as_ref() }.map(|node| context.request(effect(node.id))));
 }
 
 /// As in scsynth, a synth that is starting can neither end nor pause itself.
 unsafe fn is_starting(node: *const Node) -> bool {
     // SAFETY: the plugin has the node from us.
     let id = unsafe { node.as_ref() }.map(|node| node.id);
-    scene::with_unit(|cx| cx.is_starting() && id == Some(cx.node())) == Some(true)
+    call::with_unit(|cx| cx.is_starting() && id == Some(cx.node())) == Some(true)
 }
 
 pub unsafe extern "C" fn run(node: *const Node, running: c_int) {
@@ -66,10 +66,10 @@ pub unsafe extern "C" fn send_reply(
 }
 
 pub extern "C" fn done_action(action: c_int, _: *mut Unit) {
-    scene::with_unit(|cx| cx.done_action(action as f32));
+    call::with_unit(|cx| cx.done_action(action as f32));
 }
 
 /// Units cannot see the tree, so any id gives a handle. Acting on one whose node does not exist does nothing.
 pub extern "C" fn find(_: *mut World, id: c_int) -> *mut Graph {
-    scene::with_world(|world| Some(Host::of(world)?.handle(id))).unwrap_or(null_mut())
+    call::with_world(|world| Some(Host::of(world)?.handle(id))).unwrap_or(null_mut())
 }

@@ -6,10 +6,10 @@ use linac_ugens::devices::Scopes;
 
 use super::memory;
 use crate::abi::{Scope, World};
-use crate::scene;
+use crate::call;
 
 fn with_scopes<T>(act: impl FnOnce(&linac_unit::World, &dyn Scopes) -> Option<T>) -> Option<T> {
-    scene::with_world(|world| act(world, &**world.service::<Box<dyn Scopes>>()?))
+    call::with_world(|world| act(world, &**world.service::<Box<dyn Scopes>>()?))
 }
 
 pub unsafe extern "C" fn claim(

@@ -5,13 +5,13 @@ use std::ptr::{null_mut, slice_from_raw_parts_mut};
 
 use super::memory;
 use crate::abi::{self, CleanupFn, Message, StageFn, World};
-use crate::errand::{Staged, Task, Work};
-use crate::{Host, scene};
+use crate::task::{Staged, Task, Work};
+use crate::{Host, call};
 
 /// Returns whether this is the audio thread, and there was room.
 fn send_from_audio(work: Work) -> bool {
-    let sent = scene::with(|scene| {
-        Some(Host::of(scene.world()?)?.send_to_workers(Task { work, file: scene.culprit.file }))
+    let sent = call::with(|context| {
+        Some(Host::of(context.world()?)?.send_to_workers(Task { work, file: context.callee.file }))
     });
     sent == Some(true)
 }
@@ -22,7 +22,7 @@ pub unsafe extern "C" fn send_to_worker(_: *mut World, message: *const Message) 
 }
 
 pub unsafe extern "C" fn send_to_audio(world: *mut World, message: *const Message) -> bool {
-    let file = scene::with(|scene| Some(scene.culprit.file)).unwrap_or_default();
+    let file = call::current_file();
     // SAFETY: the plugin has the world from us, and the message is a C++ reference.
     unsafe {
         Host::behind(world)
@@ -53,7 +53,7 @@ pub unsafe extern "C" fn start_command(
     completion: *const u8,
 ) -> c_int {
     let size = if completion.is_null() { 0 } else { completion_size.max(0) as usize };
-    let started = scene::with_world(|world| {
+    let started = call::with_world(|world| {
         let copy = if size == 0 { null_mut() } else { memory::obtain(world, size)? };
         // SAFETY: both hold `size` bytes.
         unsafe { copy.copy_from_nonoverlapping(completion, size) };

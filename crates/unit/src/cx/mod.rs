@@ -107,6 +107,12 @@ impl<'a> Cx<'a> {
         self.site.name
     }
 
+    /// The unit's place in its def file.
+    #[doc(hidden)]
+    pub fn index(&self) -> usize {
+        self.site.index as usize
+    }
+
     /// The unit's special index.
     #[inline(always)]
     pub fn special(&self) -> i16 {

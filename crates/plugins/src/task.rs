@@ -8,7 +8,7 @@ use linac_unit::World;
 use ringbuf::traits::{Consumer, Producer};
 
 use crate::abi::{CleanupFn, Message, MessageFn, StageFn};
-use crate::scene::{Culprit, Place, Scene};
+use crate::call::{self, Callee, Caller};
 use crate::table::memory;
 use crate::{Host, Sound};
 
@@ -48,13 +48,13 @@ pub(crate) struct Task {
 unsafe impl Send for Task {}
 
 impl Task {
-    fn scene<'a>(&self, place: Place<'a>) -> Scene<'a> {
-        Scene::new(Culprit { what: "asynchronous work", name: "", file: self.file }, place)
+    fn enter<T>(&self, caller: Caller, function: impl FnOnce() -> T) -> T {
+        call::enter(&Callee { kind: "asynchronous work", name: "", file: self.file }, caller, function)
     }
 
-    fn call(&self, function: Option<MessageFn>, message: &mut Message, place: Place) {
+    fn call(&self, function: Option<MessageFn>, message: &mut Message, caller: Caller) {
         // SAFETY: the plugin has sent the function with this message.
-        function.inspect(|function| self.scene(place).play(|| unsafe { function(message) }));
+        function.inspect(|function| self.enter(caller, || unsafe { function(message) }));
     }
 }
 
@@ -86,19 +86,19 @@ impl Host {
 pub fn exchange(world: &World) -> usize {
     let Some(host) = Host::of(world).filter(|host| host.is_busy.load(Relaxed)) else { return 0 };
     host.refresh(world);
-    let place = Place::Audio(world);
+    let caller = Caller::Audio(world);
     for task in host.audio.from_workers.borrow_mut().pop_iter() {
         match task.work {
             // SAFETY: the plugin has given the function with this data, and the packet came from `memory`.
-            Work::Command(command) => task.scene(place).play(|| unsafe {
+            Work::Command(command) => task.enter(caller, || unsafe {
                 command.cleanup.inspect(|cleanup| cleanup(host.facade(), command.data));
                 memory::release(world, command.completion.cast());
             }),
             Work::Perform(mut message) => {
-                task.call(message.perform, &mut message, place);
+                task.call(message.perform, &mut message, caller);
                 host.send_to_workers(Task { work: Work::Free(message), ..task });
             }
-            Work::Free(mut message) => task.call(message.free, &mut message, place),
+            Work::Free(mut message) => task.call(message.free, &mut message, caller),
         }
     }
     host.audio.unannounced.take()
@@ -121,14 +121,14 @@ impl Errand {
     /// The slow part, on a worker. `sounds` are the buffers that hold something. Returns the completion message.
     pub fn prepare(&mut self, sounds: &[Sound]) -> Option<&[u8]> {
         let host = self.host.clone();
-        let (task, place) = (self.task, Place::Worker(host.post()));
+        let (task, caller) = (self.task, Caller::Worker(host.post()));
         host.work(sounds, |_| match task.work {
-            Work::Command(_) => self.run_stage(0, place),
+            Work::Command(_) => self.run_stage(0, caller),
             Work::Perform(mut message) => {
-                task.call(message.perform, &mut message, place);
+                task.call(message.perform, &mut message, caller);
                 host.send_to_audio(Task { work: Work::Free(message), ..task });
             }
-            Work::Free(mut message) => task.call(message.free, &mut message, place),
+            Work::Free(mut message) => task.call(message.free, &mut message, caller),
         });
         let Work::Command(command) = task.work else { return None };
         // SAFETY: the packet lasts until the cleanup, which follows `conclude`.
@@ -138,7 +138,7 @@ impl Errand {
     /// The audio thread's part. Returns whether the completion message is to run.
     pub fn apply(&mut self, world: &World) -> bool {
         self.host.refresh(world);
-        self.run_stage(1, Place::Audio(world));
+        self.run_stage(1, Caller::Audio(world));
         self.goes_on
     }
 
@@ -146,7 +146,7 @@ impl Errand {
     pub fn conclude(mut self) -> Option<String> {
         let host = self.host.clone();
         let Work::Command(command) = self.task.work else { return None };
-        host.work(&[], |_| self.run_stage(2, Place::Worker(host.post())));
+        host.work(&[], |_| self.run_stage(2, Caller::Worker(host.post())));
         let is_answered = self.goes_on && !command.name.is_null();
         // SAFETY: the name must last until the cleanup.
         let name =
@@ -155,12 +155,12 @@ impl Errand {
         name
     }
 
-    fn run_stage(&mut self, stage: usize, place: Place) {
+    fn run_stage(&mut self, stage: usize, caller: Caller) {
         if let Work::Command(command) = self.task.work
             && let Some(stage) = command.stages[stage].filter(|_| self.goes_on)
         {
             // SAFETY: the plugin has given the function with this data.
-            self.goes_on = self.task.scene(place).play(|| unsafe { stage(self.host.facade(), command.data) });
+            self.goes_on = self.task.enter(caller, || unsafe { stage(self.host.facade(), command.data) });
         }
     }
 }
