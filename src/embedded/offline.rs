@@ -1,16 +1,12 @@
 //! Rendering a score.
 
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
 
-use linac_server::{Console, Renderer};
+use linac_server::Renderer;
 use linac_soundfile::{Format, Writer};
 
 use super::{Options, public_error};
 use crate::{Error, ErrorKind, Result, Score};
-
-/// How the server's line about a refused command begins.
-const FAILURE: &str = "FAILURE IN SERVER ";
 
 /// Renders a score to interleaved frames, up to the end of the block in which it ends.
 ///
@@ -50,18 +46,9 @@ fn play(
     options: &Options,
     sink: &mut dyn FnMut(&[f32]) -> Result<(), linac_server::Error>,
 ) -> Result<()> {
-    let refusal = Arc::new(OnceLock::new());
-    let (first, console) = (refusal.clone(), options.server.console.clone());
-    let console = Console::new(move |text| {
-        for line in text.split_inclusive('\n') {
-            match line.strip_prefix(FAILURE) {
-                Some(reason) => _ = first.set(Error::new(ErrorKind::Refused, reason.trim_end())),
-                None => console.post(line),
-            }
-        }
-    });
-    let server = linac_server::Options { console, ..options.server.clone() };
+    // At this verbosity failures are not posted.
+    let server = linac_server::Options { verbosity: -2, ..options.server.clone() };
     let renderer = Renderer::new(&server, options.rate().into(), None).map_err(public_error)?;
-    renderer.render(&mut &score.to_bytes()[..], sink).map_err(public_error)?;
-    refusal.get().cloned().map_or(Ok(()), Err)
+    let summary = renderer.render(&mut &score.to_bytes()[..], sink).map_err(public_error)?;
+    summary.first_failure.map_or(Ok(()), |failure| Err(Error::new(ErrorKind::Refused, failure)))
 }

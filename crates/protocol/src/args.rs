@@ -21,12 +21,12 @@ pub enum Arg<'a> {
     Open,
     /// Tag `]`.
     Close,
-    /// A standard tag that no command reads, with its bytes.
+    /// A standard tag that has no variant of its own, with its bytes.
     Other(u8, &'a [u8]),
 }
 
 impl Arg<'_> {
-    /// Any number, truncated.
+    /// Any number, truncated. True and false are 1 and 0.
     #[inline]
     pub fn int(self) -> Option<i32> {
         match self {
@@ -34,11 +34,12 @@ impl Arg<'_> {
             Self::Float(value) => Some(value as i32),
             Self::Double(value) => Some(value as i32),
             Self::Long(value) => Some(value.clamp(i32::MIN.into(), i32::MAX.into()) as i32),
+            Self::Other(tag @ (b'T' | b'F'), _) => Some((tag == b'T').into()),
             _ => None,
         }
     }
 
-    /// Any number, rounded to single precision.
+    /// Any number, rounded to single precision. True and false are 1 and 0.
     #[inline]
     pub fn float(self) -> Option<f32> {
         match self {
@@ -46,7 +47,7 @@ impl Arg<'_> {
             Self::Int(value) => Some(value as f32),
             Self::Double(value) => Some(value as f32),
             Self::Long(value) => Some(value as f32),
-            _ => None,
+            _ => self.int().map(|value| value as f32),
         }
     }
 }
@@ -103,10 +104,14 @@ impl<'a> Args<'a> {
         (self.tags, self.data)
     }
 
-    /// Whether no argument with data is left.
+    /// Whether no argument with a value is left.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.data.is_empty() || self.tags.is_some_and(<[u8]>::is_empty)
+        /// True and false have a value but no data. They are looked for within arrays this deep.
+        const DEPTH: usize = 8;
+        let tags = self.tags.unwrap_or(b"i");
+        let next_value = || tags.iter().take(DEPTH).find(|&&tag| tag != b'[');
+        tags.is_empty() || (self.data.is_empty() && !matches!(next_value(), Some(b'T' | b'F')))
     }
 
     /// The next argument's type tag, if there is one.

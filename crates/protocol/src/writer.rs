@@ -45,6 +45,11 @@ impl MessageWriter {
         self
     }
 
+    /// The most bytes that a message may have.
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
     /// Whether the message has outgrown the limit, so that it cannot be finished.
     pub fn overflowed(&self) -> bool {
         self.overflowed

@@ -29,6 +29,7 @@ pub enum Error {
         cause: std::io::Error,
     },
     /// The audio device cannot be used.
+    #[cfg(feature = "live")]
     #[error(transparent)]
     Audio(#[from] linac_audio::Error),
     /// The system gives no more threads.

@@ -1,31 +1,27 @@
-//! Clients, staged commands, transports and offline rendering.
-//!
-//! A command is performed on the audio thread, which writes all that it has to say in a journal. A courier reads
-//! that, answers clients and has slow commands prepared, which then return to the audio thread to take effect.
-//! Offline, one thread plays all these parts in turn.
+//! The core on an operating system: a live server with its threads, sockets and audio device, and offline renders.
 //!
 //! Internal to `linac`: this API may change in any release.
 
 mod console;
-mod courier;
 mod error;
-pub mod generators;
-mod journal;
-pub mod limits;
+#[cfg(feature = "live")]
 mod live;
+mod native;
 mod offline;
 mod options;
-mod parcel;
-mod perform;
-mod stage;
-mod text;
-mod version;
 
 pub use console::Console;
 pub use error::Error;
+#[cfg(feature = "live")]
 pub use linac_audio::{Driver, Request};
+pub use linac_core::{Failure, limits, version_line};
 pub use linac_plugins::usual_folders as usual_plugin_folders;
+#[cfg(feature = "live")]
 pub use live::{Connection, LiveOptions, LiveServer, Network, Player, Ports};
 pub use offline::{Renderer, Summary};
 pub use options::Options;
-pub use version::version_line;
+
+/// Locks a mutex even if a thread has panicked with it: a defect in one command must not end the server.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use linac_engine::Engine;
+use linac_core::Reservations;
 use linac_plugins::Plugins;
-use linac_unit::{Compat, Declaration, Registry, Settings, World};
+use linac_unit::{Compat, Declaration, Registry, Settings};
 
 use crate::limits::{MAX_DEFS, MAX_NODES, MAX_THREADS};
 use crate::{Console, Error};
@@ -157,7 +157,8 @@ impl Options {
         Plugins::new(self.plugin_folders.clone(), Arc::new(move |text| console.post(text)))
     }
 
-    pub(crate) fn engine(&self, world: World) -> Result<Engine, Error> {
-        Engine::new(world, self.nodes.clamp(1, MAX_NODES), self.defs.min(MAX_DEFS)).ok_or(Error::Memory)
+    pub(crate) fn reservations(&self) -> Reservations {
+        let (nodes, defs) = (self.nodes.clamp(1, MAX_NODES), self.defs.min(MAX_DEFS));
+        Reservations { nodes, defs, logins: self.logins, ..Reservations::default() }
     }
 }

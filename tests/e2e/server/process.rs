@@ -40,6 +40,36 @@ fn quit_and_sigterm_complete_a_recording() -> Result<()> {
 }
 
 #[test]
+#[cfg(unix)]
+fn sigterm_completes_a_recording_while_a_slow_command_is_stuck() -> Result<()> {
+    let (live, folder) = (LiveServer::udp(Program::Linac, &[]), tempfile::tempdir()?);
+    let [file, pipe] = ["take.wav", "pipe.wav"].map(|name| folder.path().join(name));
+    assert!(std::process::Command::new("mkfifo").arg(&pipe).status()?.success());
+    let server = record(&live, &file)?;
+    server.send(Message::new("/b_alloc").args([1, 64]))?;
+    server.send(
+        Message::new("/b_write").arg(1).args([pipe.to_str().unwrap(), "wav", "float"]).args([0, 0, 1]),
+    )?;
+    server.wait(0.5)?;
+    assert!(live.process.terminate().success().contains("linac-staging, which is stuck"));
+    assert!(Sound::read(&file).frames() >= 9600);
+    Ok(())
+}
+
+#[test]
+fn d_load_knows_the_home_folder() -> Result<()> {
+    let (home, score) = (tempfile::tempdir()?, Score::new());
+    std::fs::write(home.path().join("a.scsyndef"), SynthDef::new("a", Out::ar(0, DC::ar(0.5)))?.as_bytes())?;
+    score.server().send(Message::new("/d_load").arg("~/*.scsyndef"))?;
+    score.server().send(Message::new("/s_new").arg("a").args([1, 0, 0]))?;
+    std::fs::write(home.path().join("score.osc"), score.to_bytes())?;
+    let mut command = Program::Linac.command();
+    command.envs(["HOME", "USERPROFILE"].map(|name| (name, home.path()))).current_dir(home.path());
+    crate::support::finish(command.args("-N score.osc _ out.wav 48000 wav float".split(' '))).success();
+    Ok(())
+}
+
+#[test]
 fn the_nodes_stay_through_a_change_of_device() -> Result<()> {
     let live = LiveServer::udp(Program::Linac, &[]);
     let server = Server::connect(live.address)?;

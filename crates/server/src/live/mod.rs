@@ -1,42 +1,43 @@
 //! The live server: the threads around the audio thread, and their start and end.
 //!
 //! ```text
-//! network, connections ─▶ intake ─▶ player ─▶ courier ─▶ clients, console
-//!                            ▲                   │
-//!                            └───── stager ◀─────┘
+//! network, connections ─▶ intake ─▶ player ─▶ reply thread ─▶ clients, console
+//!                            ▲                     │
+//!                            └── staging thread ◀──┘
 //! ```
 
-mod dump;
+mod clients;
+mod console;
 mod intake;
 mod network;
 mod player;
-mod poster;
 mod score_log;
 mod system;
-mod workers;
+mod threads;
 
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 use linac_audio::{Block, Device, Request, Running};
+use linac_core::{ClientId, Core, EventBuffer, LoadStats};
 use linac_ugens::devices::Pointer;
 use linac_unit::{Settings, World};
+use ringbuf::HeapRb;
+use ringbuf::traits::{Producer, Split};
 
+use self::console::ConsoleThread;
 use self::intake::Intake;
-use self::network::{Listening, Sockets};
+use self::network::{Listener, Sockets};
 pub use self::network::{Network, Ports};
 pub use self::player::Player;
-use self::poster::Poster;
 use self::score_log::ScoreLog;
-use self::workers::{Duties, Workers};
-use crate::courier::{Courier, Link};
-use crate::journal::{Journal, Page};
-use crate::parcel::ClientId;
-use crate::perform::{Performer, Vitals};
-use crate::stage::Stager;
-use crate::{Error, Options};
+use self::threads::{ReplyThread, Threads};
+use crate::{Error, Options, native};
+
+/// How long an ending server waits for its last text and its last replies to go out.
+const FLUSH_TIMEOUT: Duration = Duration::from_millis(500);
 
 /// The options that only a live server has.
 #[derive(Clone, Debug, Default)]
@@ -51,15 +52,14 @@ pub struct LiveOptions {
 
 /// A running server. Dropping it completes its recordings and ends its threads.
 pub struct LiveServer {
-    // The fields end in this order: the last replies go out before the connections close, and nothing looks into
-    // the buffers by the time that the performer goes.
-    workers: Workers,
-    listening: Listening,
-    intake: Arc<Intake>,
+    // Fields drop in this order, so that the last replies go out before the connections close.
+    threads: Threads,
+    listener: Listener,
     device: Arc<OnceLock<Running>>,
-    _retired_performer: Receiver<Box<Performer>>,
     _segment: Option<system::SegmentFile>,
-    _poster: Poster,
+    _console: ConsoleThread,
+    /// Disconnected once a client has asked the server to quit.
+    serving: Receiver<()>,
     sample_rate: f64,
 }
 
@@ -68,7 +68,7 @@ impl LiveServer {
     pub fn start(options: &Options, live: &LiveOptions, request: Request) -> Result<Self, Error> {
         options.check()?;
         let sockets = Sockets::bind(&live.network)?;
-        let (options, poster) = Poster::take_over(options)?;
+        let (options, console_thread) = ConsoleThread::take_over(options)?;
         let Options { inputs, outputs, block_size, verbosity, .. } = options;
         let console = options.console.clone();
         let post = move |line: &str| {
@@ -78,10 +78,10 @@ impl LiveServer {
         };
         let device = Device::open(Request { inputs, outputs, block_size, ..request }, post)?;
         let (server, mut player) =
-            Self::assemble(&options, live, device.sample_rate().into(), sockets, poster)?;
+            Self::assemble(&options, live, device.sample_rate().into(), sockets, console_thread)?;
         let running = device.start(move |block: Block<'_>| {
             let (average_load, peak_load) = (block.meters.average_load(), block.meters.peak_load());
-            player.set_vitals(Vitals {
+            player.set_load(LoadStats {
                 average_load,
                 peak_load,
                 actual_rate: block.meters.actual_sample_rate(),
@@ -95,8 +95,8 @@ impl LiveServer {
     /// Starts a server whose blocks the caller asks for, from the player.
     pub fn hosted(options: &Options, live: &LiveOptions, sample_rate: f64) -> Result<(Self, Player), Error> {
         let sockets = Sockets::bind(&live.network)?;
-        let (options, poster) = Poster::take_over(options)?;
-        Self::assemble(&options, live, sample_rate, sockets, poster)
+        let (options, console_thread) = ConsoleThread::take_over(options)?;
+        Self::assemble(&options, live, sample_rate, sockets, console_thread)
     }
 
     fn assemble(
@@ -104,42 +104,55 @@ impl LiveServer {
         live: &LiveOptions,
         sample_rate: f64,
         sockets: Sockets,
-        poster: Poster,
+        _console: ConsoleThread,
     ) -> Result<(Self, Player), Error> {
         let prepare_thread = linac_audio::raise_priority;
         let settings = Settings { realtime: true, prepare_thread, ..options.settings(sample_rate)? };
         let mut world = World::new(&settings).ok_or(Error::Memory)?;
-        let segment = sockets.ports().main().and_then(|port| system::share(&mut world, port, options));
+        let _segment = sockets.ports().main().and_then(|port| system::share(&mut world, port, options));
         let (pool, pointer) = (world.pool.region().clone(), Arc::new(Pointer::default()));
         world.provide(pointer.clone());
-        let stager = Stager::new(options, &mut world)?;
-        let mut performer =
-            Box::new(Performer::new(options.engine(world)?, Journal::new(Page::new().warmed())));
-        performer.engine.watch_outputs();
-        performer.complete(stager.load_at_boot(options));
+        let reservations = options.reservations();
+        let Core { shell, staging, replies, mut rt, .. } = native::boot(options, world, &reservations)?;
+        rt.engine.watch_outputs();
+        let score_log = live.score_log.as_deref().map(ScoreLog::create).transpose()?;
 
-        let mut courier = Courier::new(options);
-        let (intake, deliveries) = Intake::new(options, courier.peers.clone(), stager.host.clone());
-        if let Some(log) = live.score_log.as_deref().map(ScoreLog::create).transpose()? {
-            courier.witness = Some(Box::new(log));
-        }
-        let device = stager.device.clone();
-        let (workers, pages) = Workers::start(Duties { courier, stager, pool, pointer }, &intake)?;
-        let (player, _retired_performer) = Player::new(performer, deliveries, pages, options.verbosity >= 0);
-        let listening = sockets.listen(&live.network, &intake)?;
+        let (intake, deliveries) = Intake::new(options, shell.host.clone());
+        let (send_written, written) = HeapRb::new(2).split();
+        let (mut emptied, receive_emptied) = HeapRb::new(2).split();
+        _ = emptied.try_push(EventBuffer::new(&reservations));
+        let (to_stage, slow_commands) = crossbeam_channel::unbounded();
+        let (until_quit, serving) = crossbeam_channel::bounded(0);
+        let (retirement, retired) = crossbeam_channel::bounded(1);
+        let (device, streams) = (shell.device.clone(), shell.streams.clone());
+
+        let mut threads = Threads { running: Vec::new(), intake: intake.clone(), retired };
+        let replier =
+            ReplyThread { replies, written, emptied, to_stage, score_log, until_quit: Some(until_quit) };
+        let player = Player {
+            rt: Some(Box::new(rt)),
+            retirement,
+            deliveries,
+            written: send_written,
+            emptied: receive_emptied,
+            reply_thread: threads.start("replies", |intake| replier.run(intake))?,
+            posts_lateness: options.verbosity >= 0,
+        };
+        threads.start("staging", move |intake| threads::stage(staging, shell, &slow_commands, intake))?;
+        threads.start("disk", move |intake| threads::serve_disk(&streams, intake))?;
+        threads.start("memory", move |intake| system::fetch_pages(&pool, intake))?;
+        let listener = sockets.listen(&live.network, &intake)?;
+        // A display can stop answering, so nobody waits for this thread.
+        spawn("pointer", move || system::follow_pointer(&pointer, &intake))?;
         if live.lock_memory {
             system::lock_memory(options);
         }
-        let (_segment, _poster) = (segment, poster);
-        Ok((
-            Self { workers, listening, intake, device, _retired_performer, _segment, _poster, sample_rate },
-            player,
-        ))
+        Ok((Self { threads, listener, device, _segment, _console, serving, sample_rate }, player))
     }
 
     /// The ports that it listens on.
     pub fn ports(&self) -> Ports {
-        self.listening.ports
+        self.listener.ports
     }
 
     /// Samples a second.
@@ -149,37 +162,39 @@ impl LiveServer {
 
     /// Makes a client within this process. `receive` gets its replies, on a thread that all replies wait for.
     pub fn connect(&self, receive: impl Fn(&[u8]) + Send + Sync + 'static) -> Connection {
-        let link = Arc::new(network::Direct::new(receive));
-        Connection { client: self.intake.peers.add(link.clone()), link, intake: self.intake.clone() }
+        let intake = self.threads.intake.clone();
+        Connection { client: intake.clients.add(receive), intake }
     }
 
-    /// Waits up to `patience` for a client's `/quit`, and returns whether there has been one.
-    pub fn has_quit(&self, patience: Duration) -> bool {
-        self.workers.serving.recv_timeout(patience) == Err(RecvTimeoutError::Disconnected)
+    /// Waits up to `timeout` for a client's `/quit`, and returns whether there has been one.
+    pub fn has_quit(&self, timeout: Duration) -> bool {
+        self.serving.recv_timeout(timeout) == Err(RecvTimeoutError::Disconnected)
     }
 }
 
 /// A client within the server's process.
 pub struct Connection {
     client: ClientId,
-    link: Arc<network::Direct>,
     intake: Arc<Intake>,
 }
 
 impl Connection {
     /// Sends an OSC packet, without waiting for it to be performed. Returns whether the server still runs.
     pub fn send(&self, packet: &[u8]) -> bool {
-        self.intake
-            .is_open()
-            .then(|| self.intake.receive(packet, self.client, &*self.link as &dyn Link))
-            .is_some()
+        self.intake.is_open().then(|| self.intake.receive(packet, self.client)).is_some()
     }
 }
 
 impl Drop for Connection {
     fn drop(&mut self) {
-        self.link.close();
-        self.intake.peers.remove(self.client);
+        self.intake.clients.remove(self.client);
+    }
+}
+
+fn wait_until(timeout: Duration, is_done: impl Fn() -> bool) {
+    let began = Instant::now();
+    while !is_done() && began.elapsed() < timeout {
+        std::thread::sleep(Duration::from_millis(1));
     }
 }
 

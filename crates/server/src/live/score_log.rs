@@ -5,11 +5,10 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
+use linac_core::TimedPacket;
 use linac_protocol::{Command, Message, Time, bundle, framed};
 
 use crate::Error;
-use crate::courier::Witness;
-use crate::parcel::TimedParcel;
 
 /// A score that grows by whole bundles, so that it stays readable if the server is killed.
 pub(super) struct ScoreLog {
@@ -37,17 +36,17 @@ fn is_heard(message: &Message<'_>) -> bool {
     })
 }
 
-impl Witness for ScoreLog {
-    fn performed(&mut self, parcel: &TimedParcel) {
+impl ScoreLog {
+    pub fn performed(&mut self, packet: &TimedPacket) {
         // A render runs completion messages by itself.
-        let mut heard = parcel.value.messages().filter(is_heard).map(|message| message.bytes).peekable();
-        if parcel.value.origin.depth == 0 && heard.peek().is_some() {
-            self.latest = self.latest.max(Time(parcel.time));
+        let mut heard = packet.value.messages().filter(is_heard).map(|message| message.bytes).peekable();
+        if packet.value.origin.depth == 0 && heard.peek().is_some() {
+            self.latest = self.latest.max(Time(packet.time));
             self.unwritten.extend(framed(&bundle(self.latest, heard)));
         }
     }
 
-    fn flush(&mut self) -> io::Result<()> {
+    pub fn flush(&mut self) -> io::Result<()> {
         self.file.write_all(&std::mem::take(&mut self.unwritten))
     }
 }

@@ -60,3 +60,12 @@ fn the_mouse_starts_at_the_left() {
     rig.block();
     rig.check("/c_get 0", "/n_go 10 *; /c_set 0 4.0");
 }
+
+#[test]
+fn true_and_false_are_one_and_zero() {
+    let mut rig = Rig::new();
+    rig.check("/c_set 0 T T 2.0 2 3.0 2 F; /c_setn 3 T T; /c_getn F 4", "/c_setn 0 4 1.0 2.0 0.0 1.0");
+    rig.check("/s_new level 10 F F value F; /s_get 10 value", "/n_go 10 *; /n_set 10 value 0.0");
+    rig.check("/n_set 10 value [ T ]; /s_get 10 value", "/n_set 10 value 1.0");
+    rig.check("/n_run 10 F; /n_run 10 T", "/n_off 10 *; /n_on 10 *");
+}

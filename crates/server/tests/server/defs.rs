@@ -27,7 +27,11 @@ fn a_def_outlives_its_name_while_it_plays() {
 fn a_bad_file_does_not_keep_its_neighbours_out() {
     let mut rig = Rig::with(|_, _| {});
     let folder = rig.folder.path().to_owned();
-    fs::create_dir(folder.join("deep")).unwrap();
+    for below in ["deep", ".Trashes"] {
+        fs::create_dir(folder.join(below)).unwrap();
+        fs::write(folder.join(below).join("._b.scsyndef"), "Mac OS X").unwrap();
+    }
+    fs::write(folder.join(".Trashes/old.scsyndef"), def("step")).unwrap();
     for (file, name) in
         [("a.scsyndef", "level"), ("deep/b.scsyndef", "ping"), ("c.txt", "step"), ("x.scsyndef", "x")]
     {
@@ -38,7 +42,7 @@ fn a_bad_file_does_not_keep_its_neighbours_out() {
         "/d_loadDir $",
         "/d_removed level; /fail /d_loadDir *x.scsyndef*'Theremin' not installed*; /done /d_loadDir",
     );
-    rig.check("/status", "/status.reply 1 0 0 1 2 *");
+    rig.check("/d_load $/deep/*; /status", "/status.reply 1 0 0 1 2 *; /d_removed ping; /done /d_load");
     rig.check("/d_load $/absent.scsyndef", "/fail /d_load could not load '*absent.scsyndef'*");
 
     let mut booted = Rig::with(|options, _| options.def_folders = vec![folder]);

@@ -2,9 +2,11 @@
 //!
 //! Every block of every test also checks that the audio thread has neither allocated nor freed.
 
+mod bounds;
 mod buffers;
 mod clients;
 mod controls;
+mod core;
 mod defs;
 mod faults;
 mod network;

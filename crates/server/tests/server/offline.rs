@@ -39,7 +39,7 @@ fn render_on(threads: usize, mut score: &[u8]) -> Rendered {
 #[test]
 fn a_render_ends_with_the_block_of_its_last_bundle() {
     let rendered = render(&score(&[(0.0, "/d_recv <step>"), (0.01, "/s_new step 10 0 0"), (1.0, "/none")]));
-    assert_eq!(rendered.outcome.unwrap(), Summary { frames: 48_064, failures: 0, missing: 0 });
+    assert_eq!(rendered.outcome.unwrap(), Summary { frames: 48_064, ..Summary::default() });
     assert_eq!((rendered.sound.len(), &rendered.sound[479..481]), (48_064, &[0.0, 1.0][..]));
     assert_eq!(rendered.posted, "start time 0\nnextOSCPacket 0.01\nnextOSCPacket 1\n");
 }
@@ -48,7 +48,8 @@ fn a_render_ends_with_the_block_of_its_last_bundle() {
 fn what_is_missing_is_told_apart_from_other_failures() {
     let text = "/n_free 9; /s_new absent 1 0 0; /d_recv <unknown>; /b_allocRead 0 absent.wav";
     let rendered = render(&score(&[(0.0, text)]));
-    assert_eq!(rendered.outcome.unwrap(), Summary { frames: 64, failures: 4, missing: 3 });
+    let Summary { failures, missing, first_failure, .. } = rendered.outcome.unwrap();
+    assert_eq!((failures, missing, first_failure.unwrap().address.as_str()), (4, 3, "/n_free"));
     assert!(
         ["Node 9", "absent not found", "Theremin", "absent.wav"]
             .iter()

@@ -4,14 +4,13 @@ mod tcp;
 mod udp;
 mod zeroconf;
 
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener, UdpSocket};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener, TcpStream, UdpSocket};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
+use std::thread::JoinHandle;
 
 use super::intake::Intake;
+use super::{FLUSH_TIMEOUT, spawn};
 use crate::Error;
-use crate::courier::Link;
 
 /// Where a server listens.
 #[derive(Clone, Debug)]
@@ -69,65 +68,53 @@ impl Sockets {
         Ports { udp: udp.map(|address| address.port()), tcp: tcp.map(|address| address.port()) }
     }
 
-    pub fn listen(self, network: &Network, intake: &Arc<Intake>) -> Result<Listening, Error> {
-        let ports = self.ports();
-        let announced = network.announce && !network.address.is_loopback();
-        Ok(Listening {
-            ports,
-            _udp: self.udp.map(|socket| udp::Service::start(socket, intake)).transpose()?,
-            _tcp: self
-                .tcp
-                .map(|socket| tcp::Service::start(socket, network.password.clone(), intake))
-                .transpose()?,
-            _announcement: announced
-                .then(|| zeroconf::announce(network.address, ports, &intake.console))
-                .flatten(),
-        })
+    pub fn listen(self, network: &Network, intake: &Arc<Intake>) -> Result<Listener, Error> {
+        let (ports, announced) = (self.ports(), network.announce && !network.address.is_loopback());
+        let _announcement =
+            announced.then(|| zeroconf::announce(network.address, ports, &intake.console)).flatten();
+        let mut listener = Listener { ports, intake: intake.clone(), udp: None, tcp: None, _announcement };
+        if let Some(socket) = self.udp.map(Arc::new) {
+            let (theirs, intake) = (socket.clone(), intake.clone());
+            listener.udp = Some((socket, spawn("udp", move || udp::listen(&theirs, &intake))?));
+        }
+        if let (Some(socket), Some(port)) = (self.tcp, ports.tcp) {
+            let (password, intake) = (network.password.clone(), intake.clone());
+            let thread = spawn("tcp", move || tcp::listen(&socket, password, &intake))?;
+            listener.tcp = Some((SocketAddr::new(network.address, port), thread));
+        }
+        Ok(listener)
     }
 }
 
-/// Sockets that are being read. Dropping this closes the intake, and frees their ports.
-pub(super) struct Listening {
+/// The threads that read the sockets. Dropping this closes the intake, and frees the ports.
+pub(super) struct Listener {
     pub ports: Ports,
+    intake: Arc<Intake>,
+    udp: Option<(Arc<UdpSocket>, JoinHandle<()>)>,
+    tcp: Option<(SocketAddr, JoinHandle<()>)>,
     _announcement: Option<zeroconf::Announcement>,
-    _udp: Option<udp::Service>,
-    _tcp: Option<tcp::Service>,
 }
 
-/// Where this computer reaches a socket of its own, to wake the thread that waits on it.
+impl Drop for Listener {
+    /// Wakes each thread by knocking on its socket.
+    fn drop(&mut self) {
+        self.intake.close();
+        if let Some((socket, thread)) = self.udp.take() {
+            _ = socket.local_addr().and_then(|bound| socket.send_to(&[], own_address(bound)));
+            _ = thread.join();
+        }
+        if let Some((bound, thread)) = self.tcp.take()
+            && TcpStream::connect_timeout(&own_address(bound), FLUSH_TIMEOUT).is_ok()
+        {
+            _ = thread.join();
+        }
+    }
+}
+
+/// Where this computer reaches a socket of its own.
 fn own_address(mut bound: SocketAddr) -> SocketAddr {
     if bound.ip().is_unspecified() {
         bound.set_ip(if bound.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
     }
     bound
-}
-
-type Receive = dyn Fn(&[u8]) + Send + Sync;
-
-/// The way to a client in this process.
-pub(super) struct Direct {
-    receive: Box<Receive>,
-    closed: AtomicBool,
-}
-
-impl Direct {
-    pub fn new(receive: impl Fn(&[u8]) + Send + Sync + 'static) -> Self {
-        Self { receive: Box::new(receive), closed: AtomicBool::new(false) }
-    }
-
-    pub fn close(&self) {
-        self.closed.store(true, Relaxed);
-    }
-}
-
-impl Link for Direct {
-    fn send(&self, packet: &[u8]) {
-        if !self.is_closed() {
-            (self.receive)(packet);
-        }
-    }
-
-    fn is_closed(&self) -> bool {
-        self.closed.load(Relaxed)
-    }
 }

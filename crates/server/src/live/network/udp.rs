@@ -4,18 +4,14 @@ use std::collections::HashMap;
 use std::io;
 use std::net::{SocketAddr, UdpSocket};
 use std::sync::Arc;
-use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use linac_protocol::{Message, message};
+use linac_core::{ClientId, Failure};
+use linac_protocol::Message;
 use socket2::SockRef;
 
-use super::own_address;
-use crate::Error;
-use crate::courier::Link;
 use crate::live::intake::Intake;
-use crate::live::{spawn, system};
-use crate::parcel::ClientId;
+use crate::live::system;
 
 const MAX_DATAGRAM_BYTES: usize = 65_507;
 /// What the system is asked to hold for a burst. It may grant less.
@@ -34,66 +30,34 @@ pub fn bind(address: SocketAddr) -> io::Result<UdpSocket> {
     Ok(socket)
 }
 
-/// The way back to one sender. It keeps the port open no longer than the service does.
-struct Sender {
-    socket: std::sync::Weak<UdpSocket>,
-    address: SocketAddr,
-}
-
-impl Link for Sender {
-    fn send(&self, packet: &[u8]) {
-        let Some(socket) = self.socket.upgrade() else { return };
-        if packet.len() <= MAX_DATAGRAM_BYTES {
-            _ = socket.send_to(packet, self.address);
-        } else if let Ok(reply) = Message::parse(packet) {
-            let reason =
-                format!("the reply has {} bytes, too large for UDP: ask for less, or use TCP", packet.len());
-            _ = socket.send_to(
-                &message!("/fail", reply.address.to_string().as_str(), reason.as_str()),
-                self.address,
-            );
-        }
+fn reply(socket: &UdpSocket, packet: &[u8], address: SocketAddr) {
+    if packet.len() <= MAX_DATAGRAM_BYTES {
+        _ = socket.send_to(packet, address);
+    } else if let Ok(reply) = Message::parse(packet) {
+        let reason =
+            format!("the reply has {} bytes, too large for UDP: ask for less, or use TCP", packet.len());
+        _ = socket.send_to(&Failure::new(ClientId::NOBODY, reply.address, reason).to_packet(), address);
     }
 }
 
-pub struct Service {
-    socket: Arc<UdpSocket>,
-    intake: Arc<Intake>,
-    thread: Option<JoinHandle<()>>,
-}
-
-impl Service {
-    pub fn start(socket: UdpSocket, intake: &Arc<Intake>) -> Result<Self, Error> {
-        let (socket, intake) = (Arc::new(socket), intake.clone());
-        let theirs = (socket.clone(), intake.clone());
-        Ok(Self { socket, intake, thread: Some(spawn("udp", move || read(&theirs.0, &theirs.1))?) })
-    }
-}
-
-impl Drop for Service {
-    fn drop(&mut self) {
-        self.intake.close();
-        _ = self.socket.local_addr().and_then(|bound| self.socket.send_to(&[], own_address(bound)));
-        _ = self.thread.take().map(JoinHandle::join);
-    }
-}
-
-fn read(socket: &Arc<UdpSocket>, intake: &Intake) {
-    let mut senders: HashMap<SocketAddr, (ClientId, Arc<Sender>)> = HashMap::new();
+/// Reads datagrams until the intake is closed. The port is freed with the last strong handle to the socket.
+pub fn listen(socket: &Arc<UdpSocket>, intake: &Intake) {
+    let mut senders: HashMap<SocketAddr, ClientId> = HashMap::new();
     let (mut datagram, mut checked, mut dropped) = (vec![0; 1 << 16], Instant::now(), 0);
     while intake.is_open() {
         // Some systems report here that an earlier reply found nobody, which is no reason to stop.
         if let Ok((size @ 1.., address)) = socket.recv_from(&mut datagram) {
             if senders.len() >= MAX_SENDERS {
-                // One handle is here and one is among the peers. A third is a registration.
-                let idle = senders.extract_if(|_, (_, link)| Arc::strong_count(link) <= 2);
-                idle.for_each(|(_, (client, _))| intake.peers.remove(client));
+                let idle = senders.extract_if(|_, &mut client| !intake.clients.is_registered(client));
+                idle.for_each(|(_, client)| intake.clients.remove(client));
             }
-            let (client, link) = senders.entry(address).or_insert_with(|| {
-                let link = Arc::new(Sender { socket: Arc::downgrade(socket), address });
-                (intake.peers.add(link.clone()), link)
+            let client = senders.entry(address).or_insert_with(|| {
+                let socket = Arc::downgrade(socket);
+                intake.clients.add(move |packet| {
+                    socket.upgrade().iter().for_each(|socket| reply(socket, packet, address))
+                })
             });
-            intake.receive(&datagram[..size], *client, &**link);
+            intake.receive(&datagram[..size], *client);
         }
         if checked.elapsed() >= CHECKING_PERIOD {
             checked = Instant::now();

@@ -4,7 +4,7 @@ use linac_protocol::{Arg, Message, MessageWriter};
 
 use super::defs::def;
 
-/// Encodes `/address 1 2.0 word [ 1 2 ] <def> ( /completion )`, where a def is one of [`def`]'s.
+/// Encodes `/address 1 2.0 T word [ 1 2 ] <def> ( /completion )`, where a def is one of [`def`]'s.
 pub fn encode(text: &str) -> Vec<u8> {
     let (head, completion) = match text.split_once('(') {
         Some((head, rest)) => (head, Some(encode(&rest[..rest.rfind(')').unwrap()]))),
@@ -15,6 +15,7 @@ pub fn encode(text: &str) -> Vec<u8> {
     for word in words {
         match (word, word.parse::<i32>(), word.parse::<f32>()) {
             ("[", ..) => writer.arg(Arg::Open),
+            ("T" | "F", ..) => writer.arg(Arg::Other(word.as_bytes()[0], &[])),
             ("]", ..) => writer.arg(Arg::Close),
             (_, Ok(int), _) => writer.arg(int),
             (_, _, Ok(float)) => writer.arg(float),
