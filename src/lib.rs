@@ -12,6 +12,7 @@ pub use linac_client::{
     NewSynth, Node, Numbers, OneOrMany, OscValue, Partials, Place, Quant, Rate, Resonators, Result, Score,
     Server, Signal, Status, Synth, SynthDef, Task, TaskId, TempoClock, TempoMap, UGen, flop, ugens,
 };
+pub use linac_unit::Compat;
 
 /// What writing a UGen in Rust needs. The example `ugen` shows one.
 pub mod unit {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use linac_server::{Console, Driver, Request};
-use linac_unit::Declaration;
+use linac_unit::{Compat, Declaration};
 
 /// The rate where no device has one of its own.
 const DEFAULT_SAMPLE_RATE: u32 = 48_000;
@@ -68,6 +68,12 @@ impl Options {
     /// Makes random numbers the same in every run.
     pub fn seed(mut self, seed: i32) -> Self {
         self.server.seed = Some(seed);
+        self
+    }
+
+    /// The release of SuperCollider whose sound and replies are followed: 3.13 by default.
+    pub fn compat(mut self, release: Compat) -> Self {
+        self.server.compat = release;
         self
     }
 

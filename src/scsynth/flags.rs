@@ -8,13 +8,14 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use linac_server::{LiveOptions, Options, Request};
+use linac_unit::Compat;
 
 use super::Failure;
 
 /// What the command line asks for.
 pub enum Task {
     Help,
-    Version,
+    Version(Compat),
     Run(Box<Flags>),
 }
 
@@ -40,13 +41,14 @@ pub struct Flags {
 pub fn parse(words: impl Iterator<Item = OsString>) -> Result<Task, Failure> {
     let mut words = Words { rest: words.collect::<Vec<_>>().into_iter().peekable(), flag: String::new() };
     let mut flags = Flags::default();
+    flags.options.compat = usual_compat()?;
     flags.options.def_folders = def_folders();
     flags.options.plugin_folders = plugin_folders();
     while let Some(flag) = words.rest.next() {
         words.flag = flag.to_string_lossy().into_owned();
         match words.flag.as_str() {
             "-h" | "--help" => return Ok(Task::Help),
-            "-v" | "--version" => return Ok(Task::Version),
+            "-v" | "--version" => return Ok(Task::Version(flags.options.compat)),
             _ => flags.read(&mut words)?,
         }
     }
@@ -71,6 +73,7 @@ impl Flags {
             "-r" => options.generators = words.count()?,
             "-T" | "--threads" => options.threads = words.count()?,
             "--no-batching" => options.batching = false,
+            "--compat" => options.compat = words.parsed()?,
             "--seed" => options.seed = Some(words.parsed()?),
             "-V" => options.verbosity = words.parsed()?,
             "-P" => options.restricted_path = Some(words.value()?.into()),
@@ -157,6 +160,14 @@ impl Words {
     fn power_of_two(&mut self) -> Result<usize, Failure> {
         self.count().map(usize::next_power_of_two)
     }
+}
+
+/// The release of SuperCollider that is followed, unless `--compat` names one.
+pub fn usual_compat() -> Result<Compat, Failure> {
+    let Some(name) = env::var_os("LINAC_COMPAT").filter(|name| !name.is_empty()) else {
+        return Ok(Compat::default());
+    };
+    name.to_string_lossy().parse().map_err(|error| format!("LINAC_COMPAT={name:?}: {error}").into())
 }
 
 /// Where SynthDefs are loaded from at the start.

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use linac_server::Console;
 
 use self::flags::Task;
-pub use self::flags::{def_folders, plugin_folders, user_folder};
+pub use self::flags::{def_folders, plugin_folders, user_folder, usual_compat};
 use crate::Failure;
 
 pub const USAGE: &str = include_str!("usage.txt");
@@ -38,7 +38,7 @@ fn perform(task: Task, console: &Console) -> Result<(), Failure> {
     survive_quotas()?;
     match task {
         Task::Help => console.post(USAGE),
-        Task::Version => console.post(&(linac_server::version_line() + "\n")),
+        Task::Version(compat) => console.post(&(linac_server::version_line(compat) + "\n")),
         Task::Run(flags) => match &flags.render {
             Some(files) => render::run(&flags, files)?,
             None => serve::run(&flags)?,

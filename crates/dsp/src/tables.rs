@@ -26,11 +26,30 @@ pub fn one_plus_fraction<L: Lanes>(phase: I32<L>) -> F32<L> {
     F32::from_bits((phase & 0xFFFF) << 7 | 0x3F80_0000)
 }
 
+/// The samples of the sine table on either side of a phase.
+#[inline(always)]
+pub fn sine_cell<L: Lanes>(table: &[f32; SINE_SIZE + 1], phase: I32<L>) -> [F32<L>; 2] {
+    let cells = ((phase >> 16) & (SINE_SIZE as i32 - 1)).to_array();
+    if L::COUNT == 1 {
+        let cell = cells[0] as usize % SINE_SIZE;
+        return [table[cell].into(), table[cell + 1].into()];
+    }
+    // SAFETY: each cell has just been masked to lie below `SINE_SIZE`, and the table has one sample more. The volatile
+    // read takes an index from memory, which is quicker than from a vector.
+    unsafe {
+        F32::load_twos(|lane| table.as_ptr().add(std::ptr::read_volatile(&cells[lane]) as u32 as usize))
+    }
+}
+
 /// The sine of a phase, with the very bits that scsynth's table gives.
 #[inline(always)]
 pub fn exact_sine<L: Lanes>(phase: I32<L>) -> F32<L> {
-    let (table, cells) = (sine(), phase.to_array().map(|phase| (phase >> 16) as usize % SINE_SIZE));
-    let (here, next) =
-        (F32::<L>::from_fn(|lane| table[cells[lane]]), F32::from_fn(|lane| table[cells[lane] + 1]));
+    exact_sine_from(sine(), phase)
+}
+
+/// As [`exact_sine`], for a loop that has fetched the [`sine`] table beforehand.
+#[inline(always)]
+pub fn exact_sine_from<L: Lanes>(table: &[f32; SINE_SIZE + 1], phase: I32<L>) -> F32<L> {
+    let [here, next] = sine_cell(table, phase);
     (here * 2.0 - next) + (next - here) * one_plus_fraction(phase)
 }

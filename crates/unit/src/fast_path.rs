@@ -53,6 +53,10 @@ fast_paths! {
     ClosedFormNoise "closed-form-noise",
     /// A ramp that wraps within a block is computed from its first value, not added up.
     ClosedFormRamp "closed-form-ramps",
+    /// A naive oscillator takes its wave from a fixed-point phase, not from a double.
+    FixedPointPhase "fixed-point-phases",
+    /// Pink or grey noise is made from running sums of its draws.
+    ScannedNoise "scanned-noise",
     /// An envelope fills whole segments at once.
     VectorSegments "vector-segments",
 }

@@ -104,6 +104,12 @@ impl Wiring {
         self.0 & Self::IS_EXACT != 0
     }
 
+    /// The same wiring, which needs exactness if it has audio rate and `other` needs exactness.
+    #[inline(always)]
+    pub fn as_exact_as(self, other: Self) -> Self {
+        if self.is_audio() { Self(self.0 | other.0 & Self::IS_EXACT) } else { self }
+    }
+
     /// Whether one of the first inputs has audio rate.
     #[inline(always)]
     pub fn hears_audio(self, input: usize) -> bool {

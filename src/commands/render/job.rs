@@ -34,6 +34,9 @@ pub struct Settings {
     /// Make random numbers the same in every run
     #[arg(long, value_name = "NUMBER", allow_negative_numbers = true)]
     seed: Option<i32>,
+    /// The SuperCollider whose sound is followed: 3.13 or 3.14 [default: LINAC_COMPAT, or 3.13]
+    #[arg(long, value_name = "NUMBER")]
+    compat: Option<linac_unit::Compat>,
     /// Draw the waveform and a spectrogram
     #[arg(long, value_name = "FILE.png")]
     pub plot: Option<PathBuf>,
@@ -76,6 +79,7 @@ impl<'a> Session<'a> {
             outputs: settings.channels,
             threads: (defaults.threads / at_once).max(1),
             seed: settings.seed,
+            compat: settings.compat.map_or_else(crate::scsynth::usual_compat, Ok)?,
             def_folders: crate::scsynth::def_folders(),
             plugin_folders: crate::scsynth::plugin_folders(),
             verbosity: -1,

@@ -252,7 +252,7 @@ impl RtCommands {
             None => {}
             Status => self.tell_status(client),
             Version => {
-                version::write_reply(&mut self.events.message);
+                version::write_reply(&mut self.events.message, self.engine.world().settings().compat);
                 self.events.reply(client);
             }
             MemoryStatus => self.tell_memory(client),

@@ -125,6 +125,13 @@ impl<'a> Cx<'a> {
         self.wiring.needs_exactness()
     }
 
+    /// Whether a kernel may take a short cut that rounds in its own way. Scalar code never may: it is the reference.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn may_round<L: linac_dsp::Lanes>(&self) -> bool {
+        L::COUNT > 1 && !self.needs_exactness()
+    }
+
     /// The figures of the unit's rate.
     #[inline(always)]
     pub fn timing(&self) -> &'a Timing {

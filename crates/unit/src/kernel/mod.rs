@@ -58,6 +58,9 @@ macro_rules! life_cycle {
     ($first:ident) => {
         /// Where its first sample comes from.
         const FIRST: First = First::$first;
+        /// The same under SuperCollider 3.14, in which many UGens no longer move on as they start.
+        #[doc(hidden)]
+        const FIRST_IN_3_14: First = Self::FIRST;
         /// What it does when its synth is removed. Only its own state may be read then, not its inputs.
         const FINISH: Option<fn(&mut Self, &Cx)> = None;
 
@@ -280,7 +283,13 @@ macro_rules! kernel {
             crowds: false,
             finishes: <$unit as $kind>::FINISH.is_some(),
             // SAFETY: the site holds this kernel, so it has room for the state.
-            start: |cx| unsafe { place(cx, <$unit as $kind>::start(cx)?, <$unit as $kind>::FIRST, $once) },
+            start: |cx| unsafe {
+                let first = match cx.compat() {
+                    crate::Compat::V3_13 => <$unit as $kind>::FIRST,
+                    crate::Compat::V3_14 => <$unit as $kind>::FIRST_IN_3_14,
+                };
+                place(cx, <$unit as $kind>::start(cx)?, first, $once)
+            },
             finish: |cx| {
                 if let Some(finish) = <$unit as $kind>::FINISH {
                     // SAFETY: the site holds this kernel, and only units that have started are finished.
@@ -342,7 +351,7 @@ impl<U: Recursive> Pick for Across<U> {
 }
 
 fn all_have(sites: &[Site], wiring: Wiring) -> bool {
-    sites.iter().all(|site| site.wiring == wiring)
+    sites.iter().all(|site| site.wiring == wiring.as_exact_as(site.wiring))
 }
 
 fn drive_plain<U: Plain>(_: SimdLevel, sites: &[Site], _: usize) -> fn(&Batch) {

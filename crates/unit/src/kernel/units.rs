@@ -35,7 +35,7 @@ impl<'a, U> Units<'a, U> {
             batch.part,
             true,
             #[inline(always)]
-            |first, seats| run(Self::new(first.wired(wiring), seats)),
+            |first, seats| run(Self::new(first.wired(wiring.as_exact_as(first.wiring)), seats)),
         );
     }
 

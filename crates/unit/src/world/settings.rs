@@ -1,6 +1,8 @@
 //! What is fixed when a server starts.
 
 use std::f64::consts::TAU;
+use std::fmt;
+use std::str::FromStr;
 
 use linac_dsp::SimdLevel;
 
@@ -13,6 +15,24 @@ pub enum Compat {
     V3_13,
     /// 3.14.
     V3_14,
+}
+
+impl fmt::Display for Compat {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::V3_13 => "3.13",
+            Self::V3_14 => "3.14",
+        })
+    }
+}
+
+impl FromStr for Compat {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let named = [Self::V3_13, Self::V3_14].into_iter().find(|release| release.to_string() == text);
+        named.ok_or("the release must be 3.13 or 3.14")
+    }
 }
 
 /// The sizes and rates of a [`World`](crate::World).
