@@ -141,7 +141,7 @@ impl Engine {
                     let (def, owner) = (self.defs[synth.def].name(), synth.owner);
                     observer.hear(News::Failed { node, def, owner, ugen, reason });
                 }
-                self.end(key);
+                self.fail(key);
             }
             Effect::Trigger { node, id, value } => observer.hear(News::Trigger { node, id, value }),
             Effect::Reply { node, name, id, values } => {

@@ -16,13 +16,13 @@ pub enum Assignment {
 }
 
 impl Engine {
-    /// Changes a run of controls in a synth, or in each synth below a group.
+    /// Changes neighbouring controls, from `control` on, in a synth or in each synth below a group.
     #[inline]
     pub fn assign(
         &mut self,
         top: NodeKey,
         control: Control<'_>,
-        run: impl Iterator<Item = Assignment> + Clone,
+        assignments: impl Iterator<Item = Assignment> + Clone,
     ) {
         let settings = self.world.settings();
         let exists = |mapping| match mapping {
@@ -34,7 +34,7 @@ impl Engine {
         while let Some(key) = cursor {
             cursor = self.tree.step_into(key, top);
             let Some(synth) = &mut self.tree[key].synth else { continue };
-            for (index, assignment) in self.defs[synth.def].span(control).zip(run.clone()) {
+            for (index, assignment) in self.defs[synth.def].span(control).zip(assignments.clone()) {
                 match assignment {
                     Assignment::Value(value) => synth.voice.set_control(index, value),
                     Assignment::Map(mapping) if exists(mapping) => synth.voice.map_control(index, mapping),
@@ -44,9 +44,9 @@ impl Engine {
         }
     }
 
-    /// Gives a command to a unit of a synth, and returns whether that knows it.
+    /// Gives a `/u_cmd` to one unit of a synth. Returns false if the unit lacks the command, or the synth has failed.
     pub fn command_unit(&mut self, key: NodeKey, unit: usize, command: UnitCommand<'_>) -> bool {
-        let synth = self.tree[key].synth.as_mut();
+        let synth = self.tree[key].synth.as_mut().filter(|synth| !synth.has_failed);
         // SAFETY: it was made for this world.
         synth
             .is_some_and(|synth| unsafe { self.runner.command(&mut synth.voice, &self.world, unit, command) })

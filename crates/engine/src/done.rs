@@ -1,83 +1,65 @@
 //! Done actions: what a unit that has finished may do to the tree.
+//!
+//! The numbers are scsynth's. A node that an action ends is only marked here, and is freed at its next turn.
 
-use crate::{Engine, Node, NodeKey, Observer};
+use crate::{Engine, NodeKey, Observer};
 
-/// Who else a done action touches.
+/// What a done action does to one other node.
 #[derive(Clone, Copy)]
-enum Whom {
-    Nobody,
-    Previous,
-    Next,
-    AllPrevious,
-    AllNext,
-    Siblings,
-}
-
-/// What happens to them.
-#[derive(Clone, Copy)]
-enum Fate {
+enum Treatment {
     End,
-    /// A group loses its children, and a synth ends.
-    Empty,
-    /// A group loses the synths below it, and a synth ends.
-    LoseSynths,
+    /// As `/g_freeAll`. A synth ends instead.
+    FreeChildren,
+    /// As `/g_deepFree`. A synth ends instead.
+    FreeSynths,
     Pause,
     Resume,
-}
-
-const PAUSE_SELF: i32 = 1;
-const END_GROUP: i32 = 14;
-
-/// What an action does besides ending its own synth.
-fn besides_ending(action: i32) -> Option<(Whom, Fate)> {
-    Some(match action {
-        2 => (Whom::Nobody, Fate::End),
-        3 => (Whom::Previous, Fate::End),
-        4 => (Whom::Next, Fate::End),
-        5 => (Whom::Previous, Fate::Empty),
-        6 => (Whom::Next, Fate::Empty),
-        7 => (Whom::AllPrevious, Fate::End),
-        8 => (Whom::AllNext, Fate::End),
-        9 => (Whom::Previous, Fate::Pause),
-        10 => (Whom::Next, Fate::Pause),
-        11 => (Whom::Previous, Fate::LoseSynths),
-        12 => (Whom::Next, Fate::LoseSynths),
-        13 => (Whom::Siblings, Fate::End),
-        15 => (Whom::Next, Fate::Resume),
-        _ => return None,
-    })
 }
 
 impl Engine {
     /// Carries out the done action of a unit in `synth`. Unknown numbers do nothing.
     pub(crate) fn done_action(&mut self, synth: NodeKey, action: i32, observer: &mut dyn Observer) {
-        let Some((whom, fate)) = besides_ending(action) else {
-            match (action, self.tree[synth].parent()) {
-                (PAUSE_SELF, _) => self.set_running(synth, false, observer),
-                (END_GROUP, Some(group)) => self.end(group),
-                _ => {}
-            }
-            return;
-        };
-        self.end(synth);
         let node = &self.tree[synth];
-        let (mut cursor, onward): (_, fn(&Node) -> _) = match whom {
-            Whom::Nobody => return,
-            Whom::Previous => (node.previous(), |_| None),
-            Whom::Next => (node.next(), |_| None),
-            Whom::AllPrevious => (node.previous(), Node::previous),
-            Whom::AllNext => (node.next(), Node::next),
-            Whom::Siblings => (node.parent().and_then(|group| self.tree[group].head()), Node::next),
-        };
-        while let Some(key) = cursor {
-            cursor = onward(&self.tree[key]);
-            match (fate, self.tree[key].is_group()) {
-                (Fate::Empty, true) => self.free_children(key, observer),
-                (Fate::LoseSynths, true) => self.free_synths(key, observer),
-                (Fate::End | Fate::Empty | Fate::LoseSynths, _) => self.end(key),
-                (Fate::Pause, _) => self.set_running(key, false, observer),
-                (Fate::Resume, _) => self.set_running(key, true, observer),
+        let (previous, next, group) = (node.previous(), node.next(), node.parent());
+        if matches!(action, 2..=13 | 15) {
+            self.end(synth);
+        }
+        match action {
+            1 => self.set_running(synth, false, observer),
+            3 => self.act_on(previous, Treatment::End, observer),
+            4 => self.act_on(next, Treatment::End, observer),
+            5 => self.act_on(previous, Treatment::FreeChildren, observer),
+            6 => self.act_on(next, Treatment::FreeChildren, observer),
+            7 => self.tree.end_with_earlier(synth),
+            8 => {
+                let mut later = next;
+                while let Some(key) = later {
+                    later = self.tree[key].next();
+                    self.end(key);
+                }
             }
+            9 => self.act_on(previous, Treatment::Pause, observer),
+            10 => self.act_on(next, Treatment::Pause, observer),
+            11 => self.act_on(previous, Treatment::FreeSynths, observer),
+            12 => self.act_on(next, Treatment::FreeSynths, observer),
+            13 => {
+                let last = group.and_then(|group| self.tree[group].tail());
+                self.tree.end_with_earlier(last.unwrap_or(synth));
+            }
+            14 => self.act_on(group, Treatment::End, observer),
+            15 => self.act_on(next, Treatment::Resume, observer),
+            _ => {}
+        }
+    }
+
+    fn act_on(&mut self, node: Option<NodeKey>, treatment: Treatment, observer: &mut dyn Observer) {
+        let Some(key) = node else { return };
+        match (treatment, self.tree[key].is_group()) {
+            (Treatment::FreeChildren, true) => self.free_children(key, observer),
+            (Treatment::FreeSynths, true) => self.free_synths(key, observer),
+            (Treatment::End | Treatment::FreeChildren | Treatment::FreeSynths, _) => self.end(key),
+            (Treatment::Pause, _) => self.set_running(key, false, observer),
+            (Treatment::Resume, _) => self.set_running(key, true, observer),
         }
     }
 }

@@ -21,7 +21,7 @@ pub enum Placement {
 
 impl Engine {
     /// Makes a synth, which starts within the next block at the current [offset](Self::set_offset).
-    /// The observer is given `owner` back if it fails.
+    /// If it fails later, the observer is told so with `owner`.
     pub fn new_synth(
         &mut self,
         def: DefKey,
@@ -40,7 +40,8 @@ impl Engine {
         self.world.synths.update(|count| count + 1);
         self.units += source.units;
         self.defs.retain(def);
-        Ok(self.place(id, Some(Synth { voice, def, owner, blamed: false }), group, placement, observer))
+        let synth = Synth { voice, def, owner, has_failed: false, blamed: false };
+        Ok(self.place(id, Some(synth), group, placement, observer))
     }
 
     /// Makes a group. One that is already in that parent stays where it is, and is announced again.
@@ -57,12 +58,9 @@ impl Engine {
                     return Err(error);
                 };
                 let parent = self.tree.group_at(position);
-                let again = |&key: &NodeKey| self.tree[key].is_group() && self.tree[key].parent() == parent;
-                observer.node_changed(
-                    Change::Made,
-                    &self.tree,
-                    self.tree.find(id).filter(again).ok_or(error)?,
-                );
+                let is_same = |&key: &NodeKey| self.tree[key].is_group() && self.tree[key].parent() == parent;
+                let existing = self.tree.find(id).filter(is_same).ok_or(error)?;
+                observer.node_changed(Change::Made, &self.tree, existing);
             }
         }
         Ok(())
@@ -92,18 +90,21 @@ impl Engine {
         }
     }
 
-    /// Resumes or pauses a node. As in scsynth, pausing spares a node that was about to end.
+    /// Resumes or pauses a node, unless it is a synth that has failed.
+    ///
+    /// As in scsynth, pausing spares a node that was about to end, and a synth that is paused before its first turn
+    /// cannot be resumed until it has had that turn.
     pub fn set_running(&mut self, key: NodeKey, running: bool, observer: &mut dyn Observer) {
         let node = &mut self.tree[key];
-        if running != matches!(node.turn, Turn::Paused | Turn::StartPaused) {
-            return;
-        }
-        let (turn, change) = match &node.synth {
-            _ if running => (Turn::Run, Change::Resumed),
-            Some(synth) if !synth.voice.is_started() => (Turn::StartPaused, Change::Paused),
-            _ => (Turn::Paused, Change::Paused),
+        let (turn, change) = match (running, node.turn, &node.synth) {
+            (_, _, Some(Synth { has_failed: true, .. })) => return,
+            (true, Turn::Paused, _) => (Turn::Run, Change::Resumed),
+            (true, ..) | (false, Turn::Paused | Turn::StartPaused, _) => return,
+            (false, _, Some(synth)) if !synth.voice.is_started() => (Turn::StartPaused, Change::Paused),
+            (false, ..) => (Turn::Paused, Change::Paused),
         };
         node.turn = turn;
+        self.tree.note_survivor(Some(key));
         observer.node_changed(change, &self.tree, key);
     }
 
@@ -122,7 +123,8 @@ impl Engine {
         }
     }
 
-    /// Frees all in a group. They end in order, each outside any group and after its own children.
+    /// Frees all in a group, in order, and children before their group. As in scsynth, each is unlinked before the
+    /// observer hears of its end, so its `/n_end` names no neighbours.
     pub fn free_children(&mut self, top: NodeKey, observer: &mut dyn Observer) {
         let mut group = top;
         loop {
@@ -140,10 +142,15 @@ impl Engine {
 
     /// Frees every synth below a group, and leaves the groups.
     pub fn free_synths(&mut self, top: NodeKey, observer: &mut dyn Observer) {
-        let mut cursor = self.tree[top].head();
+        let mut cursor = Some(top);
         while let Some(key) = cursor {
-            cursor = self.tree.step_into(key, top);
-            if !self.tree[key].is_group() {
+            let is_group = self.tree[key].is_group();
+            cursor = if is_group && self.tree.begin_freeing_synths(key) {
+                self.tree.step_into(key, top)
+            } else {
+                self.tree.step_over(key, top)
+            };
+            if !is_group {
                 self.tree.unlink(key);
                 self.delete(key, observer);
             }
@@ -157,9 +164,17 @@ impl Engine {
         }
     }
 
+    /// Marks a synth to be freed at its next turn, whatever is asked of it until then.
+    pub(crate) fn fail(&mut self, key: NodeKey) {
+        if let Some(synth) = &mut self.tree[key].synth {
+            synth.has_failed = true;
+            self.end(key);
+        }
+    }
+
     /// Checks that a node can be made, and gives its id and its group.
     fn admit(&mut self, id: i32, placement: Placement) -> Result<(i32, NodeKey), Error> {
-        let (group, gives_way) = match placement {
+        let (group, yields_id) = match placement {
             Placement::At(position) => (self.tree.group_at(position).ok_or(Error::BesideRoot)?, None),
             Placement::Replacing { node, quietly } => {
                 (self.tree[node].parent().ok_or(Error::ReplaceRoot)?, quietly.then_some(node))
@@ -168,7 +183,7 @@ impl Engine {
         let id = match id {
             AUTOMATIC_ID => self.tree.automatic_id(),
             ..0 => return Err(Error::ReservedId),
-            _ if self.tree.find(id).is_some_and(|key| Some(key) != gives_way) => {
+            _ if self.tree.find(id).is_some_and(|key| Some(key) != yields_id) => {
                 return Err(Error::DuplicateId(id));
             }
             _ => id,
@@ -179,6 +194,7 @@ impl Engine {
         Ok((id, group))
     }
 
+    /// Adds a node that has been [admitted](Self::admit) to the tree.
     fn place(
         &mut self,
         id: i32,

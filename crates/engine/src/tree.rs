@@ -1,4 +1,4 @@
-//! The node tree: who holds whom, in which order, under which id.
+//! The node tree: groups and synths, linked in their order of execution and found by id.
 
 use std::num::NonZeroU32;
 
@@ -58,8 +58,10 @@ pub(crate) enum Turn {
 pub(crate) struct Synth {
     pub voice: Voice,
     pub def: DefKey,
-    /// Who made it.
+    /// The client that made it, which hears if it fails.
     pub owner: u32,
+    /// Whether a unit has failed. Nothing then keeps it from being freed at its next turn.
+    pub has_failed: bool,
     /// Whether it has been named for making NaN or infinity.
     pub blamed: bool,
 }
@@ -73,6 +75,10 @@ pub struct Node {
     head: Option<NodeKey>,
     tail: Option<NodeKey>,
     pub(crate) turn: Turn,
+    /// Whether it and all before it in its group are known to be marked [`Turn::Delete`].
+    ends_with_earlier: bool,
+    /// Whether it is a group that is known to have no synth below it. All groups below it then have this too.
+    has_no_synths: bool,
     pub(crate) synth: Option<Synth>,
 }
 
@@ -118,8 +124,9 @@ pub struct Tree {
     nodes: Slab<Node>,
     limit: usize,
     last_automatic_id: i32,
+    /// The id of the node made last.
     latest_id: i32,
-    /// Whether a node may have changed, come or gone since this was cleared.
+    /// Set whenever a node is borrowed mutably. While it stays clear, a block can repeat the last one's schedule.
     pub(crate) is_touched: bool,
 }
 
@@ -161,13 +168,13 @@ impl Tree {
         })
     }
 
-    /// The node that runs after `key` has begun, if it lies below `top`.
+    /// The next node of a depth-first walk below `top`: the first child of `key`, or else what follows `key`.
     #[inline]
     pub(crate) fn step_into(&self, key: NodeKey, top: NodeKey) -> Option<NodeKey> {
         self[key].head.or_else(|| self.step_over(key, top))
     }
 
-    /// The node that runs after `key` and all in it, if it lies below `top`.
+    /// As [`step_into`](Self::step_into), but past the children of `key`.
     #[inline]
     pub(crate) fn step_over(&self, mut key: NodeKey, top: NodeKey) -> Option<NodeKey> {
         while key != top {
@@ -199,9 +206,36 @@ impl Tree {
     }
 
     /// Whether `key` is `group` or lies below it.
+    ///
+    /// A node lies no more levels below a group than that has nodes, so the climb stops when a walk through the group
+    /// does. Moving a small group to a deep place is therefore as quick as moving a large one to a shallow place.
     pub(crate) fn is_within(&self, key: NodeKey, group: NodeKey) -> bool {
-        let mut ancestors = std::iter::successors(Some(key), |&key| self[key].parent);
-        key == group || (self[group].head.is_some() && ancestors.any(|key| key == group))
+        let ancestors = std::iter::successors(Some(key), |&key| self[key].parent);
+        ancestors.zip(self.descend(group)).any(|(ancestor, _)| ancestor == group)
+    }
+
+    /// Marks a node and all before it in its group to be freed. It stops where an earlier call has been, so that a
+    /// group in which every synth does this takes linear time.
+    pub(crate) fn end_with_earlier(&mut self, last: NodeKey) {
+        let mut cursor = Some(last);
+        while let Some(key) = cursor.filter(|&key| !self[key].ends_with_earlier) {
+            let node = &mut self[key];
+            (node.turn, node.ends_with_earlier) = (Turn::Delete, true);
+            cursor = node.previous;
+        }
+    }
+
+    /// Notes that a node which is not marked to be freed now stands at or before `cursor`.
+    pub(crate) fn note_survivor(&mut self, mut cursor: Option<NodeKey>) {
+        while let Some(key) = cursor.filter(|&key| self[key].ends_with_earlier) {
+            self[key].ends_with_earlier = false;
+            cursor = self[key].next;
+        }
+    }
+
+    /// Notes that the caller frees every synth below a group. Returns false if that is known to be done already.
+    pub(crate) fn begin_freeing_synths(&mut self, group: NodeKey) -> bool {
+        !std::mem::replace(&mut self[group].has_no_synths, true)
     }
 
     /// The group that a node put at `position` would be in.
@@ -225,7 +259,18 @@ impl Tree {
     /// Makes a node that is in no group yet.
     pub(crate) fn insert(&mut self, id: i32, synth: Option<Synth>) -> NodeKey {
         let (parent, previous, next, head, tail) = Default::default();
-        let slot = self.nodes.insert(Node { id, parent, previous, next, head, tail, turn: Turn::Run, synth });
+        let slot = self.nodes.insert(Node {
+            id,
+            parent,
+            previous,
+            next,
+            head,
+            tail,
+            turn: Turn::Run,
+            ends_with_earlier: false,
+            has_no_synths: false,
+            synth,
+        });
         self.nodes.index.insert(hash_id(id), slot);
         self.latest_id = id;
         NodeKey::new(slot)
@@ -255,6 +300,13 @@ impl Tree {
         self[key].parent = Some(group);
         self.join(group, previous, Some(key));
         self.join(group, Some(key), next);
+        self[key].ends_with_earlier = false;
+        self.note_survivor(next);
+        let mut above = Some(group);
+        while let Some(group) = above.filter(|&group| self[group].has_no_synths) {
+            self[group].has_no_synths = false;
+            above = self[group].parent;
+        }
     }
 
     /// Takes a node out of its group.
