@@ -16,7 +16,7 @@ inputs! {
 
 ugens! {
     /// Folds a signal back on itself, along a sine.
-    "SineFold"(Folding) [ar, kr] -> 1 => |_| Form::plain::<SineFold>();
+    "SineFold"(Folding) [ar, kr] -> 1 => |_| Form::plain_send::<SineFold>();
 }
 
 /// Its state would go here. It runs on the audio thread, so it must not allocate, lock or wait.

@@ -16,10 +16,12 @@ pub use linac_unit::Compat;
 
 /// What writing a UGen in Rust needs. The example `ugen` shows one.
 pub mod unit {
+    pub use linac_unit::panics::PanicAllocator;
     pub use linac_unit::prelude::{
-        Cx, Edge, Failure, First, Form, Input, Memory, Mode, Plain, Rate, Resource, Samples, Shape, Started,
-        Timing, inputs, ugens,
+        Cx, Edge, Failure, First, Form, Input, Memory, Mode, Rate, Resource, Samples, Shape, Started, Timing,
+        inputs, ugens,
     };
+    pub use linac_unit::user::Plain;
     pub use linac_unit::{Buffer, Declaration};
 }
 

@@ -58,13 +58,13 @@ pub struct Form {
 }
 
 impl Form {
-    fn new(kernel: Result<Kernel, String>) -> Self {
+    pub(crate) fn new(kernel: Result<Kernel, String>) -> Self {
         Self { kernel, effects: Effects::default(), prepared: None }
     }
 
     /// Runs in scalar code, one unit at a time.
     pub fn plain<U: Plain>() -> Self {
-        Self::new(Ok(Kernel::plain::<U>()))
+        Self::new(Ok(U::kernel()))
     }
 
     /// Runs with vectors along time.
@@ -85,6 +85,14 @@ impl Form {
     /// Runs when it is pulled.
     pub fn demand<U: Demand>() -> Self {
         Self::new(Ok(Kernel::demand::<U>()))
+    }
+
+    /// The form as a def may use it. Of a [user's](crate::user), all is dropped that memory safety would rest on.
+    #[doc(hidden)]
+    pub fn vetted(self) -> Self {
+        let Ok(Kernel { users: Some(kernel), .. }) = self.kernel else { return self };
+        let effects = Effects { seeds: self.effects.seeds, ..Effects::default() };
+        Self { kernel: Ok(kernel()), effects, ..self }.unknown().draws()
     }
 
     /// Refuses the def. The message names the UGen, and goes on with `reason`.

@@ -8,7 +8,7 @@ use std::ptr::NonNull;
 
 use linac_dsp::Generator;
 
-use crate::cx::{FUEL, LocalBus, Locals};
+use crate::cx::{FUEL, Link, LocalBus, Locals};
 pub use crate::site::{NEAR_INPUTS, Particulars, Port, Site};
 use crate::{Cx, FastPathCounts, Mapping, Outbox, Pool, World};
 
@@ -16,7 +16,7 @@ use crate::{Cx, FastPathCounts, Mapping, Outbox, Pool, World};
 #[repr(C, align(16))]
 pub struct Header {
     /// A slot that stays zero, for inputs that do not exist.
-    zero: f32,
+    zero: Cell<f32>,
     /// The node's id.
     pub node: Cell<i32>,
     /// Its place in this block's order.
@@ -44,7 +44,7 @@ pub struct Header {
     /// How many more pulls may serve the present demand.
     pub(crate) fuel: Cell<u32>,
     /// The last of its units' allocations. Each starts with a pointer to the one before.
-    pub(crate) allocations: Cell<Option<NonNull<u8>>>,
+    pub(crate) allocations: Cell<Option<NonNull<Link>>>,
     pub(crate) locals: Locals,
     pub(crate) local_buses: [Cell<Option<LocalBus<'static>>>; 2],
 }
@@ -73,7 +73,7 @@ impl Header {
     /// The header of a synth that has not started.
     pub fn new(node: i32, seed: i32, controls_at: u32, controls: u32) -> Self {
         Self {
-            zero: 0.0,
+            zero: Cell::new(0.0),
             node: Cell::new(node),
             turn: Cell::new(0),
             renamed: Cell::default(),
@@ -99,13 +99,8 @@ impl Header {
     /// # Safety
     /// They allocated from `pool`, and never run again.
     pub unsafe fn free_allocations(&self, pool: &Pool) {
-        while let Some(place) = self.allocations.get() {
-            // SAFETY: each allocation starts with the link to the one before.
-            unsafe {
-                self.allocations.set(place.cast().read());
-                pool.free(place);
-            }
-        }
+        // SAFETY: the list holds just what those units allocated, and is emptied.
+        unsafe { Link::free_all(self.allocations.take(), pool) }
     }
 }
 

@@ -14,9 +14,11 @@ mod form;
 pub mod frame;
 mod fusion;
 mod kernel;
+pub mod panics;
 mod registry;
 mod signal;
 mod site;
+pub mod user;
 mod world;
 
 pub use block::Block;

@@ -8,6 +8,7 @@ mod graphs;
 mod handles;
 mod live;
 mod quant;
+mod user_ugens;
 
 use linac::{Error, ErrorKind};
 

@@ -165,6 +165,7 @@ fn choose_form(
             needs_exactness,
             settings,
         })
+        .vetted()
     };
     let mut form = form_at(rate);
     // sclang's `poll` of a pattern makes ordinary UGens of demand rate. They only start.

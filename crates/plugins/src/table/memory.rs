@@ -25,10 +25,9 @@ struct Label {
 /// `size` zeroed bytes, aligned to 64.
 pub fn obtain(world: &World, size: usize) -> Option<*mut u8> {
     let whole = size.checked_add(2 * MARGIN)?;
-    let start = world.pool.allocate(whole)?.as_ptr();
+    let start = world.pool.allocate_zeroed(whole)?.as_ptr();
     // SAFETY: the allocation has `whole` bytes.
     unsafe {
-        start.write_bytes(0, whole);
         start.cast::<Label>().write(Label { seal: start.add(MARGIN).addr() ^ SEAL, size });
         Some(start.add(MARGIN))
     }
@@ -36,12 +35,9 @@ pub fn obtain(world: &World, size: usize) -> Option<*mut u8> {
 
 /// The label of `place`, if that came from [`obtain`] and has not been released.
 fn label_of(world: &World, place: *mut u8) -> Option<NonNull<Label>> {
-    let region = world.pool.region();
-    let offset = place.addr().checked_sub(region.start().addr() + MARGIN)?;
-    (offset < region.reached() && offset.is_multiple_of(MARGIN)).then_some(())?;
+    let label = NonNull::new(place.wrapping_sub(MARGIN))?.cast::<Label>();
+    (world.pool.contains(place.wrapping_sub(MARGIN)) && place.addr().is_multiple_of(MARGIN)).then_some(())?;
     // SAFETY: it lies within the pool, and is aligned.
-    let label = NonNull::new(unsafe { region.start().add(offset) })?.cast::<Label>();
-    // SAFETY: as above.
     (unsafe { label.as_ref() }.seal == place.addr() ^ SEAL).then_some(label)
 }
 

@@ -9,6 +9,7 @@ mod controls;
 mod core;
 mod defs;
 mod faults;
+mod harm;
 mod network;
 mod nodes;
 mod offline;

@@ -100,7 +100,7 @@ impl Plain for Once {
             }
             "MaxLocalBufs" => cx.reserve_local_buffers((cx.value(Most::COUNT) + 0.5) as usize)?,
             _ if samples.is_empty() => cx.warn(format_args!("no valid buffer")),
-            "ClearBuf" => samples.fill(0.0),
+            "ClearBuf" => cx.clear_buffer(cx.buffer(cx.value(Set::BUF)))?,
             _ => {
                 let values = (Set::VALUES + 1..cx.inputs())
                     .take(cx.value(Set::VALUES) as usize)

@@ -99,9 +99,19 @@ impl Cx<'_> {
         }
     }
 
+    /// Posts the message of the panic that this thread has just [caught](crate::panics::catch), if there is one.
+    #[doc(hidden)]
+    #[cold]
+    pub fn post_panic(&self) {
+        crate::panics::take_message(|text| {
+            self.post(format_args!("{} in node {} panicked at {text}\n", self.name(), self.node()));
+        });
+    }
+
     /// Ends the synth, with a report. It runs no more after this block.
     #[cold]
     pub fn fail(&self, Failure(reason): Failure) {
+        self.post_panic();
         if !self.header().failed.replace(true) {
             self.send(Effect::Failed { node: self.node(), ugen: self.name(), reason });
         }

@@ -11,7 +11,7 @@ use std::cell::Cell;
 use std::ptr::NonNull;
 
 pub(crate) use demand::FUEL;
-pub(crate) use memory::Locals;
+pub(crate) use memory::{Link, Locals};
 pub use memory::{Memory, SCRATCH_SAMPLES};
 pub use shared::{LocalBus, Mapping};
 pub use wires::Input;

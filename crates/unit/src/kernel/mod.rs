@@ -37,7 +37,8 @@ pub type Started<U> = Result<U, Failure>;
 pub enum First {
     /// It runs for one sample, and goes on from there.
     Advance,
-    /// A copy of its state runs for one sample. Memory and buffers are not copied.
+    /// A copy of its state runs for one sample. Memory and buffers are not copied. For a user's UGen, the copy comes
+    /// from a second call of `start`, with the same random numbers.
     Peek,
     /// It is whatever `start` wrote to the outputs, or zero.
     Written,
@@ -81,6 +82,12 @@ pub trait Plain: Sized + 'static {
 
     /// Computes `cx.len()` samples. Audio outputs hold rubbish until they are written; others keep their value.
     fn run(&mut self, cx: &Cx);
+
+    /// Its code. Only [users' UGens](crate::user) override this.
+    #[doc(hidden)]
+    fn kernel() -> Kernel {
+        Kernel::plain::<Self>()
+    }
 
     // The drivers are methods so that the compiler files them with the unit, and rebuilds only those that change.
     #[doc(hidden)]
@@ -270,12 +277,14 @@ pub struct Kernel {
     pub drive: fn(SimdLevel, &[Site], usize) -> Drive,
     /// For a demand unit, pulls it at a sample, or resets it.
     pub pull: Option<unsafe fn(&Cx, Option<usize>)>,
+    /// For a [user's UGen](crate::user), makes this kernel again, as that may have changed the public fields.
+    pub(crate) users: Option<fn() -> Kernel>,
 }
 
 /// The kernel of the state type `$unit`, whose trait is `$kind`.
 macro_rules! kernel {
     ($unit:ident: $kind:ident, $once:expr, $drive:expr) => {{
-        const { assert!(!std::mem::needs_drop::<$unit>() && align_of::<$unit>() <= 64) };
+        const { assert!(size_of::<$unit>() <= 1 << 30 && align_of::<$unit>() <= 64) };
         Kernel {
             id: TypeId::of::<$unit>(),
             size: size_of::<$unit>() as u32,
@@ -306,6 +315,7 @@ macro_rules! kernel {
             },
             drive: $drive,
             pull: None,
+            users: None,
         }
     }};
 }
@@ -313,15 +323,16 @@ macro_rules! kernel {
 /// Puts a new state in its place, and has `once` compute its first sample.
 #[inline(always)]
 unsafe fn place<U>(cx: &Cx, state: U, first: First, once: fn(&Batch)) -> Started<()> {
-    let place = cx.state::<U>();
-    // SAFETY: the caller's site has room for a `U`. It has no destructor, so a copy of its bytes can be put back.
+    let (place, state) = (cx.state::<U>(), std::mem::ManuallyDrop::new(state));
+    // SAFETY: the caller's site has room for a `U`. Only built-in units peek, and they own nothing that their first
+    // sample gives away, so a copy of the state's bytes can be put back.
     unsafe {
-        place.write(std::ptr::read(&state));
+        place.write(std::ptr::read(&*state));
         if first != First::Written {
             cx.run_with(once);
         }
         if first == First::Peek {
-            place.write(state);
+            place.write(std::ptr::read(&*state));
         }
     }
     Ok(())
@@ -381,6 +392,10 @@ fn drive_vector<U: Vector>(level: SimdLevel, sites: &[Site], len: usize) -> fn(&
 impl Kernel {
     pub(crate) fn plain<U: Plain>() -> Self {
         kernel!(U: Plain, U::drive::<false>, drive_plain::<U>)
+    }
+
+    pub(crate) fn users<U: Plain>() -> Self {
+        Self { users: Some(Self::users::<U>), ..Self::plain::<U>() }
     }
 
     pub(crate) fn vector<U: Vector>() -> Self {

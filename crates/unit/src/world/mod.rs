@@ -4,7 +4,9 @@ mod buffer;
 mod bus;
 mod outbox;
 mod pool;
+mod region;
 mod settings;
+mod zeroed;
 
 use std::any::Any;
 use std::cell::Cell;
@@ -17,7 +19,8 @@ use linac_dsp::cache::Apart;
 use linac_dsp::{Generator, hash};
 pub use outbox::{Effect, Outbox};
 pub(crate) use pool::ALIGN;
-pub use pool::{Pool, Region};
+pub use pool::Pool;
+pub use region::Region;
 pub use settings::{Compat, Settings, Timing};
 
 use crate::Rate;
@@ -62,6 +65,7 @@ impl World {
 
     /// A world before its first block, or `None` if the system has too little memory.
     pub fn new(settings: &Settings) -> Option<Self> {
+        crate::panics::set_hook();
         let stamps = |count| vec![Cell::new(-1); count].into();
         let (first_sum, buffers) = (settings.audio_buses + Self::VERSION_BUSES, settings.buffers.max(1));
         let audio_buses = first_sum + Self::SUM_BUSES;
@@ -85,7 +89,7 @@ impl World {
             generators: generators.collect(),
             services: Vec::new(),
             last_seed: Cell::new(hash(!settings.seed)),
-            pool: Pool::new(settings.memory)?,
+            pool: Pool::new(settings.memory, settings.realtime)?,
             outbox: Outbox::default(),
             seeded: Cell::new(false),
             synths: Cell::new(0),
@@ -129,6 +133,7 @@ impl World {
     /// Ends a block. Commands that follow belong to the next.
     pub fn advance(&mut self) {
         self.block.0 = self.block.wrapping_add(1);
+        self.pool.end_block(self.settings.block_size);
     }
 
     /// An audio bus that clients can name.

@@ -96,6 +96,16 @@ impl Outbox {
         store.add(place, effect, text, values, if fits { NOTES / 4 } else { 0 });
     }
 
+    /// Drops the effects that `work` adds, but for failures.
+    pub(crate) fn muted<R>(&self, work: impl FnOnce() -> R) -> R {
+        let before = self.0.borrow().notes.len();
+        let result = work();
+        let notes = &mut self.0.borrow_mut().notes;
+        let added = before.min(notes.len())..;
+        notes.extract_if(added, |note| !matches!(note.effect, Effect::Failed { .. })).for_each(drop);
+        result
+    }
+
     /// Whether there is nothing to apply.
     pub fn is_empty(&self) -> bool {
         let store = self.0.borrow();

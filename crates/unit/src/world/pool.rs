@@ -1,83 +1,55 @@
 //! Real-time memory.
 
-use std::alloc::{self, Layout};
-use std::cell::UnsafeCell;
+use std::alloc::Layout;
+use std::cell::{Cell, RefCell, UnsafeCell};
 use std::ptr::NonNull;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Region;
+use super::zeroed::{CHUNK, ZeroedChunks};
 
 /// The alignment of all that the pool hands out: a cache line, and the widest vector.
 pub(crate) const ALIGN: usize = 64;
-
-/// Zeroed address space that never moves. The system finds pages for it as they are first written.
-pub struct Region {
-    allocation: NonNull<u8>,
-    start: *mut u8,
-    layout: Layout,
-    reached: AtomicUsize,
-}
-
-// SAFETY: a region only owns its bytes; whoever uses them keeps those uses apart.
-unsafe impl Send for Region {}
-// SAFETY: as above.
-unsafe impl Sync for Region {}
-
-impl Region {
-    /// Reserves `size` bytes, or returns `None` if the system refuses.
-    pub fn new(size: usize) -> Option<Self> {
-        // With a small alignment the allocator takes fresh pages from the system and leaves them untouched.
-        let layout = Layout::from_size_align(size.checked_add(ALIGN)?, 8).ok()?;
-        // SAFETY: the size is not zero.
-        let allocation = NonNull::new(unsafe { alloc::alloc_zeroed(layout) })?;
-        let start = allocation.as_ptr().map_addr(|address| address.next_multiple_of(ALIGN));
-        Some(Self { allocation, start, layout, reached: AtomicUsize::new(0) })
-    }
-
-    /// The first byte, aligned to 64.
-    #[inline(always)]
-    pub fn start(&self) -> *mut u8 {
-        self.start
-    }
-
-    /// The size in bytes.
-    pub fn size(&self) -> usize {
-        self.layout.size() - ALIGN
-    }
-
-    /// How far from the start a pool has ever handed out memory. Another thread can fetch pages ahead of this.
-    pub fn reached(&self) -> usize {
-        self.reached.load(Relaxed)
-    }
-}
-
-impl Drop for Region {
-    fn drop(&mut self) {
-        // SAFETY: it was allocated with this layout.
-        unsafe { alloc::dealloc(self.allocation.as_ptr(), self.layout) }
-    }
-}
+/// The bytes that a live server clears in one block. Large requests beyond that get memory that is zero already.
+const CLEARED_PER_BLOCK: usize = 4 << 20;
+/// How far beyond its allocations the TLSF allocator may have written a header.
+const HEADER_ROOM: usize = 256;
 
 /// An allocator that takes bounded time, and frees by pointer alone.
 pub struct Pool {
     blocks: UnsafeCell<Box<rlsf::Tlsf<'static, u32, u16, 27, 16>>>,
     region: Arc<Region>,
+    /// Only a world with deadlines has these.
+    zeroed: Option<RefCell<ZeroedChunks>>,
+    /// The bytes that have been cleared in this block.
+    cleared: Cell<usize>,
+    /// How many allocations a user's UGen may still hold a [`Memory`](crate::Memory) for.
+    pub(crate) lent: Cell<usize>,
 }
 
 impl Pool {
-    /// A pool of `size` bytes, or of as many as the system will reserve.
-    pub(crate) fn new(size: usize) -> Option<Self> {
-        let mut sizes = std::iter::successors(Some(size), |size| (*size > 1 << 20).then_some(size / 2));
-        let region = Arc::new(sizes.find_map(Region::new)?);
+    /// A pool of `size` bytes, or of as many as the system will reserve. With deadlines it reserves as much again.
+    pub(crate) fn new(size: usize, has_deadlines: bool) -> Option<Self> {
+        let sizes = || std::iter::successors(Some(size), |size| (*size > 1 << 20).then_some(size / 2));
+        let region = Arc::new(sizes().find_map(Region::new)?);
+        let zeroed = if has_deadlines { Some(sizes().find_map(ZeroedChunks::new)?.into()) } else { None };
         let mut blocks = Box::new(rlsf::Tlsf::new());
         let bytes = NonNull::slice_from_raw_parts(NonNull::new(region.start())?, region.size());
         // SAFETY: the region is new, and lives as long as the allocator.
         unsafe { blocks.insert_free_block_ptr(bytes) };
-        Some(Self { blocks: UnsafeCell::new(blocks), region })
+        Some(Self { blocks: blocks.into(), region, zeroed, cleared: Cell::new(0), lent: Cell::new(0) })
     }
 
-    /// The memory that it hands out.
+    /// The memory that [`allocate`](Self::allocate) hands out.
     pub fn region(&self) -> &Arc<Region> {
         &self.region
+    }
+
+    /// Whether an address lies in the memory that it hands out.
+    pub fn contains(&self, place: *const u8) -> bool {
+        self.region.offset_of(place).is_some()
+            || self.zeroed.as_ref().is_some_and(|zeroed| zeroed.borrow().region.offset_of(place).is_some())
     }
 
     /// `size` bytes, aligned to 64, that hold whatever was last there.
@@ -85,19 +57,22 @@ impl Pool {
         let layout = Layout::from_size_align(size, ALIGN).ok()?;
         // SAFETY: a pool is not `Sync`, and the allocator does not call back.
         let place = unsafe { &mut *self.blocks.get() }.allocate(layout)?;
-        self.note_reach(place, size);
+        let end = place.addr().get() - self.region.start().addr() + size;
+        self.region.reached.store(self.region.reached().max(end), Relaxed);
         Some(place)
     }
 
-    /// Changes the size of an allocation, and moves it if need be. On failure it stays as it was.
-    ///
-    /// # Safety
-    /// `place` is a live allocation of this pool.
-    pub unsafe fn reallocate(&self, place: NonNull<u8>, size: usize) -> Option<NonNull<u8>> {
-        let layout = Layout::from_size_align(size, ALIGN).ok()?;
-        // SAFETY: as in `allocate`, and by the caller's promise.
-        let place = unsafe { (*self.blocks.get()).reallocate(place, layout) }?;
-        self.note_reach(place, size);
+    /// `size` bytes of zeros, aligned to 64. In a world with deadlines, the time that this takes has a bound.
+    pub fn allocate_zeroed(&self, size: usize) -> Option<NonNull<u8>> {
+        let cleared = self.cleared.get().saturating_add(size);
+        if let Some(zeroed) = self.zeroed.as_ref().filter(|_| size >= CHUNK && cleared > CLEARED_PER_BLOCK) {
+            return zeroed.borrow_mut().allocate(size);
+        }
+        let first_unused = self.region.start().addr() + self.region.reached() + HEADER_ROOM;
+        let place = self.allocate(size)?;
+        // SAFETY: at most the allocation is written. What has never been used is still zero.
+        unsafe { place.write_bytes(0, first_unused.saturating_sub(place.addr().get()).min(size)) };
+        self.cleared.set(cleared);
         Some(place)
     }
 
@@ -106,13 +81,28 @@ impl Pool {
     /// # Safety
     /// `place` is a live allocation of this pool, and is not used again.
     pub unsafe fn free(&self, place: NonNull<u8>) {
-        // SAFETY: as in `allocate`, and by the caller's promise.
-        unsafe { (*self.blocks.get()).deallocate(place, ALIGN) }
+        match self.zeroed.as_ref().filter(|_| self.region.offset_of(place.as_ptr()).is_none()) {
+            Some(zeroed) => zeroed.borrow_mut().free(place),
+            // SAFETY: as in `allocate`; the allocation lies in the region, so it is the TLSF allocator's.
+            None => unsafe { (*self.blocks.get()).deallocate(place, ALIGN) },
+        }
     }
 
-    fn note_reach(&self, place: NonNull<u8>, size: usize) {
-        let end = place.addr().get() - self.region.start().addr() + size;
-        self.region.reached.store(self.region.reached().max(end), Relaxed);
+    /// Ends a block of so many samples.
+    pub(crate) fn end_block(&mut self, samples: usize) {
+        self.cleared.set(0);
+        if let Some(zeroed) = &mut self.zeroed {
+            zeroed.get_mut().scrub(samples);
+        }
+    }
+}
+
+impl Drop for Pool {
+    /// Keeps the memory mapped for good if a user's UGen may still have a handle on any of it.
+    fn drop(&mut self) {
+        if self.lent.get() > 0 {
+            std::mem::forget((self.region.clone(), self.zeroed.take()));
+        }
     }
 }
 
@@ -121,14 +111,27 @@ mod tests {
     use super::*;
 
     #[test]
-    fn freed_memory_is_used_again() {
-        let pool = Pool::new(1 << 20).unwrap();
-        for _ in 0..100 {
-            let place = pool.allocate(600_000).unwrap();
-            assert_eq!(place.addr().get() % ALIGN, 0);
-            assert!(pool.allocate(600_000).is_none());
-            // SAFETY: it has just been allocated.
-            unsafe { pool.free(place) };
+    fn freed_memory_is_used_again_and_comes_zeroed() {
+        for has_deadlines in [false, true] {
+            let (mut random, mut held) = (fastrand::Rng::with_seed(1), Vec::new());
+            let mut pool = Pool::new(32 << 20, has_deadlines).unwrap();
+            for _ in 0..400 {
+                let size = (1 << random.usize(..23)) + random.usize(..200);
+                let place = pool.allocate_zeroed(size).unwrap();
+                // SAFETY: it has just been allocated.
+                let bytes = unsafe { NonNull::slice_from_raw_parts(place, size).as_mut() };
+                assert!(
+                    place.addr().get().is_multiple_of(ALIGN)
+                        && bytes.iter().fold(0, |all, byte| all | byte) == 0
+                );
+                bytes.fill(1);
+                held.push(place);
+                if held.len() > 3 {
+                    // SAFETY: it is live, and is forgotten here.
+                    unsafe { pool.free(held.swap_remove(random.usize(..4))) };
+                    pool.end_block(random.usize(..256));
+                }
+            }
         }
     }
 }

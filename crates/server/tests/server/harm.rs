@@ -1,0 +1,94 @@
+//! A failure is final, and neither a failure nor a wrong size holds up the audio thread.
+
+use linac_protocol::message;
+use linac_synthdef::Rate::{Audio, Scalar};
+
+use crate::support::defs::In::{Fixed, Wire};
+use crate::support::defs::Sketch;
+use crate::support::rig::Rig;
+
+fn define(rig: &mut Rig, name: &str, build: impl FnOnce(&mut Sketch)) {
+    let mut sketch = Sketch::new(name, &[("size", 1.0)]);
+    build(&mut sketch);
+    rig.client.connection.send(&message!("/d_recv", &sketch.bytes()));
+    rig.check("", "/done /d_recv");
+}
+
+/// How many pages the system has had to find for this thread.
+#[cfg(target_os = "linux")]
+fn page_faults() -> usize {
+    let figures = std::fs::read_to_string("/proc/thread-self/stat").unwrap();
+    figures.rsplit_once(')').unwrap().1.split_whitespace().nth(7).unwrap().parse().unwrap()
+}
+
+#[test]
+fn nothing_revives_a_failed_synth() {
+    let mut rig = Rig::new();
+    define(&mut rig, "doomed", |def| _ = def.add("DelayN", Audio, &[Fixed(0.0), Fixed(1e9), Fixed(1.0)], 1));
+    rig.prepare("/s_new level 10 0 0");
+    for attempt in ["/n_run 11 0 11 1; /n_set 11 size 2; /n_trace 11", "/n_run 11 0"] {
+        rig.send("/s_new doomed 11 0 0");
+        rig.block();
+        rig.check(attempt, "/n_go 11 *; /fail /s_new synth 11 *; /n_end 11 *");
+    }
+    rig.check(
+        "/s_new doomed 11 0 0; /s_new brief 12 3 11 action 9",
+        "/n_go 11 *; /n_go 12 *; /fail /s_new synth 11 *; /n_end 11 *; /n_end 12 *",
+    );
+    assert_eq!(rig.block()[0], 1.0);
+}
+
+#[test]
+fn a_synth_that_is_made_paused_can_be_resumed_only_after_its_first_turn() {
+    let mut rig = Rig::new();
+    rig.check("/s_new level 10 0 0; /n_run 10 0; /n_run 10 1", "/n_go 10 *; /n_off 10 *");
+    assert_eq!(rig.block()[0], 0.0);
+    rig.check("/n_run 10 1", "/n_on 10 *");
+    assert_eq!(rig.block()[0], 1.0);
+}
+
+/// The tree remembers where these have been, so that it need not go there again.
+#[test]
+fn sweeps_through_the_tree_reach_what_has_come_or_been_spared_since_the_last() {
+    let mut rig = Rig::new();
+    rig.prepare("/g_new 1 0 0 2 0 1 3 0 2; /g_deepFree 1; /s_new level 10 0 3; /g_deepFree 1");
+    rig.check("/g_queryTree 1", "/g_queryTree.reply 0 1 1 2 1 3 0");
+    let sweep = |id: i32, action: i32| format!("/s_new brief {id} 1 3 action {action};");
+    rig.prepare(&[sweep(10, 7), sweep(11, 7), sweep(12, 9), sweep(13, 7)].concat());
+    rig.check("/g_queryTree 3", "/g_queryTree.reply 0 3 0");
+
+    rig.send(&[sweep(10, 7), sweep(11, 7)].concat());
+    rig.block();
+    rig.prepare("/n_run 3 0; /s_new level 12 0 3; /s_new level 13 1 3");
+    rig.prepare(&format!("{} /n_run 3 1", sweep(14, 7)));
+    rig.check("/g_queryTree 3", "/g_queryTree.reply 0 3 0");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_synth_starts_without_touching_its_large_memory() {
+    let mut rig = Rig::new();
+    define(&mut rig, "Limiter", |def| {
+        _ = def.add("Limiter", Audio, &[Fixed(0.0), Fixed(1.0), Fixed(1000.0)], 1)
+    });
+    define(&mut rig, "LocalBuf", |def| {
+        let buffer = def.add("LocalBuf", Scalar, &[Fixed(1.0), Fixed(5e7)], 1);
+        def.add("ClearBuf", Scalar, &[buffer], 1);
+    });
+    // The second of each would get the memory of the first, if that did not have to be cleared.
+    for name in ["Limiter", "Limiter", "LocalBuf", "LocalBuf"] {
+        rig.send(&format!("/s_new {name} 10 0 0"));
+        let before = page_faults();
+        rig.block();
+        assert!(page_faults() - before < 1000, "{name} has met {} page faults", page_faults() - before);
+        rig.prepare("/n_free 10");
+    }
+}
+
+#[test]
+fn a_table_that_would_take_too_long_to_fill_is_refused_by_name() {
+    let mut rig = Rig::new();
+    define(&mut rig, "many", |def| _ = def.add("MaxLocalBufs", Scalar, &[Wire(0, 0)], 1));
+    rig.check("/s_new many 10 0 0 size 1000", "/n_go 10 *");
+    rig.check("/s_new many 11 0 0 size 1e7", "/n_go 11 *; /fail /s_new *MaxLocalBufs*16 MiB; /n_end 11 *");
+}
