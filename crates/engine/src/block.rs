@@ -13,13 +13,13 @@ impl Engine {
     /// The caller chooses how denormal numbers are treated.
     pub fn run_block(&mut self, observer: &mut dyn Observer) {
         let mut turns = 0;
-        if self.is_routine && !self.tree.is_touched && self.suspects().is_empty() {
+        if self.can_repeat && !self.tree.is_touched && self.suspects().is_empty() {
             // SAFETY: voices are reached only through the tree.
             unsafe { self.runner.repeat() };
         } else {
             self.runner.begin();
             turns = self.walk(observer);
-            (self.is_routine, self.tree.is_touched) = (self.runner.is_routine(), false);
+            (self.can_repeat, self.tree.is_touched) = (self.runner.can_repeat(), false);
         }
         self.settle(observer);
         self.review_outputs(turns);
@@ -116,6 +116,16 @@ impl Engine {
             Effect::Done { node, action } => {
                 if let Some(key) = self.tree.find(node) {
                     self.done_action(key, action, observer);
+                }
+            }
+            Effect::DoneAtStart { node, action } => {
+                // scsynth sets a synth running, or paused, after its constructors have had their say.
+                if let Some(key) = self.tree.find(node) {
+                    let turn = self.tree[key].turn;
+                    self.done_action(key, action, observer);
+                    if self.tree.contains(key) {
+                        self.tree[key].turn = turn;
+                    }
                 }
             }
             Effect::Run { node, running } => {

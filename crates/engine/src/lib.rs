@@ -57,7 +57,7 @@ pub struct Engine {
     tree: Tree,
     trail: trail::Trail,
     /// Whether the last walk through the tree holds for as long as nothing touches that.
-    is_routine: bool,
+    can_repeat: bool,
     defs: Defs,
     world: World,
     /// Changes places with the world's outbox, so that effects can be applied while it is read.
@@ -74,7 +74,7 @@ impl Engine {
             runner: Runner::new(&world)?,
             tree: Tree::new(nodes),
             trail: trail::Trail::new(nodes),
-            is_routine: false,
+            can_repeat: false,
             defs: Defs::new(defs, nodes),
             world,
             spare_outbox: Some(Outbox::default()),

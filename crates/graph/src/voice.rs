@@ -1,46 +1,63 @@
 //! One synth's data.
 
 use std::cell::Cell;
+use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::Arc;
 
-use linac_unit::frame::{Header, Seat};
+use linac_dsp::math::to_int;
+use linac_unit::raw::{Header, VoiceRef};
 use linac_unit::{Mapping, Region, World};
 
-use linac_dsp::cache;
-use linac_dsp::math::to_int;
-
 use crate::Plan;
-use crate::plan::footprint::{Claim, Follows, Foreseen, Space, is_harmless};
+use crate::compile::access::{Access, Follows, Foreseen, Space, Use, is_harmless};
+use crate::schedule::Signature;
 
-/// The start of a voice's allocation. The first number of each of its claims follows.
+/// The start of a voice's allocation. The first number of each of its accesses follows.
 #[repr(C)]
 pub(crate) struct Body {
     pub header: Header,
     plan: NonNull<Plan>,
-    /// The units before this index have started. It is `None` until the voice's first turn.
-    pub started: Cell<Option<u32>>,
-    /// Whether it is queued to be finished, not run.
-    pub leaving: Cell<bool>,
+    /// Whether it has had its first turn.
+    pub is_started: Cell<bool>,
+    /// Whether another voice needs what this one writes to be exact. That holds for good.
+    pub is_exact: Cell<bool>,
+    /// Whether the units that the exact program has in place of fused ones have started.
+    pub is_unfused: Cell<bool>,
 }
 
-/// The first number of a claim that could be any.
-pub(crate) const ANY: u32 = u32::MAX;
+/// The first number of an access that could be to any.
+const ANY: u32 = u32::MAX;
 
-/// A voice that is alive for as long as this is used.
+/// A pointer to a voice. The [`Runner`](crate::Runner) keeps one only while the voice is queued, and so alive.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Handle(NonNull<Body>);
 
+/// A use of buses or of a buffer in this block.
+pub(crate) struct Resolved {
+    pub space: Space,
+    pub how: Use,
+    /// `None` if they could be any.
+    pub numbers: Option<Range<usize>>,
+    /// Whether what it reads can reach an exact input.
+    pub is_exact: bool,
+}
+
 impl Handle {
+    /// The voice that begins with this header.
+    pub fn of(header: NonNull<Header>) -> Self {
+        Self(header.cast())
+    }
+
     #[inline(always)]
     pub fn body<'a>(self) -> &'a Body {
-        // SAFETY: the voice is alive.
+        // SAFETY: a handle is used only while its voice is alive.
         unsafe { self.0.as_ref() }
     }
 
     #[inline(always)]
     pub fn plan<'a>(self) -> &'a Plan {
-        // SAFETY: the voice keeps its plan alive.
+        // SAFETY: a voice keeps its plan alive.
         unsafe { self.body().plan.as_ref() }
     }
 
@@ -49,67 +66,103 @@ impl Handle {
         self.0.cast()
     }
 
-    /// Asks for what a queue reads of it to be brought into the cache.
-    #[inline(always)]
-    pub fn prefetch(self) {
-        cache::fetch(self.0.as_ptr());
-        cache::fetch(self.0.as_ptr().wrapping_add(1));
-    }
-
     #[inline(always)]
     pub fn is_started(self) -> bool {
-        self.body().started.get().is_some()
+        self.body().is_started.get()
     }
 
     #[inline(always)]
-    pub fn controls<'a>(self) -> (&'a [Cell<f32>], &'a [Cell<Mapping>]) {
-        // SAFETY: the voice is alive.
-        unsafe { Seat { synth: self.synth(), wires: std::ptr::null_mut() }.controls() }
+    pub fn is_mapped(self) -> bool {
+        self.body().header.mapped.get() > 0
     }
 
-    /// The first number of each of its plan's claims, or [`ANY`], as [`review`](Self::review) last found them.
     #[inline(always)]
-    pub fn firsts<'a>(self) -> &'a [Cell<u32>] {
-        // SAFETY: the layout leaves room for them after the body.
+    fn controls<'a>(self) -> (&'a [Cell<f32>], &'a [Cell<Mapping>]) {
+        // SAFETY: a handle is used only while its voice is alive.
+        unsafe { VoiceRef { synth: self.synth(), wires: std::ptr::null_mut() }.controls() }
+    }
+
+    /// A bit for each unit of the control program, which is set if the unit has to run.
+    #[inline(always)]
+    pub fn awake<'a>(self) -> &'a [Cell<u64>] {
+        let control = &self.plan().control;
+        // SAFETY: the layout has room for so many words there, on a cache line's border.
         unsafe {
-            std::slice::from_raw_parts(self.0.add(1).cast().as_ptr(), self.plan().footprint.claims.len())
+            std::slice::from_raw_parts(
+                self.0.byte_add(control.awake_at as usize).cast().as_ptr(),
+                control.words(),
+            )
         }
+    }
+
+    /// The first number of each of its plan's accesses, or [`ANY`], as [`review`](Self::review) last found them.
+    #[inline(always)]
+    fn firsts<'a>(self) -> &'a [Cell<u32>] {
+        // SAFETY: the layout leaves room for them after the body.
+        unsafe { std::slice::from_raw_parts(self.0.add(1).cast().as_ptr(), self.plan().accesses.list.len()) }
+    }
+
+    /// Visits all that it uses in this block, by its units and by its mapped controls.
+    #[inline(always)]
+    pub fn each_access(self, mut visit: impl FnMut(Resolved)) {
+        let accesses = &self.plan().accesses;
+        for (&Access { space, how, count, is_exact, .. }, first) in accesses.list.iter().zip(self.firsts()) {
+            let numbers = (first.get() != ANY).then(|| first.get() as usize..(first.get() + count) as usize);
+            visit(Resolved { space, how, numbers, is_exact });
+        }
+        let mappings = if self.is_mapped() { self.controls().1 } else { &[] };
+        for (mapping, &is_exact) in mappings.iter().zip(&accesses.exact_controls) {
+            let (space, bus) = match mapping.get() {
+                Mapping::None => continue,
+                Mapping::Control(bus) => (Space::ControlBuses, bus as usize),
+                Mapping::Audio(bus) => (Space::AudioBuses, bus as usize),
+            };
+            visit(Resolved { space, how: Use::Read, numbers: Some(bus..bus + 1), is_exact });
+        }
+    }
+
+    /// The audio buses that it leaves silent.
+    #[inline(always)]
+    pub fn cleared_buses(self) -> Option<Range<usize>> {
+        let accesses = &self.plan().accesses;
+        let at = accesses.clears?;
+        let first = Some(self.firsts()[at].get()).filter(|&first| first != ANY)? as usize;
+        Some(first..first + accesses.list[at].count as usize)
     }
 
     /// Whether it may change later nodes in this block.
     pub fn is_barrier(self) -> bool {
-        let footprint = &self.plan().footprint;
+        let accesses = &self.plan().accesses;
         let harmless = |&action| self.foresee(action).is_some_and(is_harmless);
-        footprint.controls_nodes || !footprint.done_actions.iter().all(harmless)
+        accesses.controls_nodes || !accesses.done_actions.iter().all(harmless)
     }
 
     /// Finds what it will use in this block, and returns whether that is what it used before.
     pub fn review(self, world: &World) -> bool {
-        let footprint = &self.plan().footprint;
-        footprint.claims.iter().zip(self.firsts()).fold(true, |same, (claim, first)| {
-            let number = self.first_of(claim, world).unwrap_or(ANY);
+        self.plan().accesses.list.iter().zip(self.firsts()).fold(true, |same, (access, first)| {
+            let number = self.first_of(access, world).unwrap_or(ANY);
             same & (first.replace(number) == number)
         })
     }
 
     /// Units that are given a number out of range use others, so that counts as any.
     #[inline(always)]
-    fn first_of(self, claim: &Claim, world: &World) -> Option<u32> {
-        let (first, settings) = (to_int(self.foresee(claim.first)?), world.settings());
-        let (first, count) = match claim.space {
+    fn first_of(self, access: &Access, world: &World) -> Option<u32> {
+        let (first, settings) = (to_int(self.foresee(access.first)?), world.settings());
+        let (first, count) = match access.space {
             Space::AudioBuses => (first, settings.audio_buses),
             Space::ControlBuses => (first, settings.control_buses),
             Space::Buffers => (if first == i32::MIN { first } else { first.max(0) }, settings.buffers),
             Space::Server => return None,
         };
-        u32::try_from(first).ok().filter(|&first| first as usize + claim.count as usize <= count)
+        u32::try_from(first).ok().filter(|&first| first as usize + access.count as usize <= count)
     }
 
     /// The value that one of its plan's numbers will have in this block, if that is certain.
     #[inline(always)]
     fn foresee(self, number: Option<Foreseen>) -> Option<f32> {
         let number = number.filter(|number| number.early || self.is_started())?;
-        let follows_a_bus = self.body().header.mapped.get() > 0
+        let follows_a_bus = self.is_mapped()
             && match number.follows {
                 Follows::Nothing => false,
                 Follows::Control(index) => {
@@ -122,29 +175,30 @@ impl Handle {
     }
 }
 
-/// How a voice was last queued.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Standing {
-    /// Not at all, or with other mappings than it has now.
-    Unplaced,
-    /// For its first block.
-    Starting,
-    Settled,
+/// What has happened to a voice since the runner last reviewed it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum News {
+    None,
+    /// It has had its first block, so more of its bus and buffer numbers may be known.
+    Started,
+    /// A control has been set.
+    Set,
+    /// It is new or has other mappings, so no schedule from before holds for it.
+    Rewired,
 }
 
 /// A running instance of a [`Plan`]. Give it to [`Runner::retire`](crate::Runner::retire) to get its memory back.
 pub struct Voice {
     pub(crate) handle: Handle,
     pub(crate) plan: Arc<Plan>,
-    // These are kept apart from the allocation, which may be in another core's cache.
-    /// Whether a control has changed since the steady units ran.
-    pub(crate) changed: bool,
-    pub(crate) standing: Standing,
+    // A walk through the tree reads only these, and not the allocation, which may be in another core's cache.
+    pub(crate) news: News,
     pub(crate) is_barrier: bool,
+    pub(crate) signature: Signature,
     _memory: Arc<Region>,
 }
 
-// SAFETY: a voice is the only handle on its allocation, and keeps the region of that alive.
+// SAFETY: a voice is the only owner of its allocation, and keeps the region of that alive.
 unsafe impl Send for Voice {}
 
 impl Voice {
@@ -153,38 +207,28 @@ impl Voice {
         (plan.block_size == world.settings().block_size).then_some(())?;
         let body = world.pool.allocate(plan.size)?.cast::<Body>();
         let header = Header::new(node, world.next_seed(), plan.controls_at as u32, plan.controls as u32);
+        let (is_started, is_exact, is_unfused) = Default::default();
         // SAFETY: the allocation has room for the body, and then for the template.
         unsafe {
-            body.write(Body {
-                header,
-                plan: NonNull::from(&**plan),
-                started: Cell::new(None),
-                leaving: Cell::new(false),
-            });
-            std::ptr::copy_nonoverlapping(
-                plan.template.as_ptr(),
-                body.add(1).cast().as_ptr(),
-                plan.template.len(),
-            );
+            body.write(Body { header, plan: NonNull::from(&**plan), is_started, is_exact, is_unfused });
+            body.add(1)
+                .cast::<u32>()
+                .as_ptr()
+                .copy_from_nonoverlapping(plan.template.as_ptr(), plan.template.len());
         }
         Some(Self {
             handle: Handle(body),
             plan: plan.clone(),
-            changed: false,
-            standing: Standing::Unplaced,
+            news: News::Rewired,
             is_barrier: false,
+            signature: Signature::default(),
             _memory: world.pool.region().clone(),
         })
     }
 
     #[inline(always)]
-    pub(crate) fn body(&self) -> &Body {
-        self.handle.body()
-    }
-
-    #[inline(always)]
-    pub(crate) fn synth(&self) -> NonNull<Header> {
-        self.handle.synth()
+    pub(crate) fn header(&self) -> &Header {
+        &self.handle.body().header
     }
 
     /// Whether it has had its first turn.
@@ -195,12 +239,12 @@ impl Voice {
 
     /// Changes the id that its units report.
     pub fn set_node_id(&mut self, node: i32) {
-        self.body().header.node.set(node);
+        self.header().node.set(node);
     }
 
     /// Says where in its first block it was meant to start.
     pub fn set_offset(&mut self, sample: u32, subsample: f32) {
-        self.body().header.offset.set((sample, subsample));
+        self.header().offset.set((sample, subsample));
     }
 
     /// A control's own value, and what it is mapped to.
@@ -222,14 +266,10 @@ impl Voice {
     #[inline]
     pub fn map_control(&mut self, index: usize, mapping: Mapping) {
         if let Some(control) = self.handle.controls().1.get(index) {
-            let (was, mapped) = (control.replace(mapping), &self.handle.body().header.mapped);
-            if was != mapping {
-                self.standing = Standing::Unplaced;
-                mapped.set(
-                    mapped.get() + u32::from(mapping != Mapping::None) - u32::from(was != Mapping::None),
-                );
-            }
-            self.changed = true;
+            let was = control.replace(mapping);
+            self.news = self.news.max(if was == mapping { News::Set } else { News::Rewired });
+            let mapped = &self.header().mapped;
+            mapped.set(mapped.get() + u32::from(mapping != Mapping::None) - u32::from(was != Mapping::None));
         }
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use linac_core::Reservations;
 use linac_plugins::Plugins;
-use linac_unit::{Compat, Declaration, Registry, Settings};
+use linac_unit::{Compat, Declaration, Profile, Registry, Settings};
 
 use crate::limits::{MAX_DEFS, MAX_NODES, MAX_THREADS};
 use crate::{Console, Error};
@@ -55,6 +55,12 @@ pub struct Options {
     pub restricted_path: Option<PathBuf>,
     /// Below 0, progress and other remarks are not posted; below -1, nor are failures (`-V`).
     pub verbosity: i32,
+    /// Where the times of UGens and the optimiser's counts are gathered, if anywhere.
+    pub profile: Option<Arc<Profile>>,
+    /// For tests: see [`Settings::always_shares`].
+    pub always_shares: bool,
+    /// For tests: see [`Settings::checks_access`].
+    pub checks_access: bool,
     /// Where text is posted.
     pub console: Console,
 }
@@ -83,6 +89,9 @@ impl Default for Options {
             ugens: Vec::new(),
             restricted_path: None,
             verbosity: 0,
+            profile: None,
+            always_shares: settings.always_shares,
+            checks_access: settings.checks_access,
             console: Console::stdout(),
         }
     }
@@ -136,6 +145,9 @@ impl Options {
             batching: self.batching,
             level: if self.batching { defaults.level } else { linac_dsp::SimdLevel::SCALAR },
             compat: self.compat,
+            profile: self.profile.clone(),
+            always_shares: self.always_shares,
+            checks_access: self.checks_access,
             ..defaults
         })
     }

@@ -64,6 +64,8 @@ pub struct Effects {
     pub done_action: Option<usize>,
     pub controls_nodes: bool,
     pub passes_on: Option<usize>,
+    pub takes_chains: bool,
+    pub reports: bool,
     pub makes_buffer: bool,
     pub gives_controls: bool,
     pub silent: bool,

@@ -77,9 +77,9 @@ impl FastPathCounts {
         self.0[path as usize].update(|count| count.wrapping_add(1));
     }
 
-    /// The count so far.
-    pub fn get(&self, path: FastPath) -> u64 {
-        self.0[path as usize].get()
+    /// The count since it was last taken.
+    pub fn take(&self, path: FastPath) -> u64 {
+        self.0[path as usize].take()
     }
 }
 

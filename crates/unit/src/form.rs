@@ -141,7 +141,7 @@ impl Form {
     /// Takes real-time memory after it has started, which only the audio thread may do.
     #[doc(hidden)]
     pub fn allocates(self) -> Self {
-        self.writes(Resource::Server).declaring(|effects| effects.allocates = true)
+        self.declaring(|effects| effects.allocates = true)
     }
 
     /// Draws random numbers, but only as it starts.
@@ -176,7 +176,19 @@ impl Form {
 
     /// Its first output is the buffer number at this input, or negative, as in an FFT chain.
     pub fn passes_on(self, input: usize) -> Self {
-        self.declaring(|effects| effects.passes_on = Some(input))
+        self.takes_chains().declaring(|effects| effects.passes_on = Some(input))
+    }
+
+    /// Leaves buffers alone while the FFT chain that names them is negative.
+    #[doc(hidden)]
+    pub fn takes_chains(self) -> Self {
+        self.declaring(|effects| effects.takes_chains = true)
+    }
+
+    /// Posts or sends messages besides giving outputs, so that two with the same inputs must both run.
+    #[doc(hidden)]
+    pub fn reports(self) -> Self {
+        self.declaring(|effects| effects.reports = true)
     }
 
     /// Its first output is the number of a new local buffer.

@@ -162,6 +162,19 @@ pub struct Desk<'a> {
     pub scratch: &'a RefCell<Box<[f32]>>,
     /// Whom to blame for a panic.
     pub running: &'a Running,
+    /// For tests: says whether a synth has declared what one of its units touches.
+    pub audit: Option<fn(NonNull<Header>, Touch) -> bool>,
+}
+
+/// Something shared that a unit reaches for, by its number.
+#[derive(Clone, Copy)]
+#[allow(missing_docs, reason = "each is named for the method of `Cx` that gives it")]
+pub enum Touch {
+    AudioBus(usize),
+    AudioSum(usize),
+    ControlBus(usize),
+    Buffer(usize),
+    Generator,
 }
 
 /// The unit that a thread is running.

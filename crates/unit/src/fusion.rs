@@ -17,6 +17,14 @@ pub enum Source {
 }
 
 impl Source {
+    /// What is equal for two sources only if they are the same.
+    pub fn key(self) -> (Option<usize>, usize) {
+        match self {
+            Self::Constant(value) => (None, value.to_bits() as usize),
+            Self::Output { unit, output } => (Some(unit), output),
+        }
+    }
+
     /// The unit, unless it is a constant.
     pub fn unit(self) -> Option<usize> {
         match self {
@@ -42,6 +50,8 @@ pub struct Wired<'a> {
 
 /// One unit of audio rate that does the work of several, but for rounding.
 pub struct Fusion {
+    /// What a profile calls it.
+    pub name: &'static str,
     /// How it runs, with all the effects of its ends.
     pub form: Form,
     /// Its inputs, which all come before its first end.

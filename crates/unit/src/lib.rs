@@ -15,6 +15,7 @@ pub mod frame;
 mod fusion;
 mod kernel;
 pub mod panics;
+mod profile;
 mod registry;
 mod signal;
 mod site;
@@ -33,12 +34,21 @@ pub use kernel::{
     UnitCommand, Units, Vector,
 };
 pub use linac_synthdef::Rate;
+pub use profile::{Count, Profile, Timed, Timer};
 pub use registry::Registry;
 pub use signal::{Edge, Feed, Glide, Ramp, Signal, Slewed};
 pub use world::{
     AudioBus, Buffer, Compat, Contents, ControlBus, ControlValues, Effect, Outbox, Pool, Region, Settings,
-    Timing, World,
+    Standing, Timing, World,
 };
+
+/// What only the crate that compiles and runs defs needs.
+pub mod raw {
+    pub use crate::frame::{
+        Batch as Call, Desk as ThreadContext, Header, NEAR_INPUTS, Part, Particulars as UnitDetails, Port,
+        Renamed as BusAlias, Running, Seat as VoiceRef, Site as UnitLayout, Touch,
+    };
+}
 
 /// What the file of a UGen usually needs.
 pub mod prelude {

@@ -11,8 +11,10 @@ use crate::{Kernel, Rate};
 pub struct Port {
     /// Bytes from the start of the wires or of the synth.
     pub offset: u32,
-    /// The site of the unit that writes it, or [`Port::NO_SOURCE`].
+    /// Where the unit that writes it is among the header's units, if it can be pulled.
     pub source: u32,
+    /// The offset of that unit's flags in the synth, or 0 for a constant.
+    pub source_flags: u32,
     /// Whether it is a block among the wires, and not a slot in the synth.
     pub is_wire: bool,
     /// The rate of what it carries.
@@ -23,7 +25,8 @@ impl Port {
     /// The source of a constant.
     pub const NO_SOURCE: u32 = u32::MAX;
     /// An input that does not exist.
-    pub const ZERO: Self = Self { offset: 0, source: Self::NO_SOURCE, is_wire: false, rate: Rate::Scalar };
+    pub const ZERO: Self =
+        Self { offset: 0, source: Self::NO_SOURCE, source_flags: 0, is_wire: false, rate: Rate::Scalar };
     /// An output that does not exist.
     pub const SINK: Self = Self { is_wire: true, ..Self::ZERO };
 }
@@ -48,6 +51,8 @@ pub struct Particulars {
     pub outputs: Box<[Port]>,
     /// Its index in the def file.
     pub index: u32,
+    /// Its place in the plan, where fused units are counted too.
+    pub place: u32,
     /// Its class name.
     pub name: &'static str,
     /// Its code.
@@ -118,10 +123,13 @@ impl Wiring {
 }
 
 /// A unit, with what most blocks need of it in one cache line: a wide def goes through thousands in each.
+#[derive(Clone)]
 #[repr(align(64))]
 pub struct Site {
     pub(crate) state: u32,
-    pub(crate) rate: Rate,
+    pub(crate) flags: u32,
+    /// Its rate.
+    pub rate: Rate,
     pub(crate) special: i16,
     pub(crate) wiring: Wiring,
     pub(crate) input_count: u32,
@@ -129,7 +137,7 @@ pub struct Site {
     input_rates: [Rate; NEAR_INPUTS],
     pub(crate) output_count: u32,
     output_offsets: [u32; NEAR_OUTPUTS],
-    particulars: Box<Particulars>,
+    particulars: Arc<Particulars>,
 }
 
 const _: () = assert!(size_of::<Site>() == 64);
@@ -141,6 +149,7 @@ impl Site {
         let outputs = std::array::from_fn(|at| unit.outputs.get(at).copied().unwrap_or(Port::SINK));
         Self {
             state: unit.state,
+            flags: unit.flags,
             rate: unit.rate,
             special: unit.special,
             wiring: Wiring::of(&unit),
@@ -149,7 +158,7 @@ impl Site {
             input_rates: inputs.map(|port| port.rate),
             output_count: unit.outputs.len() as u32,
             output_offsets: outputs.map(|port| port.offset),
-            particulars: Box::new(unit),
+            particulars: Arc::new(unit),
         }
     }
 

@@ -40,6 +40,9 @@ pub struct Settings {
     /// Draw the waveform and a spectrogram
     #[arg(long, value_name = "FILE.png")]
     pub plot: Option<PathBuf>,
+    /// Rank the SynthDefs and UGens by the time that they take; the render is slower for it
+    #[arg(long)]
+    profile: bool,
     /// Print each summary as a line of JSON
     #[arg(long)]
     json: bool,
@@ -102,8 +105,10 @@ impl<'a> Session<'a> {
     pub fn render(&self, score: &ScoreFile, out: &Path) -> Outcome {
         let (began, rate, channels) = (Instant::now(), f64::from(self.settings.rate), self.settings.channels);
         let format = self.settings.format_of(out)?;
+        let options =
+            Options { profile: self.settings.profile.then(Default::default), ..self.options.clone() };
         let renderer =
-            Renderer::new(&self.options, rate, self.settings.input.as_ref().map(Reader::open).transpose()?)?;
+            Renderer::new(&options, rate, self.settings.input.as_ref().map(Reader::open).transpose()?)?;
         let mut writer = Writer::stage(out, format, channels, rate)?;
         let mut plot =
             self.settings.plot.as_ref().map(|path| (Plot::new(score.seconds, rate, channels), path));
@@ -135,6 +140,9 @@ impl<'a> Session<'a> {
             failures: summary.failures,
         };
         self.aside(|| text::say(if self.settings.json { report.json() } else { report.line() }))?;
+        if let Some(profile) = &options.profile {
+            self.aside(|| text::say(super::profile::report(profile)))?;
+        }
         plot.map_or(Ok(()), |(plot, path)| {
             plot.save(path).map_err(|error| format!("cannot write {path:?}: {error}").into())
         })

@@ -3,6 +3,7 @@
 mod canvas;
 mod job;
 mod plot;
+mod profile;
 
 use std::collections::HashMap;
 use std::num::NonZero;

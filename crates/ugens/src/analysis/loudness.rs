@@ -20,7 +20,7 @@ inputs! {
 ugens! {
     /// How loud a sound seems, in sones.
     "Loudness"(In) [kr] -> 1 => |_| {
-        Form::plain::<Loudness>().reads(Resource::Buffer(In::CHAIN)).preparing(BANDS.clone())
+        Form::plain::<Loudness>().reads(Resource::Buffer(In::CHAIN)).takes_chains().preparing(BANDS.clone())
     };
 }
 

@@ -30,7 +30,7 @@ const CHAIN: usize = 0;
 
 /// The form of a unit that turns the frames of its chain polar or complex, in place.
 fn converting<U: Plain>(_: &Shape) -> Form {
-    Form::plain::<U>().writes(Resource::Buffer(CHAIN))
+    Form::plain::<U>().writes(Resource::Buffer(CHAIN)).takes_chains()
 }
 
 /// The chain's frame, if it has a new one.

@@ -72,7 +72,7 @@ impl<const WHICH: u8> Plain for Fact<WHICH> {
 
     #[inline(always)]
     fn run(&mut self, cx: &Cx) {
-        let buffer = cx.buffer(cx.value(Of::BUFNUM));
+        let buffer = cx.buffer_format(cx.value(Of::BUFNUM));
         let fact = match WHICH {
             CHANNELS => buffer.channels() as f32,
             FRAMES => buffer.frames() as f32,
@@ -91,7 +91,7 @@ struct Once(f32);
 
 impl Plain for Once {
     fn start(cx: &Cx) -> Started<Self> {
-        let samples = cx.buffer(cx.value(Set::BUF)).samples();
+        let samples = cx.buffer_format(cx.value(Set::BUF)).samples();
         match cx.name() {
             "LocalBuf" => {
                 let [channels, frames] =

@@ -2,8 +2,6 @@
 
 use linac_unit::prelude::*;
 
-use super::mixer::add;
-
 inputs! {
     LocalIn {
         /// Each channel's value until something has been written.
@@ -79,8 +77,7 @@ impl Vector for Writer {
         let Some(bus) = cx.local_bus().filter(|bus| bus.channels() == cx.inputs()) else { return };
         for channel in 0..cx.inputs() {
             if let Some(bus) = bus.channel(channel, cx.world().block()) {
-                add::<L>(
-                    bus,
+                bus.add::<L>(
                     cx.len(),
                     #[inline(always)]
                     |at| cx.input(LocalOut::CHANNELS + channel).load(at),

@@ -28,19 +28,21 @@ ugens! {
         _ => reading(shape, Form::plain::<ControlIn<false>>()),
     };
     /// Reads audio buses that may be written later in the block, and then gives the last block's samples.
-    "InFeedback"(In) [ar] -> many => |shape| reading(shape, Form::plain::<InFeedback>());
+    "InFeedback"(In) [ar] -> many => |shape| match shape.rate {
+        Rate::Scalar | Rate::Control => Form::refused("needs audio rate"),
+        _ => reading(shape, Form::plain::<InFeedback>()),
+    };
     /// Gives the value of control buses only in blocks in which they are set.
     "InTrig"(In) [kr] -> many => |shape| reading(shape, Form::plain::<ControlIn<true>>());
     /// Reads control buses, and smooths them.
-    "LagIn"(Lagged) [kr] -> many => |shape| reading(shape, Form::plain::<LagIn>());
+    "LagIn"(Lagged) [kr] -> many => |shape| match shape.rate {
+        Rate::Audio => Form::refused("needs control rate"),
+        _ => reading(shape, Form::plain::<LagIn>()),
+    };
 }
 
 fn reading(shape: &Shape, form: Form) -> Form {
-    match (shape.name, shape.rate) {
-        ("InFeedback", Rate::Scalar | Rate::Control) => Form::refused("needs audio rate"),
-        ("LagIn", Rate::Audio) => Form::refused("needs control rate"),
-        _ => form.reads(buses(shape, shape.outputs)),
-    }
+    form.reads(buses(shape, shape.outputs))
 }
 
 #[derive(Default)]

@@ -3,7 +3,7 @@
 use linac_unit::Units;
 use linac_unit::prelude::*;
 
-use super::mixer::{self, Feeder, Sums, add};
+use super::mixer::{self, Feeder, Sums};
 use super::range::{ANY, FirstBus, buses, counted};
 
 inputs! {
@@ -106,8 +106,7 @@ impl<const REPLACES: bool, const CHANNELS: usize> Vector for AudioOut<REPLACES, 
                     bus.forget();
                 }
                 let input = cx.input(Out::CHANNELS + channel);
-                add::<L>(
-                    bus,
+                bus.add::<L>(
                     cx.len(),
                     #[inline(always)]
                     |at| input.load(at),
@@ -269,16 +268,14 @@ impl Vector for OffsetOut {
                 continue;
             };
             if self.history.is_empty() {
-                add::<L>(
-                    bus,
+                bus.add::<L>(
                     cx.len(),
                     #[inline(always)]
                     |at| cx.input(Out::CHANNELS + channel).load(at),
                 );
             } else {
                 let block = self.block(cx, channel);
-                add::<L>(
-                    bus,
+                bus.add::<L>(
                     cx.len(),
                     #[inline(always)]
                     |at| block.load(at),

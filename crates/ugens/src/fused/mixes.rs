@@ -27,7 +27,13 @@ impl Def<'_> {
         }
         let fuse = |(at, mix): (usize, Option<Mix>)| {
             let Mix { terms, members } = mix.filter(|mix| mix.members.len() >= 2)?;
-            Some(Fusion { form: sums::plain(), inputs: terms.concat(), ends: vec![at], members })
+            Some(Fusion {
+                name: "(mix)",
+                form: sums::plain(),
+                inputs: terms.concat(),
+                ends: vec![at],
+                members,
+            })
         };
         mixes.into_iter().enumerate().filter_map(fuse).collect()
     }

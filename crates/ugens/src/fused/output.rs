@@ -45,10 +45,10 @@ trait Panner: Vector {
 /// Marks a unit's buses as written, and gives them. Also says whether they follow from its present number alone.
 #[inline(always)]
 fn open<'a>(first: &mut FirstBus, cx: &Cx<'a>) -> ([Target<'a>; 2], bool) {
-    let (versions, is_in_range) = destinations(first, cx, 2, 0);
+    let (buses, is_in_range) = destinations(first, cx, 2, 0);
     let targets = array_of(
         #[inline(always)]
-        |side| match cx.sum_of_version(versions[side]) {
+        |side| match buses[side] {
             Some(bus) => Target { samples: bus.samples, is_written: bus.touch() },
             None => Target::default(),
         },

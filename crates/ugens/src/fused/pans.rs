@@ -10,35 +10,35 @@ use super::{Def, output};
 
 /// A signal on its way through a gain and a `Pan2`.
 #[derive(Clone, Copy)]
-struct Strand {
+struct Panned {
     pan: usize,
     /// The product after the panner, with its other factor.
     fader: Option<(usize, Source)>,
 }
 
-/// One side of the sum of some strands.
+/// One side of the sum of some panned.
 #[derive(Clone)]
 struct Side {
     /// 0 for left and 1 for right.
     channel: usize,
-    strands: Vec<Strand>,
+    panned: Vec<Panned>,
     /// The UGens that add them up.
     sums: Vec<usize>,
 }
 
 impl Def<'_> {
-    /// An `Out` or `OffsetOut` of the two sides of one strand.
+    /// An `Out` or `OffsetOut` of the two sides of one panned_signal.
     pub fn panned_output(&self, at: usize) -> Option<Fusion> {
         let (ugen, form) = (&self.ugens[at], output::form(self.ugens[at].name)?);
         let (&[bus, left, right], Rate::Audio) = (ugen.inputs, ugen.rate) else { return None };
-        let (left, right) = (self.strand(left)?, self.strand(right)?);
+        let (left, right) = (self.panned_signal(left)?, self.panned_signal(right)?);
         ((left.channel, right.channel) == (0, 1)
             && left.key() == right.key()
             && self.rate(bus) != Rate::Demand)
             .then(|| self.fuse(form, vec![bus], [&left, &right], vec![at]))
     }
 
-    /// Pairs of the largest sums whose inputs are the two sides of the same strands.
+    /// Pairs of the largest sums whose inputs are the two sides of the same panned.
     pub fn panned_sums(&self) -> Vec<Fusion> {
         let mut sides: Vec<Option<Side>> = Vec::with_capacity(self.ugens.len());
         for at in 0..self.ugens.len() {
@@ -64,20 +64,20 @@ impl Def<'_> {
     fn side(&self, at: usize, earlier: &[Option<Side>]) -> Option<Side> {
         let term = |&source: &Source| {
             let inner = source.unit().filter(|&unit| self.readers[unit] == 1);
-            inner.and_then(|unit| earlier[unit].clone()).or_else(|| self.strand(source))
+            inner.and_then(|unit| earlier[unit].clone()).or_else(|| self.panned_signal(source))
         };
         let terms = self.terms(at)?.iter().map(term).collect::<Option<Vec<_>>>()?;
         let side = Side {
             channel: terms[0].channel,
-            strands: terms.iter().flat_map(|term| term.strands.iter().copied()).collect(),
+            panned: terms.iter().flat_map(|term| term.panned.iter().copied()).collect(),
             sums: terms.iter().flat_map(|term| term.sums.iter().copied()).chain([at]).collect(),
         };
         let is_one_side = terms.iter().all(|term| term.channel == side.channel);
-        (is_one_side && side.strands.len() <= MAX_TERMS).then_some(side)
+        (is_one_side && side.panned.len() <= MAX_TERMS).then_some(side)
     }
 
     /// An output of a `Pan2` whose controls have no audio rate, perhaps times a gain.
-    fn strand(&self, source: Source) -> Option<Side> {
+    fn panned_signal(&self, source: Source) -> Option<Side> {
         let panned = |source, fader| {
             let Source::Output { unit: pan, output: channel } = source else { return None };
             let rates: Vec<_> = self.ugens[pan].inputs.iter().take(3).map(|&it| self.rate(it)).collect();
@@ -85,7 +85,7 @@ impl Def<'_> {
             let suits = self.ugens[pan].name == "Pan2"
                 && self.is_rough_audio(pan)
                 && matches!(rates[..], [Rate::Audio, position, level] if is_slow(position) && is_slow(level));
-            suits.then(|| Side { channel, strands: vec![Strand { pan, fader }], sums: Vec::new() })
+            suits.then(|| Side { channel, panned: vec![Panned { pan, fader }], sums: Vec::new() })
         };
         panned(source, None).or_else(|| {
             let (product, [a, b]) = self.product(source)?;
@@ -93,30 +93,34 @@ impl Def<'_> {
         })
     }
 
-    /// The fusion of two sides, with the inputs of a [`Placing`](super::placing::Placing) for each strand after `inputs`.
+    /// The fusion of two sides, with the inputs of a [`Placing`](super::placing::Placing) for each panned_signal after `inputs`.
     fn fuse(&self, form: Form, mut inputs: Vec<Source>, sides: [&Side; 2], ends: Vec<usize>) -> Fusion {
         let mut members: Vec<_> = sides.iter().flat_map(|side| side.sums.iter().copied()).collect();
-        members
-            .extend(sides.iter().flat_map(|side| &side.strands).filter_map(|strand| Some(strand.fader?.0)));
-        for &Strand { pan, fader } in &sides[0].strands {
+        members.extend(
+            sides
+                .iter()
+                .flat_map(|side| &side.panned)
+                .filter_map(|panned_signal| Some(panned_signal.fader?.0)),
+        );
+        for &Panned { pan, fader } in &sides[0].panned {
             let [signal, position, level] = array_of(|input| self.ugens[pan].inputs[input]);
             let before = self.product(signal).filter(|&(at, _)| fader.is_none() && self.readers[at] == 1);
             let after = [signal, fader.map_or(Source::Constant(1.0), |(_, gain)| gain)];
             inputs.extend(before.map_or(after, |(_, factors)| factors).into_iter().chain([position, level]));
             members.extend(before.map(|(at, _)| at).into_iter().chain([pan]));
         }
-        Fusion { form, inputs, ends, members }
+        Fusion { name: "(panned mix)", form, inputs, ends, members }
     }
 }
 
 impl Side {
-    /// What is the same for the two sides of the same strands.
+    /// What is the same for the two sides of the same panned.
     fn key(&self) -> Vec<[Option<usize>; 3]> {
-        let key = |&Strand { pan, fader }: &Strand| match fader {
+        let key = |&Panned { pan, fader }: &Panned| match fader {
             None => [Some(pan), None, None],
             Some((_, Source::Constant(value))) => [Some(pan), None, Some(value.to_bits() as usize)],
             Some((_, Source::Output { unit, output })) => [Some(pan), Some(unit), Some(output)],
         };
-        self.strands.iter().map(key).collect()
+        self.panned.iter().map(key).collect()
     }
 }

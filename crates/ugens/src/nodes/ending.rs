@@ -27,9 +27,9 @@ inputs! {
 
 ugens! {
     /// Frees the synth on a trigger.
-    "FreeSelf"(Trigger) [kr] -> 1 => |_| Form::plain::<OnTrigger<FREE_SELF>>();
+    "FreeSelf"(Trigger) [kr] -> 1 => |_| Form::plain::<OnTrigger<FREE_SELF>>().rests();
     /// Pauses the synth on a trigger.
-    "PauseSelf"(Trigger) [kr] -> 1 => |_| Form::plain::<OnTrigger<PAUSE_SELF>>();
+    "PauseSelf"(Trigger) [kr] -> 1 => |_| Form::plain::<OnTrigger<PAUSE_SELF>>().rests();
     /// Frees the synth when a UGen is done.
     "FreeSelfWhenDone"(Watch) [kr] -> 1 => |_| Form::plain::<WhenDone<FREE_SELF>>();
     /// Pauses the synth when a UGen is done.
@@ -57,6 +57,7 @@ impl<const ACTION: u8> Plain for OnTrigger<ACTION> {
 
     fn run(&mut self, cx: &Cx) {
         cx.silence();
+        cx.rest();
         if self.0.rises(cx.value(Trigger::IN)) {
             cx.done_action(ACTION.into());
         }

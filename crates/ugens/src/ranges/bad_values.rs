@@ -23,7 +23,7 @@ inputs! {
 
 ugens! {
     /// 0 for an ordinary sample, 1 for NaN and 2 for infinity. Denormals count as zero, as everywhere.
-    "CheckBadValues"(Check) [ar, kr] -> 1 => |_| Form::plain::<Checker>();
+    "CheckBadValues"(Check) [ar, kr] -> 1 => |_| Form::plain::<Checker>().reports();
     /// Replaces NaN and infinity.
     "Sanitize"(Sanitize) [ar, kr] -> 1 => |_| Form::plain::<Replacer>().pure();
 }

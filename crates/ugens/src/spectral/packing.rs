@@ -33,7 +33,7 @@ inputs! {
 
 ugens! {
     /// The magnitude or the phase of one bin.
-    "Unpack1FFT"(Unpack) [dr] -> 1 => |_| Form::demand::<Unpacker>().writes(Resource::Buffer(Unpack::CHAIN));
+    "Unpack1FFT"(Unpack) [dr] -> 1 => |_| Form::demand::<Unpacker>().writes(Resource::Buffer(Unpack::CHAIN)).takes_chains();
     /// Sets bins from magnitudes and phases.
     "PackFFT"(Pack) [kr] -> 1 => |_| chained(Form::plain::<Packer>(), 1);
 }

@@ -44,7 +44,7 @@ ugens! {
     /// Begins a chain: the buffer's number in each block with a new spectrum, and otherwise -1.
     "FFT"(Forward) [kr] -> 1 => |_| chained(transforming(Form::plain::<Analyser>()), 1);
     /// Ends a chain, and adds its frames up to a signal.
-    "IFFT"(Inverse) [ar, kr] -> 1 => |_| transforming(Form::plain::<Resynthesiser>()).writes(Resource::Buffer(Inverse::BUFFER));
+    "IFFT"(Inverse) [ar, kr] -> 1 => |_| transforming(Form::plain::<Resynthesiser>()).writes(Resource::Buffer(Inverse::BUFFER)).takes_chains();
     /// Begins a chain with whatever its buffer holds.
     "FFTTrigger"(Pulse) [kr] -> 1 => |_| chained(Form::plain::<Metronome>(), 1);
 }

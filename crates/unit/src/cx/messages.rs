@@ -9,6 +9,7 @@ use crate::{Cx, Effect, Failure};
 const DONE: u8 = 1;
 const WARNED: u8 = 2;
 const RESTING: u8 = 4;
+const STARTED: u8 = 8;
 
 impl Cx<'_> {
     fn send(&self, effect: Effect<'static>) {
@@ -27,7 +28,7 @@ impl Cx<'_> {
     /// Sets or clears the unit's done flag.
     #[inline(always)]
     pub fn set_done(&self, done: bool) {
-        let flags = self.flags(self.site);
+        let flags = self.flags();
         flags.set(flags.get() & !DONE | u8::from(done));
     }
 
@@ -36,30 +37,56 @@ impl Cx<'_> {
     #[doc(hidden)]
     #[inline(always)]
     pub fn rest(&self) {
-        let flags = self.flags(self.site);
+        let flags = self.flags();
         flags.set(flags.get() | RESTING);
+    }
+
+    /// Whether the unit has said that it [rests](Self::rest) since this was last asked.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn take_rest(&self) -> bool {
+        self.flags().replace(self.flags().get() & !RESTING) & RESTING != 0
+    }
+
+    /// Whether the unit's state has been made.
+    #[doc(hidden)]
+    pub fn has_started(&self) -> bool {
+        self.flags().get() & STARTED != 0
+    }
+
+    /// Notes that the unit's state has been made.
+    ///
+    /// # Safety
+    /// It has been.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub unsafe fn note_started(&self) {
+        self.flags().update(|flags| flags & !RESTING | STARTED);
     }
 
     /// The unit's done flag.
     #[inline(always)]
     pub fn is_done(&self) -> bool {
-        self.flags(self.site).get() & DONE != 0
+        self.flags().get() & DONE != 0
     }
 
     /// The done flag of the unit that feeds an input, or `None` if that is a constant.
     #[inline(always)]
     pub fn source_done(&self, input: usize) -> Option<bool> {
-        self.source(input).map(|site| self.flags(site).get() & DONE != 0)
+        let flags = self.site.inputs.get(input).map(|port| port.source_flags).filter(|&flags| flags != 0)?;
+        Some(self.flags_at(flags).get() & DONE != 0)
     }
 
     /// Performs a done action. The rest of the synth still runs in this block. As in scsynth, a synth that is
-    /// starting cannot end or pause itself.
+    /// starting can reach other nodes, but cannot end or pause itself.
     #[inline(always)]
     pub fn done_action(&self, action: f32) {
         let (header, action) = (self.header(), to_int(action));
         let this = (self.world().block(), action);
         // Some units repeat theirs with every sample.
-        if action > 0 && !header.starting.get() && header.last_done.replace(this) != this {
+        if action > 0 && header.starting.get() {
+            self.aside().send(Effect::DoneAtStart { node: self.node(), action });
+        } else if action > 0 && header.last_done.replace(this) != this {
             self.aside().send(Effect::Done { node: self.node(), action });
         }
     }
@@ -93,7 +120,7 @@ impl Cx<'_> {
     /// Posts a line after the UGen's name, but only the first time that this unit warns.
     #[cold]
     pub fn warn(&self, text: Arguments) {
-        let flags = self.flags(self.site);
+        let flags = self.flags();
         if flags.replace(flags.get() | WARNED) & WARNED == 0 {
             self.post(format_args!("{} in node {}: {text}\n", self.name(), self.node()));
         }

@@ -57,10 +57,16 @@ impl<'a> Cx<'a> {
         unsafe { self.seat.synth.byte_add(self.site.state as usize).cast() }
     }
 
+    /// The flags at this offset, which is a unit's or a port's source's.
     #[inline(always)]
-    fn flags(&self, site: &Site) -> &'a Cell<u8> {
-        // SAFETY: the site's offsets lie within the synth.
-        unsafe { self.seat.synth.byte_add(site.flags as usize).cast().as_ref() }
+    fn flags_at(&self, offset: u32) -> &'a Cell<u8> {
+        // SAFETY: the offsets of a unit and of its ports lie within the synth.
+        unsafe { self.seat.synth.byte_add(offset as usize).cast().as_ref() }
+    }
+
+    #[inline(always)]
+    fn flags(&self) -> &'a Cell<u8> {
+        self.flags_at(self.site.flags)
     }
 
     /// The site of the unit that feeds an input.

@@ -5,7 +5,8 @@ use std::cell::Cell;
 use linac_dsp::math::to_int;
 use linac_dsp::{Generator, Samples};
 
-use crate::{AudioBus, Buffer, ControlBus, Cx, Rate, Started};
+use crate::frame::Touch;
+use crate::{AudioBus, Buffer, ControlBus, Cx, Failure, Rate, Started};
 
 /// Where a control gets its value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,46 +52,59 @@ impl<'a> Cx<'a> {
         (values.into(), mappings)
     }
 
-    /// An audio bus.
+    /// Under test, fails the synth if it has not declared what the unit touches.
+    #[inline(always)]
+    fn audit(&self, touch: Touch) {
+        if let Some(is_declared) = self.desk.audit {
+            std::hint::cold_path();
+            if !is_declared(self.seat.synth, touch) {
+                self.aside().fail(Failure("it has touched what its form does not declare"));
+            }
+        }
+    }
+
+    /// An audio bus, to read or to replace.
     #[inline(always)]
     pub fn audio_bus(&self, number: usize) -> Option<AudioBus<'a>> {
+        self.audit(Touch::AudioBus(number));
         match self.header().renamed.get().find(number) {
-            Some(version) => self.world().any_audio_bus(version),
+            Some(scratch) => self.world().any_audio_bus(scratch),
             None => self.world().audio_bus(number),
         }
     }
 
-    /// Where to add to an audio bus. It may be a partial sum, which joins the bus later.
+    /// An audio bus, only to add to. It may be a partial sum, which joins the bus later.
     #[inline(always)]
     pub fn audio_sum(&self, number: usize) -> Option<AudioBus<'a>> {
-        let bus = self.world().audio_bus(number)?;
-        if self.desk.sums.is_empty() && self.header().renamed.get().count == 0 {
-            return Some(bus);
-        }
-        self.sum_of_version(self.audio_version(number))
+        (number < self.world().settings().audio_buses).then_some(())?;
+        self.audit(Touch::AudioSum(number));
+        let number = self.header().renamed.get().find(number).unwrap_or(number);
+        self.world().any_audio_bus(self.desk.sums.iter().find_map(|sum| sum.find(number)).unwrap_or(number))
     }
 
-    /// What an audio bus is called among the synths that run side by side.
-    #[inline(always)]
-    pub fn audio_version(&self, number: usize) -> usize {
-        self.header().renamed.get().find(number).unwrap_or(number)
-    }
-
-    /// A number that is the same for two of those synths only if all their buses are called the same.
+    /// A number that is the same for two synths of a batch only if the same bus numbers give them the same buses.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn audio_naming(&self) -> u32 {
         self.header().renamed.get().to
     }
 
-    /// Where all of those synths add to a version of a bus.
-    #[inline(always)]
+    #[doc(hidden)]
+    #[deprecated = "use `audio_sum` with the bus's own number"]
+    pub fn audio_version(&self, number: usize) -> usize {
+        number
+    }
+
+    #[doc(hidden)]
+    #[deprecated = "use `audio_sum`"]
     pub fn sum_of_version(&self, version: usize) -> Option<AudioBus<'a>> {
-        self.world().any_audio_bus(self.desk.sums.iter().find_map(|sum| sum.find(version)).unwrap_or(version))
+        self.audio_sum(version)
     }
 
     /// A control bus.
     #[inline(always)]
     pub fn control_bus(&self, number: usize) -> Option<ControlBus<'a>> {
+        self.audit(Touch::ControlBus(number));
         self.world().control_bus(number)
     }
 
@@ -111,9 +125,8 @@ impl<'a> Cx<'a> {
         Ok(())
     }
 
-    /// The global or local buffer of this number, if there is one. Negative numbers count as 0.
     #[inline(always)]
-    pub fn try_buffer(&self, number: f32) -> Option<&'a Buffer> {
+    fn find_buffer(&self, number: f32) -> Option<&'a Buffer> {
         let global = self.world().buffers();
         if let Some(buffer) = global.get(to_int(number) as usize) {
             return Some(buffer);
@@ -122,10 +135,26 @@ impl<'a> Cx<'a> {
         global.get(number).or_else(|| self.local_buffers().get(number - global.len()))
     }
 
+    /// The global or local buffer of this number, if there is one. Negative numbers count as 0.
+    #[inline(always)]
+    pub fn try_buffer(&self, number: f32) -> Option<&'a Buffer> {
+        if self.desk.audit.is_some() && (number as usize) < self.world().buffers().len() {
+            self.audit(Touch::Buffer(number as usize));
+        }
+        self.find_buffer(number)
+    }
+
     /// The buffer of this number or, as in scsynth, buffer 0 if there is none. It may be empty.
     #[inline(always)]
     pub fn buffer(&self, number: f32) -> &'a Buffer {
         self.try_buffer(number).unwrap_or_else(|| &self.world().buffers()[0])
+    }
+
+    /// As [`buffer`](Self::buffer), only for its size and rate, which need no declaration.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn buffer_format(&self, number: f32) -> &'a Buffer {
+        self.find_buffer(number).unwrap_or_else(|| &self.world().buffers()[0])
     }
 
     /// Whether random numbers must be scsynth's, in its order. If not, any stream with the same statistics will do.
@@ -137,6 +166,7 @@ impl<'a> Cx<'a> {
     /// The generator to draw from.
     #[inline(always)]
     pub fn random(&self) -> &'a Generator {
+        self.audit(Touch::Generator);
         let header = self.header();
         let shared = self.world().generators().get(header.generator.get() as usize);
         shared.filter(|_| self.is_seeded()).unwrap_or(&header.own_generator)

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use linac_dsp::{Samples, cache};
+use linac_dsp::{F32, Lanes, Samples, cache};
 
 /// Memory for the control buses, which clients may write at any moment. Each word is the bits of an `f32`.
 pub type ControlValues = Arc<dyn AsRef<[AtomicU32]> + Send + Sync>;
@@ -46,10 +46,24 @@ macro_rules! stamped {
 stamped!(AudioBus, ControlBus);
 
 impl AudioBus<'_> {
-    /// Gives each cache line of it to a [hint](cache).
+    /// Adds a block of `len` samples to what has been written to it in this one. Mark the closure `#[inline(always)]`.
+    #[doc(hidden)]
     #[inline(always)]
+    pub fn add<L: Lanes>(self, len: usize, vector: impl Fn(usize) -> F32<L>) {
+        let Some(sum) = self.samples.cells().get(..len).map(Samples::from) else { return };
+        if self.touch() {
+            sum.fill_vectors(
+                #[inline(always)]
+                |at| sum.load::<L>(at) + vector(at),
+            );
+        } else {
+            sum.fill_vectors(vector);
+        }
+    }
+
+    /// Gives each cache line of it to a [hint](cache).
+    #[doc(hidden)]
     pub fn each_line(self, hint: impl Fn(*const u8)) {
-        hint(self.stamp.as_ptr().cast());
         cache::each_line(self.samples.cells().as_ptr(), size_of_val(self.samples.cells()), hint);
     }
 

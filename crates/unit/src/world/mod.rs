@@ -21,7 +21,7 @@ pub use outbox::{Effect, Outbox};
 pub(crate) use pool::ALIGN;
 pub use pool::Pool;
 pub use region::Region;
-pub use settings::{Compat, Settings, Timing};
+pub use settings::{Compat, Settings, Standing, Timing};
 
 use crate::Rate;
 
@@ -56,19 +56,17 @@ pub struct World {
 unsafe impl Send for World {}
 
 impl World {
-    /// Audio buses beyond those that clients can name, in which a bus that is used in turns keeps its versions.
-    pub const VERSION_BUSES: usize = 512;
-    /// Audio buses beyond those, for partial sums.
-    pub const SUM_BUSES: usize = 1024;
-    /// How far apart the stamps of partial sums lie, so that threads do not write to one cache line.
+    /// Audio buses beyond those that clients can name, which the scheduler uses in their place.
+    #[doc(hidden)]
+    pub const SCRATCH_BUSES: usize = 1536;
+    /// How far apart the stamps of those lie, so that threads do not write to one cache line.
     const STAMP_STRIDE: usize = 16;
 
     /// A world before its first block, or `None` if the system has too little memory.
     pub fn new(settings: &Settings) -> Option<Self> {
         crate::panics::set_hook();
         let stamps = |count| vec![Cell::new(-1); count].into();
-        let (first_sum, buffers) = (settings.audio_buses + Self::VERSION_BUSES, settings.buffers.max(1));
-        let audio_buses = first_sum + Self::SUM_BUSES;
+        let (audio_buses, buffers) = (settings.audio_buses + Self::SCRATCH_BUSES, settings.buffers.max(1));
         let control_values: Box<[_]> = (0..settings.control_buses).map(|_| AtomicU32::new(0)).collect();
         let control_owner: ControlValues = Arc::new(control_values);
         let generators =
@@ -79,7 +77,7 @@ impl World {
             control_timing: Timing::new(settings.sample_rate / settings.block_size as f64, 1),
             block: Apart(0),
             audio: Region::new(audio_buses.checked_mul(settings.block_size)?.checked_mul(size_of::<f32>())?)?,
-            audio_stamps: stamps(first_sum + Self::SUM_BUSES * Self::STAMP_STRIDE),
+            audio_stamps: stamps(settings.audio_buses + Self::SCRATCH_BUSES * Self::STAMP_STRIDE),
             control_values: (*control_owner).as_ref(),
             control_owner,
             control_stamps: stamps(settings.control_buses),
@@ -142,11 +140,12 @@ impl World {
         if number < self.settings.audio_buses { self.stamped_at(number, number) } else { None }
     }
 
-    /// An audio bus, which may be a spare one.
+    /// An audio bus, which may be a scratch bus.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn any_audio_bus(&self, number: usize) -> Option<AudioBus<'_>> {
-        let sum = number.saturating_sub(self.settings.audio_buses + Self::VERSION_BUSES);
-        self.stamped_at(number, number.saturating_add(sum.min(Self::SUM_BUSES) * (Self::STAMP_STRIDE - 1)))
+        let scratch = number.saturating_sub(self.settings.audio_buses).min(Self::SCRATCH_BUSES);
+        self.stamped_at(number, number.saturating_add(scratch * (Self::STAMP_STRIDE - 1)))
     }
 
     #[inline(always)]

@@ -15,6 +15,8 @@ const PAYLOAD: usize = 1 << 20;
 pub enum Effect<'a> {
     /// The synth `node` performs a done action, from 1 on.
     Done { node: i32, action: i32 },
+    /// The same while it starts, which spares the synth itself.
+    DoneAtStart { node: i32, action: i32 },
     /// Pauses or resumes a node, which may not exist.
     Run { node: i32, running: bool },
     /// Ends a node, which may not exist.
@@ -133,6 +135,7 @@ impl Outbox {
                 self.push_with(place, Effect::Text(""), format_args!("{text}"), &mut [].into_iter())
             }
             Effect::Done { node, action } => self.push(place, Effect::Done { node, action }),
+            Effect::DoneAtStart { node, action } => self.push(place, Effect::DoneAtStart { node, action }),
             Effect::Run { node, running } => self.push(place, Effect::Run { node, running }),
             Effect::End { node } => self.push(place, Effect::End { node }),
             Effect::Trigger { node, id, value } => self.push(place, Effect::Trigger { node, id, value }),

@@ -3,8 +3,11 @@
 use std::f64::consts::TAU;
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use linac_dsp::SimdLevel;
+
+use crate::Profile;
 
 /// The release of SuperCollider whose sound and replies are followed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,6 +73,24 @@ pub struct Settings {
     pub threads: usize,
     /// What each of the threads besides the caller's does first, such as raising its priority.
     pub prepare_thread: fn(),
+    /// What a worker calls each time that it wakes. While that returns false, no work is shared.
+    pub worker_standing: Option<Standing>,
+    /// Where times and counts are gathered, if anywhere.
+    pub profile: Option<Arc<Profile>>,
+    /// For tests: workers get jobs whether that pays or not. `LINAC_SHARE=always` sets it.
+    pub always_shares: bool,
+    /// For tests: a synth fails if a unit touches what it has not declared. `LINAC_CHECK_ACCESS=1` sets it.
+    pub checks_access: bool,
+}
+
+/// Gives the calling thread the audio thread's priority, and returns whether it has that.
+#[derive(Clone)]
+pub struct Standing(pub Arc<dyn Fn() -> bool + Send + Sync>);
+
+impl std::fmt::Debug for Standing {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("Standing")
+    }
 }
 
 impl Default for Settings {
@@ -91,6 +112,10 @@ impl Default for Settings {
             batching: true,
             threads: 1,
             prepare_thread: || {},
+            worker_standing: None,
+            profile: None,
+            always_shares: std::env::var_os("LINAC_SHARE").is_some_and(|value| value == "always"),
+            checks_access: std::env::var_os("LINAC_CHECK_ACCESS").is_some_and(|value| value == "1"),
         }
     }
 }

@@ -22,7 +22,7 @@ inputs! {
 
 ugens! {
     /// Follows the beat. It gives ticks on beats, half beats and quarter beats, and the tempo in beats a second.
-    "BeatTrack"(In) [kr] -> 4 => |_| Form::plain::<BeatTrack>().reads(Resource::Buffer(In::CHAIN));
+    "BeatTrack"(In) [kr] -> 4 => |_| Form::plain::<BeatTrack>().reads(Resource::Buffer(In::CHAIN)).takes_chains();
 }
 
 const BINS: usize = 511;

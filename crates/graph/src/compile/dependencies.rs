@@ -4,9 +4,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use linac_unit::{Mode, Rate, Resource, Settings};
+use linac_unit::{Rate, Resource, Settings};
 
-use super::units::{Source, Unit, origins};
+use super::access::Use;
+use super::resolve::{Source, Unit, origins, strays_to_buffer_zero};
 
 /// What the units of a def may share. Bus and buffer numbers can change, so all of a kind count as one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,15 +26,7 @@ enum Shared {
     Everything,
 }
 
-/// Uses of one kind commute, but for changes.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Kind {
-    Read,
-    Add,
-    Change,
-}
-
-type Uses = BTreeSet<(Shared, Kind)>;
+type Uses = BTreeSet<(Shared, Use)>;
 
 /// A unit, or a point that waits for several.
 #[derive(Default)]
@@ -43,14 +36,14 @@ pub struct Vertex {
     /// The vertices whose outputs it reads.
     pub feeders: Vec<usize>,
     /// The vertices that it must follow for other reasons.
-    pub elders: Vec<usize>,
+    pub predecessors: Vec<usize>,
     /// Whether it draws random numbers, itself or by pulling.
     pub draws: bool,
 }
 
 /// A run of uses that commute.
 struct Phase {
-    kind: Kind,
+    kind: Use,
     members: Vec<usize>,
     /// The vertex that ends the phase before.
     after: Option<usize>,
@@ -61,20 +54,20 @@ pub fn vertices(units: &[Unit], settings: &Settings, seeded: bool) -> Vec<Vertex
     let (mut vertices, mut vertex_of) = (Vec::<Vertex>::new(), Vec::with_capacity(units.len()));
     let mut phases = HashMap::<Shared, Phase>::new();
     for ((index, unit), uses) in units.iter().enumerate().zip(all_uses(units, settings)) {
-        let draws = uses.contains(&(Shared::Generators, Kind::Change));
+        let draws = uses.contains(&(Shared::Generators, Use::Change));
         let matters = |&(shared, _): &_| unit.runs() && (seeded || shared != Shared::Generators);
         let uses = strongest(uses.into_iter().filter(matters));
         for &(shared, kind) in &uses {
             let phase = phases.entry(shared).or_insert(Phase { kind, members: Vec::new(), after: None });
-            if kind != phase.kind || kind == Kind::Change {
+            if kind != phase.kind || kind == Use::Change {
                 phase.after = join(&mut vertices, std::mem::take(&mut phase.members));
                 phase.kind = kind;
             }
         }
-        let mut elders = Vec::new();
+        let mut predecessors = Vec::new();
         for (shared, _) in &uses {
             phases.entry(*shared).and_modify(|phase| {
-                elders.extend(phase.after);
+                predecessors.extend(phase.after);
                 phase.members.push(vertices.len());
             });
         }
@@ -85,7 +78,7 @@ pub fn vertices(units: &[Unit], settings: &Settings, seeded: bool) -> Vec<Vertex
             .map(|feeder| vertex_of[feeder])
             .collect();
         vertex_of.push(vertices.len());
-        vertices.push(Vertex { unit: unit.runs().then_some(index), feeders, elders, draws });
+        vertices.push(Vertex { unit: unit.runs().then_some(index), feeders, predecessors, draws });
     }
     vertices
 }
@@ -95,16 +88,16 @@ fn join(vertices: &mut Vec<Vertex>, members: Vec<usize>) -> Option<usize> {
     if members.len() < 2 {
         return members.first().copied();
     }
-    vertices.push(Vertex { elders: members, ..Vertex::default() });
+    vertices.push(Vertex { predecessors: members, ..Vertex::default() });
     Some(vertices.len() - 1)
 }
 
 /// One use for each shared thing, from sorted uses: two kinds together count as a change.
-fn strongest(uses: impl Iterator<Item = (Shared, Kind)>) -> Vec<(Shared, Kind)> {
-    let mut merged: Vec<(Shared, Kind)> = Vec::new();
+fn strongest(uses: impl Iterator<Item = (Shared, Use)>) -> Vec<(Shared, Use)> {
+    let mut merged: Vec<(Shared, Use)> = Vec::new();
     for (shared, kind) in uses {
         match merged.last_mut() {
-            Some(last) if last.0 == shared => last.1 = Kind::Change,
+            Some(last) if last.0 == shared => last.1 = Use::Change,
             _ => merged.push((shared, kind)),
         }
     }
@@ -115,13 +108,13 @@ fn strongest(uses: impl Iterator<Item = (Shared, Kind)>) -> Vec<(Shared, Kind)> 
 fn all_uses(units: &[Unit], settings: &Settings) -> Vec<Uses> {
     let buffer = buffer_namer(units, settings);
     let any_unknown = units.iter().any(|unit| unit.effects.unknown);
-    let mut all: Vec<_> = units.iter().map(|unit| own_uses(unit, &buffer, any_unknown)).collect();
+    let mut all: Vec<_> = units.iter().map(|unit| own_uses(unit, units, &buffer, any_unknown)).collect();
     let webs = demand_webs(units);
     let mut web_uses = HashMap::<usize, Uses>::new();
     for index in (0..units.len()).filter(|&index| units[index].rate == Rate::Demand) {
         let uses = web_uses.entry(webs[index]).or_default();
         uses.extend(&all[index]);
-        uses.insert((Shared::Demand(webs[index]), Kind::Change));
+        uses.insert((Shared::Demand(webs[index]), Use::Change));
     }
     for (unit, uses) in units.iter().zip(&mut all).filter(|(unit, _)| unit.runs()) {
         uses.extend(unit.feeders().filter_map(|feeder| web_uses.get(&webs[feeder])).flatten());
@@ -129,18 +122,17 @@ fn all_uses(units: &[Unit], settings: &Settings) -> Vec<Uses> {
     all
 }
 
-fn own_uses(unit: &Unit, buffer: &impl Fn(Source) -> Shared, any_unknown: bool) -> Uses {
+fn own_uses(unit: &Unit, units: &[Unit], buffer: &impl Fn(Source) -> Shared, any_unknown: bool) -> Uses {
     let mut uses = Uses::new();
     for access in &unit.effects.accesses {
-        let kind = match access.mode {
-            Mode::Read => Kind::Read,
-            Mode::Add => Kind::Add,
-            Mode::Write | Mode::Replace => Kind::Change,
-        };
+        let kind = Use::from(access.mode);
         let shared: &[Shared] = match access.resource {
             Resource::Buses { rate: Rate::Audio, .. } => &[Shared::AudioBuses],
             Resource::Buses { .. } => &[Shared::ControlBuses],
             Resource::Mappings => &[Shared::AudioBuses, Shared::ControlBuses],
+            Resource::Buffer(input) if strays_to_buffer_zero(unit, input, units) => {
+                &[buffer(unit.input(input)), Shared::Buffers]
+            }
             Resource::Buffer(input) => &[buffer(unit.input(input))],
             Resource::AnyBuffer => &[Shared::Buffers],
             Resource::Synth => &[Shared::Synth],
@@ -148,8 +140,8 @@ fn own_uses(unit: &Unit, buffer: &impl Fn(Source) -> Shared, any_unknown: bool) 
         };
         uses.extend(shared.iter().map(|&shared| (shared, kind)));
     }
-    uses.extend(unit.effects.draws.then_some((Shared::Generators, Kind::Change)));
-    let kind = if unit.effects.unknown { Kind::Change } else { Kind::Read };
+    uses.extend(unit.effects.draws.then_some((Shared::Generators, Use::Change)));
+    let kind = if unit.effects.unknown { Use::Change } else { Use::Read };
     uses.extend(any_unknown.then_some((Shared::Everything, kind)));
     uses
 }

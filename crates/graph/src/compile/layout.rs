@@ -2,25 +2,29 @@
 
 use std::collections::HashMap;
 
+use linac_dsp::cache::LINE;
 use linac_synthdef::SynthDef;
-use linac_unit::frame::{Particulars, Port, Site};
+use linac_unit::raw::{Port, UnitDetails, UnitLayout};
 use linac_unit::{Mapping, Rate};
 
-use super::units::{Source, Unit};
+use super::exactness::Exactness;
+use super::resolve::{Role, Source, Unit};
 use crate::Error;
 use crate::voice::Body;
 
 const WORD: usize = size_of::<f32>();
 const MAX_BYTES: usize = 1 << 30;
 
-/// Offsets in bytes. After the header come the numbers of claims, controls, mappings, constants, slots, flags and states.
+/// Offsets in bytes. After the header come the first numbers of the accesses, the controls, their mappings, constants,
+/// the bits of the units that are awake, slots, flags and states.
 pub struct Layout {
     pub template: Vec<u32>,
     pub size: usize,
     pub controls_at: usize,
+    pub awake_at: usize,
     /// By the bits of the value.
     constants: HashMap<u32, usize>,
-    /// The slot of each unit's first output.
+    /// The slot of each unit's first output. A skippable unit that rests has another after it, for its last output.
     slots: Vec<usize>,
     flags: usize,
     states: Vec<usize>,
@@ -29,7 +33,8 @@ pub struct Layout {
 impl Layout {
     pub fn new(def: &SynthDef, units: &[Unit]) -> Result<Self, Error> {
         let end = |template: &[u32]| size_of::<Body>() + size_of_val(template);
-        let mut template = vec![0; units.iter().map(|unit| unit.effects.accesses.len()).sum()];
+        // A buffer can count twice: see `strays_to_buffer_zero`.
+        let mut template = vec![0; units.iter().map(|unit| 2 * unit.effects.accesses.len()).sum()];
         let controls_at = end(&template);
         template.extend(def.controls.iter().map(|value| value.to_bits()));
         // A mapping of zeros is `Mapping::None`.
@@ -45,33 +50,45 @@ impl Layout {
             }
         }
 
-        // All so far is only read by the thread that runs the voice, so the audio thread can share those lines.
-        template.resize((end(&template).next_multiple_of(64) - size_of::<Body>()) / WORD, 0);
+        // A worker only reads all of that, so the audio thread can keep those cache lines too.
+        template.resize((end(&template).next_multiple_of(LINE) - size_of::<Body>()) / WORD, 0);
+        let awake_at = end(&template);
+        let skippable = units.iter().filter(|unit| unit.is_skippable()).count();
+        template.resize(template.len() + 2 * skippable.div_ceil(64), 0);
 
         // The slots of audio outputs serve only at the start, so they keep out of the others' cache lines.
         let mut slots = vec![0; units.len()];
         for audio in [false, true] {
-            for (slot, unit) in
-                slots.iter_mut().zip(units).filter(|(_, unit)| audio == (unit.rate == Rate::Audio))
+            for (at, unit) in units.iter().enumerate().filter(|(_, unit)| audio == (unit.rate == Rate::Audio))
             {
-                *slot = end(&template);
-                template.resize(template.len() + unit.outputs, 0);
+                slots[at] = end(&template);
+                let words = unit.outputs + usize::from(unit.is_skippable() && !unit.effects.pure);
+                match unit.role {
+                    Role::Duplicate { of } => {
+                        slots[at] = slots[units.partition_point(|it| it.index <= of) - 1]
+                    }
+                    _ => template.resize(template.len() + words, 0),
+                }
             }
         }
         let flags = end(&template);
         template.resize(template.len() + units.len().div_ceil(WORD), 0);
 
+        // The states of the units that run in every block lie together.
         let mut size = end(&template);
-        let states = units.iter().map(|unit| {
-            let state = size.next_multiple_of(unit.kernel.align as usize);
-            size = state + unit.kernel.size as usize;
-            state
-        });
-        let states = states.collect();
+        let mut states = vec![0; units.len()];
+        for runs in [true, false] {
+            for (at, unit) in units.iter().enumerate().filter(|(_, unit)| unit.runs() == runs) {
+                if !matches!(unit.role, Role::Duplicate { .. }) {
+                    states[at] = size.next_multiple_of(unit.kernel.align as usize);
+                    size = states[at] + unit.kernel.size as usize;
+                }
+            }
+        }
         if size > MAX_BYTES {
             return Err(Error::TooLarge { limit: MAX_BYTES, what: "bytes for each synth" });
         }
-        Ok(Self { template, size, controls_at, constants, slots, flags, states })
+        Ok(Self { template, size, controls_at, awake_at, constants, slots, flags, states })
     }
 
     /// The offset of the slot that holds a source's value, or at audio rate its first sample.
@@ -84,35 +101,37 @@ impl Layout {
         }
     }
 
-    /// The port of a source's slot, where sites are in file order.
+    /// The port of a source's slot, where the units are numbered as in `units`.
     pub fn slot_port(&self, units: &[Unit], source: Source) -> Port {
-        let (offset, unit) = (self.slot(source), source.unit());
-        unit.map_or(Port { offset, ..Port::ZERO }, |unit| Port {
+        let offset = self.slot(source);
+        source.unit().map_or(Port { offset, ..Port::ZERO }, |unit| Port {
             offset,
             source: unit as u32,
+            source_flags: (self.flags + unit) as u32,
             is_wire: false,
             rate: units[unit].rate,
         })
     }
 
     /// A unit as it starts.
-    pub fn start_site(&self, units: &[Unit], index: usize) -> Site {
-        self.site(units, index, |source| self.slot_port(units, source))
+    pub fn as_it_starts(&self, units: &[Unit], index: usize) -> UnitLayout {
+        self.with_ports(units, index, |source| self.slot_port(units, source))
     }
 
     /// A unit whose inputs and outputs lie where `port` says.
-    pub fn site(&self, units: &[Unit], index: usize, port: impl Fn(Source) -> Port) -> Site {
+    pub fn with_ports(&self, units: &[Unit], index: usize, port: impl Fn(Source) -> Port) -> UnitLayout {
         let unit = &units[index];
-        Site::new(Particulars {
+        UnitLayout::new(UnitDetails {
             state: self.states[index] as u32,
             rate: unit.rate,
             special: unit.special,
-            needs_exactness: unit.needs_exactness,
+            needs_exactness: unit.exactness != Exactness::Rough,
             overwritten: unit.overwritten,
             inputs: unit.inputs.iter().map(|&source| port(source)).collect(),
             outputs: (0..unit.outputs).map(|output| port(Source::Output { unit: index, output })).collect(),
             flags: (self.flags + index) as u32,
             index: unit.index as u32,
+            place: index as u32,
             name: unit.name,
             kernel: unit.kernel,
             prepared: unit.prepared.clone(),

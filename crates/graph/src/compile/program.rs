@@ -1,0 +1,192 @@
+//! The steps that a voice takes in every block, and the wires between them.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+use linac_dsp::cache::LINE;
+use linac_dsp::{MAX_LANES, SimdLevel};
+use linac_unit::raw::{Call, Port, UnitLayout};
+use linac_unit::{Rate, Settings, Timer};
+
+use super::layout::Layout;
+use super::resolve::{Pace, Role, Source, Unit};
+use super::steps::{self, Bundle, MANY_INPUTS};
+use super::{dependencies, wires};
+use crate::{Error, MAX_BATCH, SCRATCH_BYTES};
+
+/// The wires of a batch should fit in this many bytes of the second cache.
+const BATCH_BYTES: usize = 512 << 10;
+/// The share of the first cache that wires may have.
+const NEAR_BYTES: usize = 20 << 10;
+
+/// One call of a kernel, for like units in all the voices of a batch.
+pub struct Step {
+    pub drive: fn(&Call),
+    units: Range<u32>,
+    /// How many samples each unit computes.
+    samples: u32,
+    /// How many steps from this one on come before the next whose units run in lanes, and so gain from company.
+    pub before_lanes: u32,
+    /// Where its time is summed up, if there is a profile.
+    pub timer: Option<Arc<Timer>>,
+}
+
+impl Step {
+    /// The step of some of `all` units.
+    pub fn new(
+        def: &str,
+        all: &[UnitLayout],
+        units: Range<usize>,
+        level: SimdLevel,
+        settings: &Settings,
+    ) -> Self {
+        let unit = &all[units.start];
+        let samples = if unit.rate == Rate::Audio { settings.block_size } else { 1 };
+        Self {
+            drive: (unit.kernel.drive)(level, &all[units.clone()], samples),
+            units: units.start as u32..units.end as u32,
+            samples: samples as u32,
+            before_lanes: u32::from(!unit.kernel.crowds || level == SimdLevel::SCALAR),
+            timer: settings.profile.as_ref().map(|profile| profile.timer(def, unit.name, unit.rate)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn units(&self) -> Range<usize> {
+        self.units.start as usize..self.units.end as usize
+    }
+
+    /// How many samples each unit computes.
+    #[inline(always)]
+    pub fn samples(&self) -> usize {
+        self.samples as usize
+    }
+}
+
+/// All that a voice does in every block. What a lone voice needs comes first, in one cache line.
+#[repr(C, align(64))]
+pub struct Program {
+    /// The units of the steps, and then the demand units.
+    pub units: Box<[UnitLayout]>,
+    pub steps: Box<[Step]>,
+    /// The steps from the first that draws seeded numbers to the last. They run voice by voice.
+    pub draws: Range<usize>,
+    /// The bytes between the wires of one voice and the next.
+    pub stride: usize,
+    /// A guess at what a voice costs, where a simple unit of audio rate weighs 4.
+    pub weight: usize,
+    /// The most voices in a batch.
+    pub batch_size: usize,
+    /// A hash of the kinds of unit that run in lanes, if any do. Programs with the same gain most from interleaving.
+    pub lane_kinds: Option<u32>,
+    /// The serial number of the last batch that a scheduler opened for it.
+    pub last_batch: AtomicU64,
+}
+
+impl Program {
+    pub(super) fn new(
+        def: &str,
+        all: &[Unit],
+        layout: &Layout,
+        starts: &[UnitLayout],
+        settings: &Settings,
+        seeded: bool,
+    ) -> Result<Self, Error> {
+        let vertices = dependencies::vertices(all, settings, seeded);
+        let bundles =
+            if settings.batching { steps::gather(all, &vertices) } else { steps::singly(&vertices) };
+        let (wires, wire_count) = wires::hand_out(all, &bundles);
+        let wire_bytes = (settings.block_size * size_of::<f32>()).next_multiple_of(LINE);
+        // An odd number of lines keeps the same wire of different voices in different sets of the cache.
+        let stride = (wire_count * wire_bytes) | LINE;
+        if stride > SCRATCH_BYTES {
+            return Err(Error::TooLarge {
+                limit: SCRATCH_BYTES / wire_bytes - 1,
+                what: "audio wires at once",
+            });
+        }
+
+        let running = bundles.iter().flat_map(|bundle| bundle.units.iter().copied());
+        let order: Vec<_> =
+            running.chain((0..all.len()).filter(|&at| all[at].pace == Pace::OnDemand)).collect();
+        let mut place_of = vec![Port::NO_SOURCE; all.len()];
+        order.iter().enumerate().for_each(|(place, &unit)| place_of[unit] = place as u32);
+        let port = |source| match (source, layout.slot_port(all, source)) {
+            (Source::Output { unit, output }, slot) => {
+                let port = Port { source: place_of[unit], ..slot };
+                let wire = wires[unit].get(output);
+                wire.map_or(port, |wire| Port { offset: (wire * wire_bytes) as u32, is_wire: true, ..port })
+            }
+            (Source::Constant(_), slot) => slot,
+        };
+        let has_only_slots = |unit: &Unit| {
+            unit.rate < Rate::Audio && unit.feeders().all(|feeder| all[feeder].rate < Rate::Audio)
+        };
+        let lay_out = |&at: &usize| {
+            if has_only_slots(&all[at]) { starts[at].clone() } else { layout.with_ports(all, at, port) }
+        };
+        let units: Box<[_]> = order.iter().map(lay_out).collect();
+
+        let steps = steps(def, &units, &bundles, settings);
+        let in_lanes = steps.iter().filter(|step| step.before_lanes == 0);
+        let letters = in_lanes.flat_map(|step| units[step.units().start].name.bytes());
+        let draws = |bundle: &Bundle| seeded && bundle.draws;
+        Ok(Self {
+            lane_kinds: letters
+                .map(i32::from)
+                .reduce(|hash, it| linac_dsp::hash(hash ^ it))
+                .map(i32::cast_unsigned),
+            draws: bundles.iter().position(draws).unwrap_or(0)
+                ..bundles.iter().rposition(draws).map_or(0, |at| at + 1),
+            weight: 2 + all.iter().filter(|unit| unit.runs()).map(weight).sum::<usize>(),
+            batch_size: (BATCH_BYTES / stride).clamp(1, best_batch_size(all, stride)),
+            last_batch: AtomicU64::new(0),
+            steps,
+            units,
+            stride,
+        })
+    }
+}
+
+/// A guess at what a unit costs.
+fn weight(unit: &Unit) -> usize {
+    match unit.rate {
+        _ if unit.effects.heavy => 80,
+        Rate::Audio if unit.kernel.crowds || unit.effects.allocates => 12,
+        Rate::Audio if unit.role == Role::Fused => 4 + unit.inputs.len(),
+        Rate::Audio if unit.inputs.len() > MANY_INPUTS => unit.inputs.len() / 2,
+        Rate::Audio => 4,
+        _ => 1,
+    }
+}
+
+/// Batches of heavy voices are small, so that there are enough of them to share among threads. Unless it has lanes to
+/// fill, a batch keeps its wires in the first cache.
+fn best_batch_size(units: &[Unit], stride: usize) -> usize {
+    let any = |test: fn(&Unit) -> bool| units.iter().any(|unit| unit.runs() && test(unit));
+    if any(|unit| unit.effects.heavy) {
+        2
+    } else if any(|unit| unit.kernel.crowds && unit.rate == Rate::Audio) {
+        MAX_BATCH
+    } else {
+        (NEAR_BYTES / stride).clamp(4, MAX_BATCH)
+    }
+}
+
+fn steps(def: &str, units: &[UnitLayout], bundles: &[Bundle], settings: &Settings) -> Box<[Step]> {
+    let has_vectors = settings.block_size.is_multiple_of(MAX_LANES);
+    let mut end = 0;
+    let step = |bundle: &Bundle| {
+        let first = end;
+        end += bundle.units.len();
+        let level =
+            if has_vectors && units[first].rate == Rate::Audio { settings.level } else { SimdLevel::SCALAR };
+        Step::new(def, units, first..end, level, settings)
+    };
+    let mut steps: Box<[_]> = bundles.iter().map(step).collect();
+    for at in (1..steps.len()).rev() {
+        steps[at - 1].before_lanes *= 1 + steps[at].before_lanes;
+    }
+    steps
+}

@@ -1,0 +1,155 @@
+//! Starting, commanding and finishing units. Only the audio thread does this, as units may use the pool then.
+
+use linac_unit::raw::{BusAlias, ThreadContext, VoiceRef};
+use linac_unit::{Cx, UnitCommand, World};
+
+use super::steps::{PANICKED, survives};
+use super::trace::trace;
+use super::{Executor, Pass, ThreadScratch, control};
+use crate::schedule::{Batch, Placement};
+use crate::threads::AUDIO_THREAD;
+use crate::voice::Handle;
+
+/// What a voice does outside the schedule.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Manner {
+    /// It starts, if it has not.
+    StartOnly,
+    /// It runs, and posts what each unit computes.
+    Trace,
+    /// Its units do what they do when their synth is removed.
+    Finish,
+}
+
+impl Executor {
+    /// Computes what follows from a new or changed voice's controls, which may be its bus and buffer numbers.
+    pub unsafe fn follow_controls(&mut self, voice: Handle, world: &World) {
+        let (context, own) = self.outside_schedule(voice, world);
+        // SAFETY: the voice is alive. Its steady units run only if all have started.
+        unsafe {
+            if !voice.is_started() {
+                start(&context, own, voice.plan().early.iter().copied());
+            } else if !voice.body().header.failed.get() {
+                control::follow_controls(&context, voice.plan(), &[own]);
+            }
+        }
+    }
+
+    /// Gives a voice a turn of its own, on the real buses.
+    pub unsafe fn run_alone(&mut self, voice: Handle, world: &World, manner: Manner) {
+        voice.body().header.turn.set(self.take_turns(1, world));
+        let (context, own) = self.outside_schedule(voice, world);
+        // SAFETY: the voice is alive, and is traced only if all its units have started.
+        unsafe {
+            if manner == Manner::Finish {
+                return finish(&context, own);
+            }
+            complete_start(&context, own);
+            if manner == Manner::Trace && !voice.body().header.failed.get() {
+                trace(&context, own);
+            }
+        }
+    }
+
+    /// Gives a command to a unit, and returns whether it has started and knows the command.
+    pub unsafe fn command(
+        &mut self,
+        voice: Handle,
+        world: &World,
+        unit: usize,
+        command: UnitCommand,
+    ) -> bool {
+        let (context, own) = self.outside_schedule(voice, world);
+        let unit = &voice.plan().units[unit];
+        // SAFETY: the unit is one of this voice's.
+        let cx = unsafe { Cx::new(&context, own, unit, 1) };
+        let mut is_known = false;
+        if let Some(obey) =
+            unit.kernel.command.filter(|_| cx.has_started() && !voice.body().header.failed.get())
+        {
+            // SAFETY: the unit is given to its own kernel, and has a state.
+            survives(|| is_known = unsafe { obey(&cx, command) });
+        }
+        is_known
+    }
+
+    fn outside_schedule<'a>(&'a self, voice: Handle, world: &'a World) -> (ThreadContext<'a>, VoiceRef) {
+        voice.body().header.renamed.set(BusAlias::default());
+        let scratch = &self.threads[AUDIO_THREAD];
+        (scratch.context(world, &[]), scratch.voice_ref(voice, 0))
+    }
+}
+
+impl ThreadScratch {
+    /// Starts or finishes the voices of a batch that are due to.
+    #[inline]
+    pub(super) unsafe fn prelude(&self, pass: Pass, batch: &Batch) {
+        for &turn in batch.turns() {
+            let body = pass.schedule.turns[usize::from(turn)].voice.body();
+            let is_ready = body.is_started.get() && body.is_exact.get() == body.is_unfused.get();
+            if !is_ready || batch.placement() == Placement::Prelude {
+                let (context, voice) =
+                    (self.context(pass.world, &[]), self.voice_ref(pass.enter(turn, batch), 0));
+                // SAFETY: the voice is alive, and no job of this stage has begun.
+                unsafe {
+                    match batch.placement() {
+                        Placement::Prelude => finish(&context, voice),
+                        _ => complete_start(&context, voice),
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Starts all the units that a voice needs and that have yet to start.
+unsafe fn complete_start(context: &ThreadContext, voice: VoiceRef) {
+    let handle = Handle::of(voice.synth);
+    let (plan, body) = (handle.plan(), handle.body());
+    // SAFETY: these are the units of this voice's plan, and those that feed a unit come before it.
+    unsafe {
+        if !body.is_started.replace(true) {
+            // Mapped buses may have changed since the early units started.
+            start(context, voice, plan.early.iter().copied().filter(|_| handle.is_mapped()));
+            start(context, voice, plan.late.iter().copied());
+            control::wake_all(handle);
+        }
+        if body.is_exact.get() && !body.is_unfused.replace(true) && plan.has_exact_program() {
+            start(context, voice, plan.fused_away.iter().copied());
+        }
+    }
+}
+
+/// Starts units in order, until one fails.
+unsafe fn start(context: &ThreadContext, voice: VoiceRef, units: impl Iterator<Item = u32>) {
+    let handle = Handle::of(voice.synth);
+    let (all, header) = (&*handle.plan().units, &handle.body().header);
+    let running = header.sites.replace(all);
+    header.starting.set(true);
+    for unit in units.take_while(|_| !header.failed.get()).map(|unit| &all[unit as usize]) {
+        // SAFETY: the unit is one of this voice's, laid out with slots, and is given to its own kernel.
+        let (cx, started) = unsafe {
+            let cx = Cx::new(context, voice, unit, 1);
+            (cx, linac_unit::panics::catch(|| (unit.kernel.start)(&cx)))
+        };
+        match started.unwrap_or(Err(PANICKED)) {
+            // SAFETY: its kernel has just made its state.
+            Ok(()) => unsafe { cx.note_started() },
+            Err(failure) => cx.fail(failure),
+        }
+    }
+    header.starting.set(false);
+    header.sites.set(running);
+}
+
+/// Lets the units that have started do what they do when their synth is removed.
+unsafe fn finish(context: &ThreadContext, voice: VoiceRef) {
+    let plan = Handle::of(voice.synth).plan();
+    for unit in plan.finishers.iter().map(|&unit| &plan.units[unit as usize]) {
+        // SAFETY: the unit is one of this voice's, and is given to its own kernel only if it has a state.
+        unsafe {
+            let cx = Cx::new(context, voice, unit, 1);
+            _ = cx.has_started() && survives(|| (unit.kernel.finish)(&cx));
+        }
+    }
+}

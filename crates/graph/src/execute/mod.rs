@@ -1,0 +1,265 @@
+//! Running a [`Schedule`].
+//!
+//! For each stage the audio thread starts and finishes voices ([`lifecycle`]), which uses the pool. Then the stage's
+//! jobs run, on several threads if that pays. A batch first runs what is awake of its [`control`] program, and then its
+//! [`steps`], or those of several small batches [`interleave`].
+//!
+//! Every unsafe function in this module needs the same: its voices are alive, were made for the world that it is given,
+//! and are used by no other thread.
+
+mod audit;
+mod control;
+pub(crate) mod interleave;
+mod lifecycle;
+mod steps;
+mod trace;
+
+use std::cell::RefCell;
+use std::mem::MaybeUninit;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use linac_dsp::cache::{self, Apart};
+use linac_unit::raw::{BusAlias, Running, ThreadContext, VoiceRef};
+use linac_unit::{Count, Outbox, Region, SCRATCH_SAMPLES, Settings, World};
+
+use crate::schedule::{Batch, Job, Placement, Schedule, clear_scratch_buses, merge_partial_sums};
+use crate::threads::{AUDIO_THREAD, ThreadPool};
+use crate::voice::Handle;
+use crate::{MAX_BATCH, SCRATCH_BYTES};
+pub use lifecycle::Manner;
+
+/// Jobs are timed in one of this many blocks.
+const TIMING_PERIOD: i32 = 64;
+/// Voices of so many bytes in all lie far from the core. Each unit would wait for its state, so a batch asks for all at once.
+const FAR_BYTES: usize = 8 << 20;
+/// A larger voice has runs of like units, whose states the processor fetches ahead by itself.
+const SMALL_VOICE: usize = 8 << 10;
+
+/// What one thread runs units in.
+struct ThreadScratch {
+    wires: Region,
+    samples: RefCell<Box<[f32]>>,
+    running: Running,
+    /// Where a worker's effects wait for the end of the stage. The audio thread uses the world's.
+    outbox: Option<Outbox>,
+}
+
+impl ThreadScratch {
+    fn new(thread: usize) -> Option<Self> {
+        Some(Self {
+            wires: Region::new(SCRATCH_BYTES)?,
+            samples: RefCell::new(vec![0.0; SCRATCH_SAMPLES + MAX_BATCH].into()),
+            running: Running::default(),
+            outbox: (thread != AUDIO_THREAD).then(Outbox::default),
+        })
+    }
+
+    #[inline(always)]
+    fn context<'a>(&'a self, world: &'a World, sums: &'a [BusAlias]) -> ThreadContext<'a> {
+        let outbox = self.outbox.as_ref().unwrap_or(&world.outbox);
+        let audit = world.settings().checks_access.then_some(audit::check as _);
+        ThreadContext { world, outbox, sums, scratch: &self.samples, running: &self.running, audit }
+    }
+
+    /// A voice whose wires begin so many bytes into the thread's.
+    #[inline(always)]
+    fn voice_ref(&self, voice: Handle, offset: usize) -> VoiceRef {
+        VoiceRef { synth: voice.synth(), wires: self.wires.start().wrapping_add(offset) }
+    }
+}
+
+/// A schedule as it runs in one block.
+#[derive(Clone, Copy)]
+struct Pass<'a> {
+    schedule: &'a Schedule,
+    world: &'a World,
+    /// What the effects of the schedule's first turn are sorted by.
+    first_turn: u32,
+    /// Whether the costs of plans are measured in this block.
+    is_timed: bool,
+}
+
+/// The scratch of all threads, and the workers.
+pub struct Executor {
+    /// This comes first, so that the workers have ended before their scratch is freed.
+    pool: Option<ThreadPool>,
+    threads: Box<[Apart<ThreadScratch>]>,
+    /// What the effects of the next turn are sorted by. It rises for as long as effects wait.
+    next_turn: u32,
+}
+
+impl Executor {
+    pub fn new(settings: &Settings) -> Option<Self> {
+        let threads: Box<[_]> = (0..settings.threads).map_while(ThreadScratch::new).map(Apart).collect();
+        (!threads.is_empty()).then(|| Self {
+            pool: ThreadPool::new(threads.len(), settings),
+            threads,
+            next_turn: 0,
+        })
+    }
+
+    /// Reserves the places in the order of effects for so many turns, and returns the first.
+    fn take_turns(&mut self, count: usize, world: &World) -> u32 {
+        let first = if world.outbox.is_empty() { 1 } else { self.next_turn.max(1) };
+        self.next_turn = first.saturating_add(count as u32);
+        first
+    }
+
+    /// Runs a block of the scheduled voices.
+    pub unsafe fn run(&mut self, schedule: &Schedule, world: &World) {
+        let settings = world.settings();
+        let first_turn = self.take_turns(schedule.turns.len(), world);
+        let is_timed = (settings.realtime || self.pool.is_some()) && world.block() % TIMING_PERIOD == 0;
+        let pass = Pass { schedule, world, first_turn, is_timed };
+        let (threads, own) = (&self.threads, &*self.threads[AUDIO_THREAD]);
+        let mut pool = self.pool.as_mut().and_then(|pool| pool.is_wanted(world.block()).then_some(pool));
+        clear_scratch_buses(schedule.scratch_buses.clone(), world);
+        for stage in &schedule.stages {
+            let jobs = schedule.jobs_of(stage);
+            // SAFETY: the voices are alive, and the scheduler has seen to it that the jobs of a stage share nothing.
+            unsafe {
+                if schedule.has_preludes {
+                    jobs.iter()
+                        .flat_map(|job| schedule.batches_of(job))
+                        .for_each(|batch| own.prelude(pass, batch));
+                }
+                match pool.as_mut().filter(|_| jobs.len() > 1) {
+                    Some(pool) => share(pass, jobs, threads, pool),
+                    None => jobs.iter().for_each(|job| own.run_job(pass, job)),
+                }
+            }
+            merge_partial_sums(schedule.sums_after(stage), world);
+        }
+        if let Some(pool) = &mut self.pool {
+            pool.end_block(|| {
+                schedule.stages.iter().flat_map(|it| schedule.jobs_of(it)).map(|it| pass.cost(it)).sum()
+            });
+        }
+        if let Some(profile) = &settings.profile {
+            threads.iter().for_each(|thread| profile.absorb(&thread.running.fast_paths));
+        }
+    }
+}
+
+/// Runs the jobs of a stage, with the workers if they are worth it.
+unsafe fn share(pass: Pass, jobs: &[Job], threads: &[Apart<ThreadScratch>], pool: &mut ThreadPool) {
+    /// What the threads see of a stage.
+    struct Shared<'a>(Pass<'a>, &'a [Job], &'a [Apart<ThreadScratch>]);
+    // SAFETY: each thread uses only its own scratch, each job is taken by one thread, and jobs share nothing but reads.
+    unsafe impl Sync for Shared<'_> {}
+
+    let (alone, jobs) = jobs.split_at(jobs.partition_point(|job| job.placement <= Placement::Alone));
+    let pinned = jobs.partition_point(|job| job.placement == Placement::AudioThread);
+    let shared = &Shared(pass, jobs, threads);
+    // SAFETY: the voices are alive, and the pool gives each job to one thread, whose number it tells.
+    let run = move |thread: usize, job: usize| unsafe {
+        let Shared(pass, jobs, threads) = shared;
+        threads[thread].run_job(*pass, &jobs[job]);
+    };
+    // SAFETY: the voices are alive, and no worker runs yet.
+    alone.iter().for_each(|job| unsafe { threads[AUDIO_THREAD].run_job(pass, job) });
+    let by_workers = pool.run(jobs.len(), pinned, &|job| pass.cost(&jobs[job]), &run);
+    if by_workers > 0 {
+        let outboxes = threads.iter().filter_map(|thread| thread.outbox.as_ref());
+        outboxes.filter(|outbox| !outbox.is_empty()).for_each(|outbox| pass.world.outbox.absorb(outbox));
+        pass.world.settings().profile.iter().for_each(|profile| profile.add(Count::WorkerJobs, by_workers));
+    }
+}
+
+impl Pass<'_> {
+    /// The nanoseconds that a job is likely to take.
+    fn cost(&self, job: &Job) -> u64 {
+        let each = |batch: &Batch| match batch.plan().cost.load(Relaxed) {
+            0 => 4 * batch.program().weight as u64,
+            measured => measured.into(),
+        };
+        self.schedule.batches_of(job).map(|batch| each(batch) * batch.turns().len() as u64).sum()
+    }
+
+    /// Does the `work` of some batches, and now and then notes what that has cost for each of their voices.
+    #[inline(always)]
+    fn timed<'a>(&self, batches: impl Iterator<Item = &'a Batch> + Clone, work: impl FnOnce()) {
+        let is_new = || batches.clone().any(|batch| batch.plan().cost.load(Relaxed) == 0);
+        let began = (self.is_timed || self.world.settings().realtime && is_new()).then(Instant::now);
+        work();
+        if let Some(began) = began {
+            let weights = batches.clone().map(|batch| batch.program().weight * batch.turns().len());
+            let (nanos, total) = (began.elapsed().as_nanos(), weights.sum::<usize>().max(1) as u128);
+            for batch in batches {
+                let each = nanos * batch.program().weight as u128 / total;
+                batch.plan().cost.store(each.clamp(1, u32::MAX.into()) as u32, Relaxed);
+            }
+        }
+    }
+
+    /// Tells the voice of a turn where it stands in this block.
+    #[inline(always)]
+    fn enter(&self, turn: u16, batch: &Batch) -> Handle {
+        let (place, turn) =
+            (self.first_turn.saturating_add(turn.into()), &self.schedule.turns[usize::from(turn)]);
+        let header = &turn.voice.body().header;
+        header.turn.set(place);
+        header.renamed.set(turn.alias);
+        header.sites.set(&*batch.program().units);
+        turn.voice
+    }
+}
+
+impl ThreadScratch {
+    #[inline(always)]
+    unsafe fn run_job(&self, pass: Pass, job: &Job) {
+        let (context, batches) =
+            (self.context(pass.world, pass.schedule.sums_of(job)), pass.schedule.batches_of(job));
+        if job.placement == Placement::Prelude {
+            return;
+        }
+        if job.interleaves && batches.size_hint().0 > 1 {
+            // SAFETY: the voices are alive, and the job's batches suit.
+            return pass.timed(batches.clone(), || unsafe { interleave::run(self, pass, &context, batches) });
+        }
+        for batch in batches {
+            // SAFETY: the voices are alive, and a batch's wires fit the scratch.
+            pass.timed(std::iter::once(batch), || unsafe {
+                let mut room = [MaybeUninit::uninit(); MAX_BATCH];
+                let voices = self.open(pass, batch, &context, 0, &mut room);
+                steps::run_program(&context, batch.program(), voices);
+            });
+        }
+    }
+
+    /// Gives the voices of a batch that have not failed their wires, from so many bytes into the thread's on, and runs
+    /// the units that come before the program.
+    #[inline(always)]
+    unsafe fn open<'a>(
+        &self,
+        pass: Pass,
+        batch: &Batch,
+        context: &ThreadContext,
+        offset: usize,
+        room: &'a mut [MaybeUninit<VoiceRef>],
+    ) -> &'a [VoiceRef] {
+        let (plan, mut count, mut is_mapped) = (batch.plan(), 0, false);
+        let is_far = plan.size <= SMALL_VOICE && plan.size * pass.world.synths.get() > FAR_BYTES;
+        for &turn in batch.turns() {
+            let voice = pass.enter(turn, batch);
+            if is_far {
+                cache::each_line(voice.synth().as_ptr(), plan.size, cache::fetch_for_later);
+            }
+            room[count].write(self.voice_ref(voice, offset + count * batch.program().stride));
+            count += usize::from(!voice.body().header.failed.get());
+            is_mapped |= voice.is_mapped();
+        }
+        // SAFETY: so many have been written, and they are started voices of this plan.
+        unsafe {
+            let voices = room[..count].assume_init_ref();
+            if is_mapped {
+                control::follow_controls(context, plan, voices);
+            }
+            if !plan.control.nodes.is_empty() {
+                control::run(context, &plan.control, voices);
+            }
+            voices
+        }
+    }
+}

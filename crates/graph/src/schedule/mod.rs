@@ -1,0 +1,356 @@
+//! From the voices of a block, in the tree's order, to a [`Schedule`] that has the same effect.
+//!
+//! Each voice joins a **batch** of its program, on a **stage** after every earlier use of a bus or buffer that it must
+//! follow: see [`hazards`]. The batches of a stage do not affect each other, and are dealt into [`jobs`] that any
+//! thread may run. Before that, [`renaming`] removes hazards that come only from using a bus in turns, and
+//! [`exactness`] finds the voices that may take no short cuts.
+//!
+//! The schedule is kept for as long as the same voices come with the same buses and buffers.
+
+mod exactness;
+mod hazards;
+mod jobs;
+mod renaming;
+
+use std::ptr::NonNull;
+use std::sync::atomic::Ordering::Relaxed;
+
+use linac_unit::raw::BusAlias;
+use linac_unit::{Count, Settings, World};
+
+use crate::compile::access::{Space, Use};
+use crate::compile::program::Program;
+use crate::voice::{Handle, Resolved};
+use crate::{MAX_BATCH, Plan, Voice};
+use exactness::ExactReads;
+use hazards::HazardTable;
+pub use jobs::{Job, Placement, Schedule};
+use renaming::Renamer;
+pub use renaming::{clear_scratch_buses, merge_partial_sums};
+
+/// The most voices that are scheduled at once.
+const MAX_TURNS: usize = 1 << 15;
+
+/// What a voice uses, in brief.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Signature {
+    /// The first numbers of its accesses, if there are few and they commute with each other.
+    numbers: Option<[u16; 6]>,
+    /// Whether it reads something that can reach an exact input.
+    reads_exactly: bool,
+    /// Whether it leaves audio buses silent.
+    clears: bool,
+}
+
+impl Signature {
+    pub(crate) fn of(voice: Handle) -> Self {
+        let (mut numbers, mut count, mut reads_exactly) = (Some([0; 6]), 0, false);
+        // Accesses come sorted, with the reads of audio buses before the additions.
+        let mut read = 0..0;
+        voice.each_access(|Resolved { space, how, numbers: used, is_exact }| {
+            reads_exactly |= is_exact && how != Use::Add;
+            let commutes = |used: &std::ops::Range<usize>| match how {
+                Use::Read => true,
+                Use::Add => used.end <= read.start || read.end <= used.start,
+                Use::Change => false,
+            };
+            let used = used.filter(commutes);
+            numbers = numbers.and_then(|mut numbers| {
+                *numbers.get_mut(count)? = u16::try_from(used.as_ref()?.start).ok()?;
+                Some(numbers)
+            });
+            if let (Some(used), Space::AudioBuses, Use::Read) = (used, space, how) {
+                read =
+                    if read.is_empty() { used } else { read.start.min(used.start)..read.end.max(used.end) };
+            }
+            count += 1;
+        });
+        let numbers = numbers.filter(|_| !voice.is_mapped());
+        Self { numbers, reads_exactly, clears: voice.cleared_buses().is_some() }
+    }
+}
+
+/// A voice in the queue.
+#[derive(Clone, Copy)]
+pub struct Turn {
+    pub(crate) voice: Handle,
+    plan: *const Plan,
+    signature: Signature,
+    /// The scratch buses that it uses in place of real ones.
+    pub alias: BusAlias,
+    /// Whether it runs the exact program.
+    is_exact: bool,
+    /// Whether it is to be finished, not run.
+    pub is_leaving: bool,
+}
+
+impl Turn {
+    #[inline(always)]
+    pub fn of(voice: &Voice) -> Self {
+        let (plan, alias) = (std::ptr::from_ref(&*voice.plan), BusAlias::default());
+        Self {
+            voice: voice.handle,
+            plan,
+            signature: voice.signature,
+            alias,
+            is_exact: false,
+            is_leaving: false,
+        }
+    }
+
+    /// Whether the two use the same things in ways that commute, so that they can share a batch without more ado.
+    #[inline(always)]
+    fn is_twin_of(&self, other: &Self) -> bool {
+        let key =
+            |turn: &Self| (turn.plan, turn.signature.numbers, turn.alias, turn.is_exact, turn.is_leaving);
+        self.signature.numbers.is_some() && key(self) == key(other)
+    }
+}
+
+/// Voices of one program, none of which must wait for another.
+#[derive(Clone, Copy)]
+pub struct Batch {
+    plan: NonNull<Plan>,
+    program: NonNull<Program>,
+    /// Stages are numbered on from block to block.
+    stage: u64,
+    /// The last of its [additions](Schedule::note_addition) to buses.
+    last_addition: Option<u16>,
+    count: u8,
+    placement: Placement,
+    turns: [u16; MAX_BATCH],
+}
+
+impl Batch {
+    /// Its voices, as places among the schedule's turns.
+    #[inline(always)]
+    pub fn turns(&self) -> &[u16] {
+        &self.turns[..self.count.into()]
+    }
+
+    #[inline(always)]
+    pub fn plan(&self) -> &Plan {
+        // SAFETY: a batch is looked at only while its voices are queued, and they keep their plan alive.
+        unsafe { self.plan.as_ref() }
+    }
+
+    #[inline(always)]
+    pub fn program(&self) -> &Program {
+        // SAFETY: as for the plan, which holds the program.
+        unsafe { self.program.as_ref() }
+    }
+
+    #[inline(always)]
+    pub fn placement(&self) -> Placement {
+        self.placement
+    }
+
+    #[inline(always)]
+    fn has_room(&self) -> bool {
+        usize::from(self.count) < self.program().batch_size
+    }
+
+    #[inline(always)]
+    fn push(&mut self, turn: usize) {
+        self.turns[usize::from(self.count)] = turn as u16;
+        self.count += 1;
+    }
+}
+
+/// The queue of voices, and their schedule.
+pub struct Scheduler {
+    /// Its turns are those queued since the last flush, and then the rest of those before it.
+    schedule: Schedule,
+    /// How many voices have been queued since the last flush.
+    queued: usize,
+    /// Whether the schedule was made for those voices, as they are now.
+    is_current: bool,
+    /// By [`Space`].
+    hazards: [HazardTable; 4],
+    renamer: Renamer,
+    exact_reads: ExactReads,
+    /// The serial number of the schedule's first batch.
+    first_serial: u64,
+    /// The first stage of the schedule. All that the hazard tables hold from earlier schedules lies below it.
+    first_stage: u64,
+    /// The last batch that draws from the seeded generators.
+    last_drawer: Option<usize>,
+}
+
+impl Scheduler {
+    pub fn new(settings: &Settings) -> Self {
+        let counts =
+            [settings.audio_buses + World::SCRATCH_BUSES, settings.control_buses, settings.buffers, 0];
+        Self {
+            schedule: Schedule::new(settings),
+            queued: 0,
+            is_current: false,
+            hazards: counts.map(HazardTable::new),
+            renamer: Renamer::new(settings),
+            exact_reads: ExactReads::new(counts),
+            first_serial: 1,
+            first_stage: 0,
+            last_drawer: None,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.queued == 0
+    }
+
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.queued == MAX_TURNS
+    }
+
+    /// Queues a voice to be run. If it is new, or uses other things than in its last turn, [`invalidate`](Self::invalidate) too.
+    #[inline(always)]
+    pub fn add(&mut self, turn: Turn) {
+        let turns = &mut self.schedule.turns;
+        if !self.is_current || turns.get(self.queued).is_none_or(|old| old.voice != turn.voice) {
+            self.is_current = false;
+            turns.truncate(self.queued);
+            turns.push(turn);
+        }
+        self.queued += 1;
+    }
+
+    /// Queues a voice to be finished.
+    pub fn add_leaving(&mut self, turn: Turn) {
+        self.invalidate();
+        self.add(Turn { is_leaving: true, ..turn });
+    }
+
+    /// Has the next [`update`](Self::update) make a new schedule.
+    #[inline(always)]
+    pub fn invalidate(&mut self) {
+        self.is_current = false;
+    }
+
+    /// Queues the voices of the last schedule again.
+    pub fn repeat(&mut self) {
+        self.queued = self.schedule.turns.len();
+    }
+
+    pub fn schedule(&self) -> &Schedule {
+        &self.schedule
+    }
+
+    /// Empties the queue, after its schedule has run.
+    pub fn end_block(&mut self) {
+        self.queued = 0;
+        self.schedule.has_preludes = false;
+    }
+
+    /// Makes the schedule fit the queued voices, and returns whether it already did.
+    #[inline]
+    pub fn update(&mut self, world: &World) -> bool {
+        let is_kept = self.is_current && self.queued == self.schedule.turns.len();
+        if !is_kept {
+            self.rebuild(world);
+        }
+        is_kept
+    }
+
+    #[inline(never)]
+    fn rebuild(&mut self, world: &World) {
+        self.first_serial += self.schedule.batches.len() as u64;
+        self.first_stage =
+            self.schedule.batches.iter().map(|it| it.stage + 1).fold(self.first_stage, u64::max);
+        self.last_drawer = None;
+        self.schedule.clear(self.queued);
+        let turns = &mut self.schedule.turns;
+        self.exact_reads.mark_writers(turns, world);
+        self.schedule.scratch_buses = self.renamer.rename(turns, world);
+        self.is_current = true;
+
+        let (mut batch, seeded) = (0, world.seeded.get());
+        for at in 0..self.queued {
+            let Schedule { turns, batches, .. } = &mut self.schedule;
+            let joins_its_twin = at > 0
+                && turns[at].is_twin_of(&turns[at - 1])
+                && batches[batch].has_room()
+                && !(seeded && batches[batch].plan().accesses.draws_at_start);
+            if joins_its_twin {
+                batches[batch].push(at);
+            } else {
+                batch = self.place(at, seeded);
+            }
+        }
+        self.schedule.deal_jobs(world);
+        if let Some(profile) = &world.settings().profile {
+            let sizes = self.schedule.batches.iter().map(|batch| batch.turns().len());
+            profile.add(Count::BatchedVoices, sizes.filter(|&size| size > 1).sum());
+            profile.add(Count::RenamedBuses, self.schedule.scratch_buses.len());
+        }
+    }
+
+    /// Puts a voice in a batch, and returns which.
+    fn place(&mut self, at: usize, seeded: bool) -> usize {
+        let Turn { voice, alias, is_exact, is_leaving, .. } = self.schedule.turns[at];
+        let (plan, batches) = (voice.plan(), &mut self.schedule.batches);
+        let program = plan.program(seeded, is_exact);
+        let mut stage = self.first_stage;
+        each_use(voice, alias, |space, number, how| {
+            stage = stage.max(self.hazards[space as usize].earliest_stage(number, how));
+        });
+
+        let last = program.last_batch.load(Relaxed).wrapping_sub(self.first_serial);
+        let last = usize::try_from(last).ok().filter(|&last| {
+            !is_leaving && batches.get(last).is_some_and(|batch| batch.program == program.into())
+        });
+        let draws = seeded && (plan.accesses.draws || plan.accesses.draws_at_start && !voice.is_started());
+        if let Some(drawer) = self.last_drawer.filter(|_| draws) {
+            // The voices of a batch draw in order, but all of them start before any runs.
+            let keeps_order = Some(drawer) == last
+                && batches[drawer].has_room()
+                && (voice.is_started() || !plan.accesses.draws);
+            stage = stage.max(batches[drawer].stage + u64::from(!keeps_order));
+        }
+        let joined = last.filter(|&last| batches[last].stage >= stage && batches[last].has_room());
+        let chosen = joined.unwrap_or_else(|| {
+            // Not going back to an earlier stage than the last batch's lets later voices join, which wait longer.
+            let stage = last.map_or(stage, |last| stage.max(batches[last].stage));
+            let placement = match is_leaving {
+                true => Placement::Prelude,
+                false if plan.accesses.allocates => Placement::AudioThread,
+                false => Placement::AnyThread,
+            };
+            if !is_leaving {
+                program.last_batch.store(self.first_serial + batches.len() as u64, Relaxed);
+            }
+            let (plan, program, turns) = (plan.into(), program.into(), [0; MAX_BATCH]);
+            batches.push(Batch { plan, program, stage, last_addition: None, count: 0, placement, turns });
+            batches.len() - 1
+        });
+
+        batches[chosen].push(at);
+        let stage = batches[chosen].stage;
+        each_use(voice, alias, |space, number, how| {
+            self.hazards[space as usize].note(number, how, stage);
+            if how == Use::Add {
+                self.schedule.note_addition(chosen, number);
+            }
+        });
+        if draws {
+            self.last_drawer = Some(chosen);
+        }
+        self.is_current &= !is_leaving;
+        chosen
+    }
+}
+
+/// Visits each bus and buffer that a voice uses, with `None` for a number that could be any.
+#[inline(always)]
+fn each_use(voice: Handle, alias: BusAlias, mut visit: impl FnMut(Space, Option<usize>, Use)) {
+    voice.each_access(
+        #[inline(always)]
+        |Resolved { space, how, numbers, .. }| {
+            let Some(numbers) = numbers else { return visit(space, None, how) };
+            for number in numbers {
+                let scratch = alias.find(number).filter(|_| space == Space::AudioBuses);
+                visit(space, Some(scratch.unwrap_or(number)), how);
+            }
+        },
+    );
+}
