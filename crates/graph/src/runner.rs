@@ -157,6 +157,7 @@ impl Runner {
     }
 
     /// Runs all that is queued.
+    #[inline]
     pub fn flush(&mut self, world: &World) {
         self.can_repeat = false;
         if self.scheduler.is_empty() {
@@ -169,8 +170,10 @@ impl Runner {
         // SAFETY: by the terms of `enqueue` the scheduled voices are alive, and used by nobody else.
         unsafe { self.executor.run(self.scheduler.schedule(), world) };
         self.scheduler.end_block();
-        // SAFETY: these voices have just been finished.
-        self.leaving.drain(..).for_each(|voice| unsafe { release(voice, world) });
+        while let Some(voice) = self.leaving.pop() {
+            // SAFETY: it has just been finished.
+            unsafe { release(voice, world) }
+        }
     }
 
     /// Before the first voice that seeds a generator, turns to drawing in scsynth's order.

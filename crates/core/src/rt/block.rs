@@ -124,11 +124,17 @@ fn read_outputs(world: &World, output: &mut [f32], channels: Channels) {
         let frames = output.as_chunks_mut().0.iter_mut();
         return frames.zip(pairs).for_each(|(frame, (left, right))| *frame = [left.get(), right.get()]);
     }
+    let channels = if count == 1 { Channels::Planar } else { channels };
     output.fill(0.0);
     for (channel, samples) in (0..count).filter_map(|channel| Some((channel, written(channel)?))) {
         let copy = |(target, sample): (&mut f32, f32)| *target = sample;
         match channels {
-            Channels::Planar => output.iter_mut().skip(channel * frames).zip(samples.iter()).for_each(copy),
+            Channels::Planar => output
+                .get_mut(channel * frames..)
+                .unwrap_or_default()
+                .iter_mut()
+                .zip(samples.iter())
+                .for_each(copy),
             Channels::Interleaved => output
                 .chunks_exact_mut(count)
                 .map(|frame| &mut frame[channel])

@@ -114,6 +114,13 @@ impl Executor {
         let pass = Pass { schedule, world, first_turn, is_timed };
         let (threads, own) = (&self.threads, &*self.threads[AUDIO_THREAD]);
         let mut pool = self.pool.as_mut().and_then(|pool| pool.is_wanted(world.block()).then_some(pool));
+        // One def alone is the commonest schedule, and then the loops below would cost as much as a UGen or two.
+        if let Some(batch) =
+            schedule.only_batch().filter(|_| !settings.realtime && settings.profile.is_none())
+        {
+            // SAFETY: the voices are alive, and have started.
+            return unsafe { own.run_batch(pass, batch, &own.context(world, &[])) };
+        }
         clear_scratch_buses(schedule.scratch_buses.clone(), world);
         for stage in &schedule.stages {
             let jobs = schedule.jobs_of(stage);
@@ -219,13 +226,16 @@ impl ThreadScratch {
             return pass.timed(batches.clone(), || unsafe { interleave::run(self, pass, &context, batches) });
         }
         for batch in batches {
-            // SAFETY: the voices are alive, and a batch's wires fit the scratch.
-            pass.timed(std::iter::once(batch), || unsafe {
-                let mut room = [MaybeUninit::uninit(); MAX_BATCH];
-                let voices = self.open(pass, batch, &context, 0, &mut room);
-                steps::run_program(&context, batch.program(), voices);
-            });
+            // SAFETY: the voices are alive.
+            pass.timed(std::iter::once(batch), || unsafe { self.run_batch(pass, batch, &context) });
         }
+    }
+
+    #[inline(always)]
+    unsafe fn run_batch(&self, pass: Pass, batch: &Batch, context: &ThreadContext) {
+        let mut room = [MaybeUninit::uninit(); MAX_BATCH];
+        // SAFETY: the voices are alive, and a batch's wires fit the scratch.
+        unsafe { steps::run_program(context, batch.program(), self.open(pass, batch, context, 0, &mut room)) }
     }
 
     /// Gives the voices of a batch that have not failed their wires, from so many bytes into the thread's on, and runs

@@ -97,6 +97,14 @@ impl Schedule {
         }
     }
 
+    /// Its batch, if it has just one and nothing else to do.
+    #[inline(always)]
+    pub fn only_batch(&self) -> Option<&Batch> {
+        self.batches
+            .first()
+            .filter(|_| self.batches.len() == 1 && !self.has_preludes && self.scratch_buses.is_empty())
+    }
+
     #[inline(always)]
     pub fn jobs_of(&self, stage: &Stage) -> &[Job] {
         within(&self.jobs, stage.jobs.clone())

@@ -40,6 +40,8 @@ struct Reader {
 }
 
 impl Vector for Reader {
+    const USUAL: &'static [u16] = &[0];
+
     fn start(cx: &Cx) -> Started<Self> {
         let is_first = cx.local_bus().is_none();
         if is_first {
@@ -66,6 +68,7 @@ impl Vector for Reader {
 struct Writer;
 
 impl Vector for Writer {
+    const USUAL: &'static [u16] = &[0b1, 0b11];
     const FIRST: First = First::Written;
 
     fn start(_: &Cx) -> Started<Self> {

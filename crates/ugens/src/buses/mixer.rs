@@ -50,14 +50,14 @@ pub fn mix<L: Lanes, U: Feeder>(units: &mut Units<U>, channels: usize) {
     }
 }
 
-/// Where a channel and the next are added, and whether that follows from the unit's present bus number alone.
+/// Where `N` channels from this one on are added, and whether that follows from the unit's present bus number alone.
 #[inline(always)]
-pub fn destinations<'a>(
+pub fn destinations<'a, const N: usize>(
     first: &mut FirstBus,
     cx: &Cx<'a>,
     channels: usize,
     channel: usize,
-) -> ([Option<AudioBus<'a>>; 2], bool) {
+) -> ([Option<AudioBus<'a>>; N], bool) {
     let (first, used) = first.span(cx, channels);
     let buses = array_of(
         #[inline(always)]

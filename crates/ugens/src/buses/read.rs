@@ -77,10 +77,13 @@ impl<const CHANNELS: usize> Vector for AudioIn<CHANNELS> {
 struct ControlIn<const ONLY_FRESH: bool>(FirstBus);
 
 impl<const ONLY_FRESH: bool> Plain for ControlIn<ONLY_FRESH> {
+    const SHORT: bool = true;
+
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self::default())
     }
 
+    #[inline(always)]
     fn run(&mut self, cx: &Cx) {
         for (channel, bus) in self.0.follow(cx, cx.outputs()) {
             let bus = bus.and_then(|bus| cx.control_bus(bus));

@@ -121,12 +121,14 @@ impl<const REPLACES: bool, const CHANNELS: usize> Vector for AudioOut<REPLACES, 
 struct ControlOut<const FIRST: usize, const REPLACES: bool>(FirstBus);
 
 impl<const FIRST: usize, const REPLACES: bool> Plain for ControlOut<FIRST, REPLACES> {
+    const SHORT: bool = true;
     const FIRST: First = First::Written;
 
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self::default())
     }
 
+    #[inline(always)]
     fn run(&mut self, cx: &Cx) {
         for (channel, bus) in self.0.follow(cx, cx.inputs() - FIRST) {
             let Some(bus) = bus.and_then(|bus| cx.control_bus(bus)) else { continue };

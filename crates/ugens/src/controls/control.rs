@@ -49,7 +49,12 @@ impl Plain for Control {
 
     fn run(&mut self, cx: &Cx) {
         for (output, control) in controls(cx).enumerate() {
-            cx.output(output).fill(present_value(cx, control));
+            let value =
+                if control.1 == Mapping::None { control.0 } else { present_value(&cx.aside(), control) };
+            match cx.len() {
+                1 => cx.output(output).set(0, value),
+                _ => cx.output(output).fill(value),
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 //! [`pans`] and [`mixes`] find them in a def, and the other files are their kernels.
 
 mod gain;
+mod gain_out;
 mod mixes;
 mod output;
 mod pans;
@@ -34,8 +35,10 @@ pub fn find(ugens: &[Wired], settings: &Settings) -> Vec<Fusion> {
         .filter_map(|input| input.unit())
         .for_each(|at| readers[at] += 1);
     let def = Def { ugens, readers };
-    let mut fusions: Vec<_> =
-        (0..ugens.len()).filter_map(|at| def.panned_output(at)).chain(def.panned_sums()).collect();
+    let mut fusions: Vec<_> = (0..ugens.len())
+        .filter_map(|at| def.panned_output(at).or_else(|| def.scaled_output(at)))
+        .chain(def.panned_sums())
+        .collect();
     fusions.extend(def.mixes(&fusions));
     fusions
 }

@@ -45,7 +45,7 @@ trait Panner: Vector {
 /// Marks a unit's buses as written, and gives them. Also says whether they follow from its present number alone.
 #[inline(always)]
 fn open<'a>(first: &mut FirstBus, cx: &Cx<'a>) -> ([Target<'a>; 2], bool) {
-    let (buses, is_in_range) = destinations(first, cx, 2, 0);
+    let (buses, is_in_range) = destinations::<2>(first, cx, 2, 0);
     let targets = array_of(
         #[inline(always)]
         |side| match buses[side] {

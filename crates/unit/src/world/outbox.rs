@@ -109,6 +109,7 @@ impl Outbox {
     }
 
     /// Whether there is nothing to apply.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         let store = self.0.borrow();
         store.notes.is_empty() && store.lost == 0
