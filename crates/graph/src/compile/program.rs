@@ -140,7 +140,7 @@ impl Program {
             draws: bundles.iter().position(draws).unwrap_or(0)
                 ..bundles.iter().rposition(draws).map_or(0, |at| at + 1),
             weight: 2 + all.iter().filter(|unit| unit.runs()).map(weight).sum::<usize>(),
-            batch_size: (BATCH_BYTES / stride).clamp(1, best_batch_size(all, stride)),
+            batch_size: (BATCH_BYTES / stride).clamp(1, best_batch_size(all, &steps, stride)),
             last_batch: AtomicU64::new(0),
             steps,
             units,
@@ -161,17 +161,15 @@ fn weight(unit: &Unit) -> usize {
     }
 }
 
-/// Batches of heavy voices are small, so that there are enough of them to share among threads. Unless it has lanes to
-/// fill, a batch keeps its wires in the first cache.
-fn best_batch_size(units: &[Unit], stride: usize) -> usize {
-    let any = |test: fn(&Unit) -> bool| units.iter().any(|unit| unit.runs() && test(unit));
-    if any(|unit| unit.effects.heavy) {
-        2
-    } else if any(|unit| unit.kernel.crowds && unit.rate == Rate::Audio) {
-        MAX_BATCH
-    } else {
-        (NEAR_BYTES / stride).clamp(4, MAX_BATCH)
+/// Batches of heavy voices are small, so that there are enough of them to share among threads. Others keep their wires
+/// in the first cache, unless they need more voices to fill their lanes.
+fn best_batch_size(units: &[Unit], steps: &[Step], stride: usize) -> usize {
+    if units.iter().any(|unit| unit.runs() && unit.effects.heavy) {
+        return 2;
     }
+    let in_lanes = steps.iter().filter(|step| step.before_lanes == 0);
+    let to_fill_lanes = in_lanes.map(|step| MAX_LANES.div_ceil(step.units().len()).next_power_of_two());
+    to_fill_lanes.fold((NEAR_BYTES / stride).clamp(4, MAX_BATCH), usize::max)
 }
 
 fn steps(def: &str, units: &[UnitLayout], bundles: &[Bundle], settings: &Settings) -> Box<[Step]> {

@@ -121,12 +121,12 @@ impl Executor {
             // SAFETY: the voices are alive, and have started.
             return unsafe { own.run_batch(pass, batch, &own.context(world, &[])) };
         }
-        clear_scratch_buses(schedule.scratch_buses.clone(), world);
+        clear_scratch_buses(schedule, world);
         for stage in &schedule.stages {
             let jobs = schedule.jobs_of(stage);
             // SAFETY: the voices are alive, and the scheduler has seen to it that the jobs of a stage share nothing.
             unsafe {
-                if schedule.has_preludes {
+                if schedule.is_new {
                     jobs.iter()
                         .flat_map(|job| schedule.batches_of(job))
                         .for_each(|batch| own.prelude(pass, batch));

@@ -64,8 +64,8 @@ pub struct Schedule {
     pub stages: Vec<Stage>,
     /// The scratch buses that lifetimes have been renamed to.
     pub scratch_buses: Range<usize>,
-    /// Whether it is new, so that voices may have to start or finish.
-    pub has_preludes: bool,
+    /// Whether it has yet to run. Only then can voices be due to start or finish.
+    pub is_new: bool,
     jobs: Vec<Job>,
     /// The index of each batch, in the lowest bits of the key that it is sorted by.
     order: Vec<u64>,
@@ -87,7 +87,7 @@ impl Schedule {
             batches: Vec::with_capacity(MAX_TURNS),
             stages: Vec::with_capacity(MAX_TURNS),
             scratch_buses: 0..0,
-            has_preludes: false,
+            is_new: false,
             jobs: Vec::with_capacity(MAX_TURNS),
             order: Vec::with_capacity(MAX_TURNS),
             sums: Vec::with_capacity(MAX_ADDITIONS),
@@ -102,7 +102,7 @@ impl Schedule {
     pub fn only_batch(&self) -> Option<&Batch> {
         self.batches
             .first()
-            .filter(|_| self.batches.len() == 1 && !self.has_preludes && self.scratch_buses.is_empty())
+            .filter(|_| self.batches.len() == 1 && !self.is_new && self.scratch_buses.is_empty())
     }
 
     #[inline(always)]
@@ -136,7 +136,7 @@ impl Schedule {
         self.order.clear();
         self.sums.clear();
         self.additions.clear();
-        self.has_preludes = true;
+        self.is_new = true;
     }
 
     /// Notes that a batch adds to a bus, or with `None` to any.

@@ -239,7 +239,7 @@ impl Scheduler {
     /// Empties the queue, after its schedule has run.
     pub fn end_block(&mut self) {
         self.queued = 0;
-        self.schedule.has_preludes = false;
+        self.schedule.is_new = false;
     }
 
     /// Makes the schedule fit the queued voices, and returns whether it already did.

@@ -13,7 +13,7 @@ use linac_dsp::{Lanes, MAX_LANES, SimdLevel, at_level};
 use linac_unit::raw::BusAlias;
 use linac_unit::{Settings, World};
 
-use super::Turn;
+use super::{Schedule, Turn};
 use crate::compile::access::Space;
 
 /// The scratch buses that lifetimes can have. The others are for partial sums.
@@ -115,10 +115,13 @@ impl Renamer {
     }
 }
 
-/// Makes scratch buses read as a bus does that has just been cleared.
-pub fn clear_scratch_buses(buses: Range<usize>, world: &World) {
-    for bus in buses.filter_map(|bus| world.any_audio_bus(bus)) {
-        bus.samples.fill(0.0);
+/// Makes a schedule's scratch buses read as a bus does that has just been cleared. Each lifetime ends with a clearing, so
+/// they hold zeros already unless the schedule is new.
+pub fn clear_scratch_buses(schedule: &Schedule, world: &World) {
+    for bus in schedule.scratch_buses.clone().filter_map(|bus| world.any_audio_bus(bus)) {
+        if schedule.is_new {
+            bus.samples.fill(0.0);
+        }
         bus.touch();
     }
 }
