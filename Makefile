@@ -17,6 +17,7 @@ lint: test-packages
 	shellcheck .ci/run scripts/* crates/plugins/tests/build-plugin
 	cppcheck --quiet --error-exitcode=1 --enable=warning,portability '-DPluginLoad(name)=void load(InterfaceTable* inTable)' crates/plugins
 	$(CARGO) fmt --all --check
+	CARGO=$(CARGO) scripts/check-features
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
 
 # Rewrites the graph builder's UGens and docs/ugens.md from the declarations.

@@ -1,20 +1,28 @@
 #![doc = include_str!("../docs/library.md")]
+#![forbid(unsafe_code)]
 
+#[cfg(feature = "render")]
 mod embedded;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
 
-pub use embedded::{Engine, Options, Processor, render, render_to_file};
+#[cfg(feature = "engine")]
+pub use embedded::{Engine, Processor};
+#[cfg(feature = "render")]
+pub use embedded::{Options, Renderer, render, render_to_file};
 pub use linac_client::{
     Buffer, BufferInfo, Bus, Control, Curve, DoneAction, Env, Error, ErrorKind, Grid, Group, Message,
-    NewSynth, Node, Numbers, OneOrMany, OscValue, Partials, Place, Quant, Rate, Resonators, Result, Score,
-    Server, Signal, Status, Synth, SynthDef, Task, TaskId, TempoClock, TempoMap, UGen, flop, ugens,
+    NewSynth, Node, NodeEvent, NodeInfo, Notification, Numbers, OneOrMany, OscValue, Partials, Place, Quant,
+    Rate, Resonators, Result, Score, Server, Signal, Status, Synth, SynthDef, Task, TaskId, TempoClock,
+    TempoMap, UGen, flop, ugens,
 };
+#[cfg(feature = "render")]
 pub use linac_unit::Compat;
 
 /// What writing a UGen in Rust needs. The example `ugen` shows one.
+#[cfg(feature = "render")]
 pub mod unit {
     pub use linac_unit::panics::PanicAllocator;
     pub use linac_unit::prelude::{
@@ -29,5 +37,8 @@ pub mod unit {
 pub mod prelude {
     pub use linac_client::prelude::*;
 
-    pub use crate::{Engine, Options};
+    #[cfg(feature = "engine")]
+    pub use crate::Engine;
+    #[cfg(feature = "render")]
+    pub use crate::Options;
 }

@@ -1,5 +1,7 @@
 //! The `linac` command.
 
+#![forbid(unsafe_code)]
+
 mod commands;
 mod scsynth;
 

@@ -10,7 +10,7 @@ use linac_protocol::Time;
 use linac_server::{Connection, LiveOptions, LiveServer};
 
 use super::{Options, public_error};
-use crate::{Numbers, Result, Server};
+use crate::{Result, Server};
 
 /// A server that plays within this process, and opens no socket. Dropping it stops the sound.
 ///
@@ -32,7 +32,7 @@ pub struct Engine {
 impl Engine {
     /// Plays through JACK if that is running, or else on a sound card, or else on a silent clock.
     pub fn start(options: &Options) -> Result<Self> {
-        let live = LiveServer::start(&options.server, &LiveOptions::default(), options.request.clone());
+        let live = LiveServer::start(&options.server, &LiveOptions::default(), options.request());
         Self::connect(live.map_err(public_error)?, options, None)
     }
 
@@ -57,8 +57,7 @@ impl Engine {
         let replies = inbox.clone();
         let connection = live.connect(move |packet| replies.deliver(packet));
         let server = connect_link(Box::new(Direct { connection, clock }), inbox.clone())?;
-        let linac_server::Options { inputs, outputs, audio_buses, .. } = options.server;
-        server.set_numbers(Numbers { audio_buses: inputs + outputs..audio_buses, ..Numbers::default() });
+        server.set_numbers(options.numbers());
         Ok(Self { server, inbox, live })
     }
 

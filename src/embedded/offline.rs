@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use linac_server::Renderer;
-use linac_soundfile::{Format, Writer};
+use linac_soundfile::{Format, Reader, Writer};
 
+use super::options::Input;
 use super::{Options, public_error};
 use crate::{Error, ErrorKind, Result, Score};
 
@@ -48,7 +49,14 @@ fn play(
 ) -> Result<()> {
     // At this verbosity failures are not posted.
     let server = linac_server::Options { verbosity: -2, ..options.server.clone() };
-    let renderer = Renderer::new(&server, options.rate().into(), None).map_err(public_error)?;
+    let file = match &options.input {
+        Some(Input::File(path)) => Some(Reader::open(path).map_err(public_error)?),
+        _ => None,
+    };
+    let mut renderer = Renderer::new(&server, options.rate().into(), file).map_err(public_error)?;
+    if let Some(Input::Samples(samples)) = &options.input {
+        renderer.hear(samples.clone());
+    }
     let summary = renderer.render(&mut &score.to_bytes()[..], sink).map_err(public_error)?;
     summary.first_failure.map_or(Ok(()), |failure| Err(Error::new(ErrorKind::Refused, failure)))
 }

@@ -1,9 +1,12 @@
 //! What is chosen when an engine starts or a score is rendered.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use linac_server::{Console, Driver, Request};
+use linac_server::Console;
 use linac_unit::{Compat, Declaration};
+
+use crate::Numbers;
 
 /// The rate where no device has one of its own.
 const DEFAULT_SAMPLE_RATE: u32 = 48_000;
@@ -17,7 +20,17 @@ const DEFAULT_SAMPLE_RATE: u32 = 48_000;
 #[must_use]
 pub struct Options {
     pub(super) server: linac_server::Options,
-    pub(super) request: Request,
+    sample_rate: Option<u32>,
+    pub(super) input: Option<Input>,
+    #[cfg(feature = "engine")]
+    device: linac_server::Request,
+}
+
+/// What the input buses of a render play.
+#[derive(Clone, Debug)]
+pub(super) enum Input {
+    Samples(Arc<[f32]>),
+    File(PathBuf),
 }
 
 impl Default for Options {
@@ -32,7 +45,13 @@ impl Options {
         let console = Console::new(|text| eprint!("{text}"));
         let server =
             linac_server::Options { inputs: 0, outputs: 2, verbosity: -1, console, ..Default::default() };
-        Self { server, request: Request::default() }
+        Self {
+            server,
+            sample_rate: None,
+            input: None,
+            #[cfg(feature = "engine")]
+            device: Default::default(),
+        }
     }
 
     /// Channels out, which are the first audio buses.
@@ -47,9 +66,50 @@ impl Options {
         self
     }
 
+    /// What the inputs of a [render](crate::render) play: interleaved frames of that many channels, and then silence.
+    pub fn input_samples(mut self, channels: usize, samples: impl Into<Arc<[f32]>>) -> Self {
+        self.input = Some(Input::Samples(samples.into()));
+        self.inputs(channels)
+    }
+
+    /// A sound file whose channels the inputs of a [render](crate::render) play. It is not resampled.
+    pub fn input_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.input = Some(Input::File(path.into()));
+        self
+    }
+
+    /// How many audio buses there are, with the outputs and inputs: 1,024 by default.
+    pub fn audio_buses(mut self, count: usize) -> Self {
+        self.server.audio_buses = count;
+        self
+    }
+
+    /// How many control buses there are: 16,384 by default.
+    pub fn control_buses(mut self, count: usize) -> Self {
+        self.server.control_buses = count;
+        self
+    }
+
+    /// How many buffers there are: 1,024 by default.
+    pub fn buffers(mut self, count: usize) -> Self {
+        self.server.buffers = count;
+        self
+    }
+
+    /// The buses and buffers that handles may be given. An engine's server knows them; for a score, pass them to
+    /// [`Server::set_numbers`](crate::Server::set_numbers).
+    pub fn numbers(&self) -> Numbers {
+        let linac_server::Options { inputs, outputs, audio_buses, control_buses, buffers, .. } = self.server;
+        Numbers {
+            audio_buses: inputs + outputs..audio_buses,
+            control_buses: 0..control_buses,
+            buffers: 0..buffers,
+        }
+    }
+
     /// Frames a second. A sound card is asked for it; JACK has its own.
     pub fn sample_rate(mut self, hertz: u32) -> Self {
-        self.request.sample_rate = Some(hertz);
+        self.sample_rate = Some(hertz);
         self
     }
 
@@ -78,14 +138,16 @@ impl Options {
     }
 
     /// The device to play on, as `linac devices` names it.
+    #[cfg(feature = "engine")]
     pub fn device(mut self, name: &str) -> Self {
-        self.request.device = Some(name.into());
+        self.device.device = Some(name.into());
         self
     }
 
     /// Opens no device: time passes, and nothing is heard.
+    #[cfg(feature = "engine")]
     pub fn without_device(mut self) -> Self {
-        self.request.driver = Driver::None;
+        self.device.driver = linac_server::Driver::None;
         self
     }
 
@@ -108,7 +170,12 @@ impl Options {
         self
     }
 
+    #[cfg(feature = "engine")]
+    pub(super) fn request(&self) -> linac_server::Request {
+        linac_server::Request { sample_rate: self.sample_rate, ..self.device.clone() }
+    }
+
     pub(super) fn rate(&self) -> u32 {
-        self.request.sample_rate.unwrap_or(DEFAULT_SAMPLE_RATE)
+        self.sample_rate.unwrap_or(DEFAULT_SAMPLE_RATE)
     }
 }

@@ -1,16 +1,22 @@
 //! The one error type of the library.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 /// The result of anything in this library that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Something that went wrong. Its text names the UGen, input, control or value at fault.
-#[derive(Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
+///
+/// If the system refused something, the chain of [sources](std::error::Error::source) leads to its
+/// [`io::Error`](std::io::Error). Errors of one kind and text are equal.
+#[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// Nothing changes a source, so a panic cannot leave one broken.
+    source: Option<Arc<AssertUnwindSafe<Box<dyn std::error::Error + Send + Sync>>>>,
 }
 
 /// The broad cause of an [`Error`].
@@ -34,7 +40,12 @@ pub enum ErrorKind {
 impl Error {
     /// An error of your own, as for ending a task.
     pub fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string() }
+        Self { kind, message: message.to_string(), source: None }
+    }
+
+    /// An error with the text of another, which is its source.
+    pub fn caused_by(kind: ErrorKind, source: impl std::error::Error + Send + Sync + 'static) -> Self {
+        Self { kind, message: source.to_string(), source: Some(Arc::new(AssertUnwindSafe(Box::new(source)))) }
     }
 
     /// The broad cause.
@@ -51,7 +62,27 @@ impl Error {
     }
 
     pub(crate) fn within(self, place: impl fmt::Display) -> Self {
-        Self::new(self.kind, format_args!("{place}: {self}"))
+        Self { message: format!("{place}: {self}"), ..self }
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&*self.source.as_ref()?.0)
+    }
+}
+
+impl PartialEq for Error {
+    fn eq(&self, other: &Self) -> bool {
+        (self.kind, &self.message) == (other.kind, &other.message)
+    }
+}
+
+impl Eq for Error {}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
     }
 }
 
@@ -64,7 +95,7 @@ impl fmt::Debug for Error {
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        Self::new(ErrorKind::Io, error)
+        Self::caused_by(ErrorKind::Io, error)
     }
 }
 

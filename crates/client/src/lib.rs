@@ -2,6 +2,8 @@
 //!
 //! Internal to `linac`, which re-exports the parts that are public: use them from there.
 
+#![forbid(unsafe_code)]
+
 mod clock;
 mod error;
 mod graph;
@@ -14,8 +16,10 @@ pub use graph::{
     Control, Curve, DoneAction, Env, OneOrMany, Partials, Rate, Resonators, Signal, SynthDef, UGen, flop,
     operator_name, ugens,
 };
-pub use handles::{Buffer, BufferInfo, Bus, Group, NewSynth, Node, Place, Synth};
-pub use server::{Inbox, Link, Message, Numbers, OscValue, Score, Server, Status, connect_link};
+pub use handles::{Buffer, BufferInfo, Bus, Group, NewSynth, Node, NodeInfo, Place, Synth};
+pub use server::{
+    Inbox, Link, Message, NodeEvent, Notification, Numbers, OscValue, Score, Server, Status, connect_link,
+};
 
 /// What most programs need: `use linac::prelude::*`.
 pub mod prelude {

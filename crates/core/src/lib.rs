@@ -99,6 +99,7 @@ impl<S: Shell> Core<S> {
     /// Does the work that [`process`](Self::process) has left, and gives the next reply, text or failure.
     #[inline]
     pub fn poll(&mut self) -> Option<Output> {
+        self.shell.poll(&mut |output| self.output.push_back(output));
         self.settle();
         self.output.pop_front()
     }

@@ -6,6 +6,8 @@
 //!
 //! Internal to `linac`: this API may change in any release.
 
+#![forbid(unsafe_code)]
+
 mod args;
 mod command;
 mod packet;

@@ -26,6 +26,7 @@ pub enum Error {
         /// What was asked for.
         address: std::net::SocketAddr,
         /// What the system said.
+        #[source]
         cause: std::io::Error,
     },
     /// The audio device cannot be used.
@@ -34,7 +35,7 @@ pub enum Error {
     Audio(#[from] linac_audio::Error),
     /// The system gives no more threads.
     #[error("cannot start a thread: {0}")]
-    Thread(std::io::Error),
+    Thread(#[source] std::io::Error),
     /// The file for the performed score cannot be made.
     #[error("cannot write the score {0:?}: {1}")]
     ScoreLog(std::path::PathBuf, std::io::Error),

@@ -18,6 +18,7 @@ pub use linac_core::{Failure, limits, version_line};
 pub use linac_plugins::usual_folders as usual_plugin_folders;
 #[cfg(feature = "live")]
 pub use live::{Connection, LiveOptions, LiveServer, Network, Player, Ports};
+pub use native::Native;
 pub use offline::{Renderer, Summary};
 pub use options::Options;
 

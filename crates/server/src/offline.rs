@@ -9,10 +9,8 @@ use linac_core::{Channels, Core, Failure, Output};
 use linac_dsp::NoDenormals;
 use linac_protocol::{ScoreReader, Time};
 use linac_soundfile::Reader;
-use linac_unit::World;
 
-use crate::native::{self, Native};
-use crate::{Console, Error, Options};
+use crate::{Console, Error, Native, Options};
 
 /// About how many samples are handed over at once: few enough to stay in the cache.
 const CHUNK_SAMPLES: usize = 1 << 14;
@@ -32,10 +30,13 @@ pub struct Summary {
     pub first_failure: Option<Failure>,
 }
 
+/// Fills interleaved frames of the input for as long as that lasts, and counts them.
+type Input = Box<dyn FnMut(&mut [f32]) -> Result<usize, Error> + Send>;
+
 /// A server for one score.
 pub struct Renderer {
     core: Core<Native>,
-    input: Option<Reader>,
+    input: Option<Input>,
     summary: Summary,
     console: Console,
     /// Text that has yet to be posted.
@@ -48,7 +49,7 @@ impl Renderer {
     pub fn new(options: &Options, sample_rate: f64, input: Option<Reader>) -> Result<Self, Error> {
         let inputs = input.as_ref().map_or(options.inputs, Reader::channels);
         let options = Options { inputs, ..options.clone() };
-        let settings = options.settings(sample_rate)?;
+        let core = options.core(sample_rate)?;
         if options.outputs == 0 {
             return Err(Error::Options("a render needs at least one output channel (-o)".into()));
         }
@@ -56,10 +57,20 @@ impl Renderer {
             Some(rate) => format!("WARNING: the input file is at {rate} Hz, and is not resampled\n"),
             None => String::new(),
         };
-        let core =
-            native::boot(&options, World::new(&settings).ok_or(Error::Memory)?, &options.reservations())?;
+        let input = input.map(|mut file| Box::new(move |frames: &mut [f32]| Ok(file.read(frames)?)) as Input);
         let Options { console, verbosity, .. } = options;
         Ok(Self { core, input, summary: Summary::default(), console, text, verbosity })
+    }
+
+    /// Has the input buses play interleaved frames from memory.
+    pub fn hear(&mut self, samples: std::sync::Arc<[f32]>) {
+        let (channels, mut read) = (self.core.rt.engine.world().settings().inputs.max(1), 0);
+        self.input = Some(Box::new(move |frames| {
+            let count = frames.len().min((samples.len() - read) / channels * channels);
+            frames[..count].copy_from_slice(&samples[read..read + count]);
+            read += count;
+            Ok(count / channels)
+        }));
     }
 
     /// Plays a binary score up to the block of its last bundle, and gives the interleaved frames to `sink`.
@@ -89,14 +100,14 @@ impl Renderer {
         self.show_progress("start time", next);
         let settings = self.core.rt.engine.world().settings();
         let (block_size, outputs) = (settings.block_size, settings.outputs);
-        let inputs = self.input.as_ref().map_or(0, Reader::channels);
+        let inputs = if self.input.is_some() { settings.inputs } else { 0 };
         let blocks = CHUNK_SAMPLES.div_ceil(block_size * outputs);
         let [mut heard, mut made] =
             [inputs, outputs].map(|channels| vec![0.0; blocks * block_size * channels]);
         let (mut posted, mut damage) = (Instant::now(), None);
         while next.is_some() {
             if let Some(input) = &mut self.input {
-                let count = input.read(&mut heard)?;
+                let count = input(&mut heard)?;
                 heard[count * inputs..].fill(0.0);
             }
             let mut filled = 0;
@@ -142,15 +153,9 @@ impl Renderer {
         Ok(None)
     }
 
-    /// Serves the open files, and takes what the core has to say.
+    /// Takes what the core has to say.
     #[inline]
     fn poll(&mut self) {
-        if self.core.shell.has_streamed {
-            let streams = self.core.shell.streams.clone();
-            let mut files = streams.lock();
-            files.serve();
-            files.failures.drain(..).for_each(|failure| self.count(failure));
-        }
         while let Some(output) = self.core.poll() {
             match output {
                 Output::Post(text) => self.text += &text,

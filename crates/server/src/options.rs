@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use linac_core::Reservations;
+use linac_core::{Core, Reservations};
 use linac_plugins::Plugins;
-use linac_unit::{Compat, Declaration, Profile, Registry, Settings};
+use linac_unit::{Compat, Declaration, Profile, Registry, Settings, World};
 
 use crate::limits::{MAX_DEFS, MAX_NODES, MAX_THREADS};
-use crate::{Console, Error};
+use crate::{Console, Error, Native, native};
 
 /// The options that live servers and renders share. The defaults are scsynth's, but for the limits that grow.
 #[derive(Clone, Debug)]
@@ -119,6 +119,15 @@ impl Options {
             )));
         }
         Ok(())
+    }
+
+    /// A server on the caller's thread, whose blocks have no deadline.
+    pub fn core(&self, sample_rate: f64) -> Result<Core<Native>, Error> {
+        native::boot(
+            self,
+            World::new(&self.settings(sample_rate)?).ok_or(Error::Memory)?,
+            &self.reservations(),
+        )
     }
 
     /// The settings of a world that renders offline.

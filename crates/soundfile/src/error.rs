@@ -10,6 +10,7 @@ pub struct Error {
     /// The file, as the caller named it.
     pub path: PathBuf,
     /// What went wrong.
+    #[source]
     pub cause: Cause,
 }
 

@@ -2,6 +2,8 @@
 //!
 //! Internal to `linac`: this API may change in any release.
 
+#![forbid(unsafe_code)]
+
 mod check;
 mod error;
 mod model;

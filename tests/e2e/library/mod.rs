@@ -6,6 +6,7 @@ mod examples;
 mod expansion;
 mod graphs;
 mod handles;
+mod hosting;
 mod live;
 mod quant;
 mod user_ugens;

@@ -6,11 +6,13 @@ mod buffer;
 mod bus;
 mod node;
 mod synth;
+mod tree;
 
 pub use buffer::{Buffer, BufferInfo};
 pub use bus::Bus;
 pub use node::{Group, Node, Place};
 pub use synth::{NewSynth, Synth};
+pub use tree::NodeInfo;
 
 use crate::Signal;
 use crate::error::{Error, Result};

@@ -11,7 +11,7 @@ use crate::{Message, Rate, Server, Signal, SynthDef};
 /// Dropping a handle leaves the node playing. A command to a group's controls goes to every synth in it.
 #[derive(Clone, Debug)]
 pub struct Node {
-    server: Server,
+    pub(super) server: Server,
     id: i32,
     /// A synth's def, which its control names are checked against.
     def: Option<SynthDef>,
@@ -126,7 +126,7 @@ impl Node {
         }
     }
 
-    fn command(&self, address: &str) -> Message {
+    pub(super) fn command(&self, address: &str) -> Message {
         Message::new(address).arg(self.id)
     }
 }

@@ -13,7 +13,8 @@ use crate::error::{Error, ErrorKind, Result};
 const CAPACITY: usize = 16_384;
 
 /// The addresses of the answers that this library asks for. All else is news, or a failure.
-const ANSWERS: [&str; 6] = ["/done", "/synced", "/status.reply", "/b_info", "/b_setn", "/c_setn"];
+const ANSWERS: [&str; 7] =
+    ["/done", "/synced", "/status.reply", "/b_info", "/b_setn", "/c_setn", "/g_queryTree.reply"];
 
 /// Where a [`Link`](super::Link) leaves what the server says.
 #[derive(Default)]
@@ -105,6 +106,11 @@ impl Inbox {
                 .into_iter()
                 .find_map(|queue| take(queue, wanted))
         })
+    }
+
+    /// Waits for a message that is neither an answer to this library nor a failure.
+    pub(super) fn await_news(&self, patience: Duration) -> Result<Option<Message>> {
+        self.watch(patience, |unread| unread.news.pop_front())
     }
 
     fn watch<T>(

@@ -109,7 +109,8 @@ impl Message {
         self.args.iter().skip(start).filter_map(OscValue::number)
     }
 
-    pub(crate) fn encode(self) -> Result<Vec<u8>> {
+    /// The message as OSC. It fails if a text holds a zero byte.
+    pub fn into_bytes(self) -> Result<Vec<u8>> {
         let texts =
             self.args.iter().filter_map(|arg| if let OscValue::Text(text) = arg { Some(text) } else { None });
         if let Some(text) = texts.chain([&self.address]).find(|text| text.contains('\0')) {
@@ -124,6 +125,14 @@ impl Message {
         });
         let message = OscMessage { addr: self.address, args: args.collect() };
         rosc::encoder::encode(&OscPacket::Message(message)).map_err(Error::invalid)
+    }
+
+    /// Reads one OSC message. Arguments of kinds that [`OscValue`] lacks are left out.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        match linac_protocol::Packet::parse(bytes).map_err(Error::invalid)? {
+            linac_protocol::Packet::Message(message) => Ok(Self::decode(message)),
+            linac_protocol::Packet::Bundle(_) => Err(Error::invalid("the packet is a bundle, not a message")),
+        }
     }
 
     /// Copies a message that has been read. Arguments of other kinds are left out.

@@ -3,6 +3,7 @@
 mod inbox;
 mod link;
 mod message;
+mod notification;
 mod numbers;
 mod requests;
 mod score;
@@ -18,6 +19,7 @@ use std::thread::ThreadId;
 pub use inbox::Inbox;
 pub use link::{Link, connect_link};
 pub use message::{Message, OscValue};
+pub use notification::{NodeEvent, Notification};
 pub(crate) use numbers::Kind;
 pub use numbers::Numbers;
 pub use requests::Status;

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicI32, Ordering};
 use std::time::Duration;
 
 use super::timeline::{Batch, not_negative};
-use super::{Message, OscValue, Server};
+use super::{Message, Notification, OscValue, Server};
 use crate::SynthDef;
 use crate::error::Result;
 
@@ -76,8 +76,13 @@ impl Server {
     /// The oldest unread message with this address, such as `/tr` or `/n_end`, waiting up to `seconds`
     /// for one. The last 16,384 are kept.
     pub fn receive(&self, address: &str, seconds: f64) -> Result<Option<Message>> {
-        let patience = Duration::try_from_secs_f64(not_negative("the time to wait", seconds)?);
-        self.live("receiving")?.inbox.await_address(address, patience.unwrap_or(Duration::MAX))
+        self.live("receiving")?.inbox.await_address(address, patience(seconds)?)
+    }
+
+    /// The oldest unread notification, waiting up to `seconds` for one. [`receive`](Self::receive) reads the same
+    /// messages.
+    pub fn notification(&self, seconds: f64) -> Result<Option<Notification>> {
+        Ok(self.live("receiving")?.inbox.await_news(patience(seconds)?)?.map(Notification::from))
     }
 
     /// Has a slow command performed, and waits until it is done.
@@ -88,7 +93,7 @@ impl Server {
     fn perform_in(&self, turn: Turn, command: Message) -> Result<()> {
         if self.0.live.is_none() {
             self.flush()?;
-            return self.dispatch(Batch { time: self.now(), messages: vec![command.encode()?] });
+            return self.dispatch(Batch { time: self.now(), messages: vec![command.into_bytes()?] });
         }
         let (sync, id) = sync_message();
         self.request(turn, vec![command, sync], "/synced", &[id]).map(drop)
@@ -115,11 +120,15 @@ impl Server {
         }
         let wanted = |reply: &Message| reply.starts_with(address, args);
         live.inbox.forget(wanted);
-        let messages = messages.into_iter().map(Message::encode).collect::<Result<Vec<_>>>()?;
+        let messages = messages.into_iter().map(Message::into_bytes).collect::<Result<Vec<_>>>()?;
         live.send(stamp, &messages).map_err(|error| error.within(&command))?;
         let latency = Duration::try_from_secs_f64(self.latency()).unwrap_or(Duration::MAX);
         live.inbox.await_reply(&command, PATIENCE.saturating_add(latency), wanted)
     }
+}
+
+fn patience(seconds: f64) -> Result<Duration> {
+    Ok(Duration::try_from_secs_f64(not_negative("the time to wait", seconds)?).unwrap_or(Duration::MAX))
 }
 
 /// A `/sync`, and the number that its answer will carry.

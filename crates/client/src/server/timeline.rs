@@ -114,7 +114,7 @@ impl Server {
     }
 
     pub(crate) fn send_together(&self, messages: impl IntoIterator<Item = Message>) -> Result<()> {
-        let mut messages = messages.into_iter().map(Message::encode).collect::<Result<Vec<_>>>()?;
+        let mut messages = messages.into_iter().map(Message::into_bytes).collect::<Result<Vec<_>>>()?;
         if self.in_batch(|batch| batch.messages.append(&mut messages)).is_some() {
             return Ok(());
         }

@@ -53,6 +53,14 @@ impl BlockTime {
         self.start = self.end();
     }
 
+    /// A time tag for the frame that many after this block's first.
+    pub fn time_of(&self, frame: u64) -> Time {
+        let (blocks, within) = (frame / self.frames as u64, frame % self.frames as u64);
+        // A block's last time is the next one's first, so the tag lies a little after the frame.
+        let ticks = (within as f64 / self.frames_per_tick) as u64 + 2;
+        Time(self.start.0.saturating_add(blocks.saturating_mul(self.ticks)).saturating_add(ticks))
+    }
+
     /// Where in the block a time lies, in scsynth's precision. A late one lies at the start.
     #[inline]
     pub(crate) fn offset(&self, time: Time) -> Offset {

@@ -112,6 +112,9 @@ pub trait Shell {
     /// Sees every prepared command before it goes to the audio thread. If the command replaces a buffer, the shell must
     /// now drop its views of the old samples.
     fn review(&mut self, _buffers: &BufferMirror, _prepared: &Prepared) {}
+
+    /// Does the shell's own work between blocks, such as streaming files, when a [`Core`](crate::Core) is polled.
+    fn poll(&mut self, _out: &mut dyn FnMut(Output)) {}
 }
 
 /// A shell that has no files, device or plugins.

@@ -128,8 +128,6 @@ pub(super) fn stage(
         shell.streams.lock().failures.drain(..).for_each(|failure| intake.fail(&failure));
         intake.push(Delivery::Prepared(prepared));
     }
-    // The last command may have opened a file after the disk thread ended.
-    shell.streams.lock().close_all();
 }
 
 /// Moves frames between open files and their buffers, and in the end closes the files.

@@ -11,26 +11,28 @@ mod streams;
 use std::sync::Arc;
 
 use linac_core::{
-    AsyncCommands, BufferMirror, Change, Core, NoShell, Outcome, Prepared, Refusal, Reservations, Shell,
+    AsyncCommands, BufferMirror, Change, Core, NoShell, Outcome, Output, Prepared, Refusal, Reservations,
+    Shell,
 };
 use linac_plugins::Host;
 use linac_protocol::{Args, Command};
 use linac_unit::World;
 
 use self::paths::Paths;
+#[cfg(feature = "live")]
 pub(crate) use self::plugins::load_plugins_for;
 pub(crate) use self::streams::Streams;
 use crate::{Error, Options};
 
 /// The core's shell on a computer with an operating system.
-pub(crate) struct Native {
-    pub streams: Streams,
+pub struct Native {
+    pub(crate) streams: Streams,
     /// Whether a file has ever been left open.
-    pub has_streamed: bool,
+    has_streamed: bool,
     /// Empty unless the server plays on a device of its own.
     #[cfg(feature = "live")]
-    pub device: Arc<std::sync::OnceLock<linac_audio::Running>>,
-    pub host: Arc<Host>,
+    pub(crate) device: Arc<std::sync::OnceLock<linac_audio::Running>>,
+    pub(crate) host: Arc<Host>,
     paths: Paths,
 }
 
@@ -85,6 +87,15 @@ impl Shell for Native {
         }
     }
 
+    #[inline]
+    fn poll(&mut self, out: &mut dyn FnMut(Output)) {
+        if self.has_streamed {
+            let mut files = self.streams.lock();
+            files.serve();
+            files.failures.drain(..).map(Output::Failure).for_each(out);
+        }
+    }
+
     fn review(&mut self, buffers: &BufferMirror, prepared: &Prepared) {
         if let Change::Buffer { number, .. } = prepared.change {
             self.streams.lock().follow(number, buffers.get(number as i32).copied());
@@ -93,6 +104,6 @@ impl Shell for Native {
             // A client may kill the server as soon as it has its answer.
             self.streams.lock().close_all();
         }
-        prepared.completion.iter().for_each(|packet| load_plugins_for(&packet.value, &self.host));
+        prepared.completion.iter().for_each(|packet| plugins::load_plugins_for(&packet.value, &self.host));
     }
 }

@@ -129,7 +129,14 @@ pub(crate) struct Files {
     pub failures: Vec<Failure>,
 }
 
+impl Drop for Files {
+    fn drop(&mut self) {
+        self.close_all();
+    }
+}
+
 impl Files {
+    #[cfg(feature = "live")]
     pub fn is_empty(&self) -> bool {
         self.open.is_empty()
     }
@@ -156,6 +163,7 @@ impl Files {
     }
 
     /// Brings the recordings up to date on the disk, headers and all.
+    #[cfg(feature = "live")]
     pub fn flush(&mut self) {
         let flush = |(&buffer, stream): (&usize, &mut Stream)| match &mut stream.file {
             File::Writing(writer) => writer.flush().err().map(|error| (buffer, error)),
