@@ -9,6 +9,7 @@ mod handles;
 mod hosting;
 mod live;
 mod quant;
+mod released;
 mod user_ugens;
 
 use linac::{Error, ErrorKind};

@@ -139,8 +139,11 @@ impl RtCommands {
         if is_over { Err(CommandError::TooMuchWork) } else { Ok(()) }
     }
 
-    /// Counts `each` steps for every node below a group. A synth has none below it.
+    /// Counts `each` steps for every node below a group. Offline, the walk is saved.
     fn spend_below(&mut self, key: NodeKey, each: usize) -> Outcome<'static> {
+        if !self.engine.world().settings().realtime {
+            return Ok(());
+        }
         self.spend(self.engine.tree().descend(key).skip(1).count().saturating_mul(each))
     }
 

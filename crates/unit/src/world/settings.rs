@@ -87,6 +87,9 @@ pub struct Settings {
 #[derive(Clone)]
 pub struct Standing(pub Arc<dyn Fn() -> bool + Send + Sync>);
 
+/// The public `Shape` holds the settings, and is released as unwind safe. A panic leaves no priority half set.
+impl std::panic::RefUnwindSafe for Standing {}
+
 impl std::fmt::Debug for Standing {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         formatter.write_str("Standing")
