@@ -11,6 +11,7 @@ mod exactness;
 mod hazards;
 mod jobs;
 mod renaming;
+mod turn;
 
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
@@ -21,91 +22,16 @@ use linac_unit::{Count, Settings, World};
 use crate::compile::access::{Space, Use};
 use crate::compile::program::Program;
 use crate::voice::{Handle, Resolved};
-use crate::{MAX_BATCH, Plan, Voice};
+use crate::{MAX_BATCH, Plan};
 use exactness::ExactReads;
 use hazards::HazardTable;
 pub use jobs::{Job, Placement, Schedule};
 use renaming::Renamer;
 pub use renaming::{clear_scratch_buses, merge_partial_sums};
+pub use turn::{Signature, Turn};
 
 /// The most voices that are scheduled at once.
 const MAX_TURNS: usize = 1 << 15;
-
-/// What a voice uses, in brief.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Signature {
-    /// The first numbers of its accesses, if there are few and they commute with each other.
-    numbers: Option<[u16; 6]>,
-    /// Whether it reads something that can reach an exact input.
-    reads_exactly: bool,
-    /// Whether it leaves audio buses silent.
-    clears: bool,
-}
-
-impl Signature {
-    pub(crate) fn of(voice: Handle) -> Self {
-        let (mut numbers, mut count, mut reads_exactly) = (Some([0; 6]), 0, false);
-        // Accesses come sorted, with the reads of audio buses before the additions.
-        let mut read = 0..0;
-        voice.each_access(|Resolved { space, how, numbers: used, is_exact }| {
-            reads_exactly |= is_exact && how != Use::Add;
-            let commutes = |used: &std::ops::Range<usize>| match how {
-                Use::Read => true,
-                Use::Add => used.end <= read.start || read.end <= used.start,
-                Use::Change => false,
-            };
-            let used = used.filter(commutes);
-            numbers = numbers.and_then(|mut numbers| {
-                *numbers.get_mut(count)? = u16::try_from(used.as_ref()?.start).ok()?;
-                Some(numbers)
-            });
-            if let (Some(used), Space::AudioBuses, Use::Read) = (used, space, how) {
-                read =
-                    if read.is_empty() { used } else { read.start.min(used.start)..read.end.max(used.end) };
-            }
-            count += 1;
-        });
-        let numbers = numbers.filter(|_| !voice.is_mapped());
-        Self { numbers, reads_exactly, clears: voice.cleared_buses().is_some() }
-    }
-}
-
-/// A voice in the queue.
-#[derive(Clone, Copy)]
-pub struct Turn {
-    pub(crate) voice: Handle,
-    plan: *const Plan,
-    signature: Signature,
-    /// The scratch buses that it uses in place of real ones.
-    pub alias: BusAlias,
-    /// Whether it runs the exact program.
-    is_exact: bool,
-    /// Whether it is to be finished, not run.
-    pub is_leaving: bool,
-}
-
-impl Turn {
-    #[inline(always)]
-    pub fn of(voice: &Voice) -> Self {
-        let (plan, alias) = (std::ptr::from_ref(&*voice.plan), BusAlias::default());
-        Self {
-            voice: voice.handle,
-            plan,
-            signature: voice.signature,
-            alias,
-            is_exact: false,
-            is_leaving: false,
-        }
-    }
-
-    /// Whether the two use the same things in ways that commute, so that they can share a batch without more ado.
-    #[inline(always)]
-    fn is_twin_of(&self, other: &Self) -> bool {
-        let key =
-            |turn: &Self| (turn.plan, turn.signature.numbers, turn.alias, turn.is_exact, turn.is_leaving);
-        self.signature.numbers.is_some() && key(self) == key(other)
-    }
-}
 
 /// Voices of one program, none of which must wait for another.
 #[derive(Clone, Copy)]
