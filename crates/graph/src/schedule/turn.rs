@@ -51,7 +51,7 @@ impl Signature {
 #[derive(Clone, Copy)]
 pub struct Turn {
     pub(crate) voice: Handle,
-    plan: *const Plan,
+    pub(super) plan: *const Plan,
     pub(super) signature: Signature,
     /// The scratch buses that it uses in place of real ones.
     pub alias: BusAlias,
