@@ -115,7 +115,10 @@ impl AccessSet {
                 Resource::Buffer(input) => {
                     let source = origin(unit.input(input));
                     if !source.unit().is_some_and(|maker| units[maker].effects.makes_buffer) {
-                        note(Space::Buffers, foresee(source), 1);
+                        // A chain keeps the buffer that it started with, whatever a control says later.
+                        let may_change = source.unit().is_some_and(|giver| units[giver].pace != Pace::Once);
+                        let is_outdated = unit.effects.takes_chains && may_change;
+                        note(Space::Buffers, foresee(source).filter(|_| !is_outdated), 1);
                     }
                     if strays_to_buffer_zero(unit, input, units) {
                         note(Space::Buffers, foresee(Source::Constant(0.0)), 1);

@@ -33,7 +33,9 @@ ugens! {
         _ => reading(shape, Form::plain::<InFeedback>()),
     };
     /// Gives the value of control buses only in blocks in which they are set.
-    "InTrig"(In) [kr] -> many => |shape| reading(shape, Form::plain::<ControlIn<true>>());
+    "InTrig"(In) [kr] -> many => |shape| {
+        Form::plain::<ControlIn<true>>().reads(Resource::Buses { rate: Rate::Control, input: In::BUS, count: shape.outputs })
+    };
     /// Reads control buses, and smooths them.
     "LagIn"(Lagged) [kr] -> many => |shape| match shape.rate {
         Rate::Audio => Form::refused("needs control rate"),
