@@ -173,6 +173,19 @@ impl<'a> Samples<'a> {
         unsafe { F32::load_fours(|lane| self.0.as_ptr().add(index(lane).min(last)).cast()) }
     }
 
+    /// As [`load_fours`](Self::load_fours), with a vector of indices. There must be more than one lane.
+    #[inline(always)]
+    pub fn gather_fours<L: Lanes>(self, indices: I32<L>) -> [F32<L>; 4] {
+        let Some(last) = self.len().checked_sub(4) else { return [F32::splat(0.0); 4] };
+        let indices = (indices & i32::MAX).min(last.min(i32::MAX as usize) as i32).to_array();
+        // SAFETY: each index has just been brought into `0..=last`. The read is volatile as in `pairs_at`.
+        unsafe {
+            F32::load_fours(|lane| {
+                self.0.as_ptr().add(std::ptr::read_volatile(&indices[lane]) as u32 as usize).cast()
+            })
+        }
+    }
+
     /// The opposite of [`load_fours`](Self::load_fours).
     #[inline(always)]
     pub fn store_fours<L: Lanes>(self, index: impl Fn(usize) -> usize, fours: [F32<L>; 4]) {

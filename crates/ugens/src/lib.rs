@@ -15,6 +15,7 @@ mod envelopes;
 mod filters;
 mod fused;
 mod grains;
+mod interpolation;
 mod messages;
 mod nodes;
 mod noise;
@@ -65,6 +66,11 @@ pub const FAMILIES: &[(&str, Files)] = &[
     ("tables", tables::FILES),
     ("triggers", triggers::FILES),
 ];
+
+/// The variant of a kernel that the unit's declaration has [prepared](linac_unit::Form::preparing).
+fn variant<'a, T: 'static>(cx: &linac_unit::Cx<'a>) -> &'a T {
+    cx.prepared().expect("the declaration passes the variant")
+}
 
 /// A registry of all the built-in UGens.
 pub fn registry() -> Registry {

@@ -35,6 +35,16 @@ fast_paths! {
     MovingBiquads "moving-biquad-groups",
     /// One biquad computes its block with vectors along time.
     BiquadAlongTime "biquads-along-time",
+    /// Another linear filter computes its block with vectors along time, in state-space form.
+    StateSpace "state-space-filters",
+    /// A filter or a follower whose input and state are zero writes zeros.
+    Silence "silent-filters",
+    /// A plucked string or a reverb's network computes its feedback loop a vector at a time.
+    VectorFeedback "vector-feedback",
+    /// A player copies frames, or holds the last, without interpolating.
+    BufferCopy "buffer-copies",
+    /// A player takes both channels of a buffer from the same loads.
+    StereoFrames "stereo-frames",
     /// Two banks of resonators are interleaved, so that neither waits for its last sample.
     InterleavedBanks "interleaved-banks",
     /// A delay line of constant time has a ring just as long as its delay.

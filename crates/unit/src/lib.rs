@@ -30,7 +30,7 @@ pub use fast_path::{FastPath, FastPathCounts};
 pub use form::{Form, Shape};
 pub use fusion::{Fuser, Fusion, Source, Wired};
 pub use kernel::{
-    Demand, Failure, First, Flock, Kernel, LaneGroup, Lanewise, Plain, Recursive, Started, USUAL_BLOCK,
+    Demand, Failure, First, Kernel, LaneBatch, LaneGroup, Lanewise, Plain, Recursive, Started, USUAL_BLOCK,
     UnitCommand, Units, Vector,
 };
 pub use linac_synthdef::Rate;

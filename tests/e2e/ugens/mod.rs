@@ -8,6 +8,7 @@ mod hostile;
 mod levels;
 mod outside;
 mod patch;
+mod processors;
 mod recipes;
 mod runner;
 mod scsynth;

@@ -17,9 +17,9 @@ inputs! {
         /// The weight of the rise in spectral flux.
         FLUX "propsf" = 0.25,
         /// The sum above which there is an onset.
-        THRESHOLD "threshold" = 1.0,
+        exact THRESHOLD "threshold" = 1.0,
         /// The least time between onsets, in seconds.
-        WAIT "waittime" = 0.04,
+        exact WAIT "waittime" = 0.04,
     }
     Hainsworth {
         /// An FFT chain.
@@ -29,9 +29,9 @@ inputs! {
         /// The weight of the cosine distance between spectra.
         DISTANCE "propf" = 0.0,
         /// The sum above which there is an onset.
-        THRESHOLD "threshold" = 1.0,
+        exact THRESHOLD "threshold" = 1.0,
         /// The least time between onsets, in seconds.
-        WAIT "waittime" = 0.04,
+        exact WAIT "waittime" = 0.04,
     }
 }
 

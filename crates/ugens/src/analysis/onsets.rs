@@ -13,7 +13,7 @@ inputs! {
         /// An FFT chain, best of size 512.
         CHAIN "chain",
         /// How far the detection function must rise above its median.
-        THRESHOLD "threshold" = 0.5,
+        exact THRESHOLD "threshold" = 0.5,
         /// The detection function: 0 power, 1 magnitudes, 2 complex, 3 rectified complex, 4 phase,
         /// 5 weighted phase or 6 modified Kullback-Leibler. It is read at the first frame.
         FUNCTION "odftype" = 3.0,
@@ -34,7 +34,7 @@ inputs! {
 
 ugens! {
     /// Gives 1 for a frame at each onset of a note or a sound.
-    "Onsets"(In) [kr] -> 1 => |shape| converting::<Onsets>(shape).writes(Resource::Server);
+    "Onsets"(In) [kr] -> 1 => |shape| converting::<Onsets>(shape).allocates();
 }
 
 const LONGEST_MEDIAN: usize = 4096;

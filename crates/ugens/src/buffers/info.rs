@@ -1,5 +1,7 @@
 //! Facts about buffers, and making and filling them at the start.
 
+use std::sync::Arc;
+
 use linac_unit::prelude::*;
 
 inputs! {
@@ -21,7 +23,7 @@ inputs! {
         /// The buffer.
         BUF "buf",
         /// The first sample to set.
-        OFFSET "offset" = 0.0,
+        exact OFFSET "offset" = 0.0,
         /// How many values there are, and then the values.
         VALUES "values" ..,
     }
@@ -45,13 +47,13 @@ ugens! {
     /// The rate that plays a buffer at its own pitch.
     "BufRateScale"(Of) [kr, ir] -> 1 => |_| Form::plain::<Fact<SCALE>>();
     /// A buffer of zeros that belongs to the synth.
-    "LocalBuf"(Local) [ir] -> 1 => |_| Form::plain::<Once>().makes_buffer();
+    "LocalBuf"(Local) [ir] -> 1 => |_| once(make).makes_buffer();
     /// Makes room for the synth's local buffers.
-    "MaxLocalBufs"(Most) [ir] -> 1 => |_| Form::plain::<Once>();
+    "MaxLocalBufs"(Most) [ir] -> 1 => |_| once(reserve);
     /// Sets samples of a buffer, at the start.
-    "SetBuf"(Set) [ir] -> 1 => |_| Form::plain::<Once>().writes(Resource::Buffer(Set::BUF));
+    "SetBuf"(Set) [ir] -> 1 => |_| once(set).writes(Resource::Buffer(Set::BUF));
     /// Fills a buffer with zeros, at the start.
-    "ClearBuf"(Clear) [ir] -> 1 => |_| Form::plain::<Once>().writes(Resource::Buffer(Clear::BUF));
+    "ClearBuf"(Clear) [ir] -> 1 => |_| once(clear).writes(Resource::Buffer(Clear::BUF));
 }
 
 const CHANNELS: u8 = 0;
@@ -86,29 +88,49 @@ impl<const WHICH: u8> Plain for Fact<WHICH> {
     }
 }
 
+/// What a unit does as it starts. It returns the unit's output.
+type Work = fn(&Cx) -> Started<f32>;
+
+fn once(work: Work) -> Form {
+    Form::plain::<Once>().preparing(Arc::new(work))
+}
+
+fn make(cx: &Cx) -> Started<f32> {
+    let [channels, frames] = cx.values([Local::NUM_CHANNELS, Local::NUM_FRAMES]).map(|count| count as usize);
+    Ok(cx.add_local_buffer(channels, frames)? as f32)
+}
+
+fn reserve(cx: &Cx) -> Started<f32> {
+    cx.reserve_local_buffers((cx.value(Most::COUNT) + 0.5) as usize).map(|()| 0.0)
+}
+
+fn samples<'a>(cx: &Cx<'a>) -> Samples<'a> {
+    let samples = cx.buffer(cx.value(Set::BUF)).samples();
+    if samples.is_empty() {
+        cx.warn(format_args!("no valid buffer"));
+    }
+    samples
+}
+
+fn set(cx: &Cx) -> Started<f32> {
+    let values = (Set::VALUES + 1..cx.inputs()).take(cx.value(Set::VALUES) as usize);
+    samples(cx).part(cx.value(Set::OFFSET) as usize..usize::MAX).write(values.map(|input| cx.value(input)));
+    Ok(0.0)
+}
+
+fn clear(cx: &Cx) -> Started<f32> {
+    if !samples(cx).is_empty() {
+        cx.clear_buffer(cx.buffer(cx.value(Clear::BUF)))?;
+    }
+    Ok(0.0)
+}
+
 /// Does all its work as it starts.
 struct Once(f32);
 
 impl Plain for Once {
     fn start(cx: &Cx) -> Started<Self> {
-        let samples = cx.buffer_format(cx.value(Set::BUF)).samples();
-        match cx.name() {
-            "LocalBuf" => {
-                let [channels, frames] =
-                    cx.values([Local::NUM_CHANNELS, Local::NUM_FRAMES]).map(|count| count as usize);
-                return Ok(Self(cx.add_local_buffer(channels, frames)? as f32));
-            }
-            "MaxLocalBufs" => cx.reserve_local_buffers((cx.value(Most::COUNT) + 0.5) as usize)?,
-            _ if samples.is_empty() => cx.warn(format_args!("no valid buffer")),
-            "ClearBuf" => cx.clear_buffer(cx.buffer(cx.value(Set::BUF)))?,
-            _ => {
-                let values = (Set::VALUES + 1..cx.inputs())
-                    .take(cx.value(Set::VALUES) as usize)
-                    .map(|input| cx.value(input));
-                samples.part(cx.value(Set::OFFSET) as usize..usize::MAX).write(values);
-            }
-        }
-        Ok(Self(0.0))
+        crate::variant::<Work>(cx)(cx).map(Self)
     }
 
     fn run(&mut self, cx: &Cx) {

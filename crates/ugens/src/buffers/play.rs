@@ -1,10 +1,10 @@
 //! Playing buffers.
 
 use linac_dsp::cache;
+use linac_unit::Units;
 use linac_unit::prelude::*;
-use linac_unit::{USUAL_BLOCK, Units};
 
-use super::sound::{Sound, with_taps};
+use super::sound::{Sound, split, with_taps};
 
 inputs! {
     Play {
@@ -13,9 +13,9 @@ inputs! {
         /// Frames a sample.
         exact RATE "rate" = 1.0,
         /// A trigger that jumps to `startPos`.
-        TRIGGER "trigger" = 1.0,
+        exact TRIGGER "trigger" = 1.0,
         /// The first frame.
-        START_POS "startPos" = 0.0,
+        exact START_POS "startPos" = 0.0,
         /// 1 to go round.
         LOOP "loop" = 0.0,
         /// What happens at the end.
@@ -40,14 +40,14 @@ ugens! {
     "BufRd"(Read) [ar, kr] -> many => |_| Form::vector::<Reader>().reads(Resource::Buffer(Read::BUFNUM));
 }
 
-/// The unit's buffer and its first channel, unless it is empty. Outputs that it has no channel for are silenced.
+/// The unit's buffer, unless it is empty. Outputs that it has no channel for are silenced.
 #[inline(always)]
-fn open<'a>(cx: &Cx<'a>, looping: usize) -> Option<(&'a Buffer, bool, Sound<'a>)> {
-    let (buffer, loops) = (cx.buffer(cx.value(Play::BUFNUM)), to_int(cx.value(looping)) != 0);
+fn open<'a>(cx: &Cx<'a>, looping: usize) -> Option<Sound<'a>> {
+    let buffer = cx.buffer(cx.value(Play::BUFNUM));
     if buffer.channels() != cx.outputs() || buffer.is_empty() {
         complain(*cx, buffer);
     }
-    Some((buffer, loops, Sound::new(buffer, 0, loops)?))
+    Some(Sound::new(buffer, 0, to_int(cx.value(looping)) != 0)?.exact_if(cx.needs_exactness()))
 }
 
 #[cold]
@@ -62,18 +62,29 @@ fn complain(cx: Cx, buffer: &Buffer) {
     }
 }
 
-/// Each output that the buffer has a channel for.
+/// Sets every output from `N` frames a sample. `positions` gives the confined frames and fractions of each vector.
 #[inline(always)]
-fn channels<'a>(
-    cx: &Cx<'a>,
-    buffer: &'a Buffer,
-    loops: bool,
-) -> impl Iterator<Item = (Samples<'a>, Sound<'a>)> + use<'a> {
-    let cx = *cx;
-    (0..cx.outputs()).map_while(
-        #[inline(always)]
-        move |channel| Some((cx.output(channel), Sound::new(buffer, channel, loops)?)),
-    )
+fn play_positions<L: Lanes, const N: usize>(
+    cx: &Cx,
+    sound: Sound,
+    mut positions: impl FnMut(usize) -> (I32<L>, F32<L>),
+) {
+    let (channels, pair) = (sound.channels().min(cx.outputs()), [cx.output(0), cx.output(1)]);
+    for at in cx.vectors::<L>() {
+        let (frames, fractions) = positions(at);
+        if channels == 2
+            && let Some([left, right]) = sound.near_stereo::<L, N>(frames, fractions)
+        {
+            cx.took(FastPath::StereoFrames);
+            pair[0].store(at, left);
+            pair[1].store(at, right);
+            continue;
+        }
+        for channel in 0..channels {
+            let output = if channel == 0 { pair[0] } else { cx.output(channel) };
+            output.store(at, sound.channel(channel).near::<L, N>(frames, fractions));
+        }
+    }
 }
 
 struct Player {
@@ -109,21 +120,68 @@ impl Player {
         positions
     }
 
-    /// Plays a block if it is of the common and quick sort, and returns whether it is.
+    /// The positions of the vector at `at`, if none of them goes round or stops. No trigger must be due.
+    #[inline(always)]
+    fn step_inside<L: Lanes>(&mut self, cx: &Cx, sound: Sound, at: usize) -> Option<F64<L>> {
+        let (rates, mut next) = (cx.input(Play::RATE).load::<L>(at).widen(), self.position);
+        let positions = if cx.is_audio(Play::RATE) {
+            rates.map(
+                #[inline(always)]
+                |rate| {
+                    let after = next + rate;
+                    std::mem::replace(&mut next, after)
+                },
+            )
+        } else {
+            next += rates.last() * L::COUNT as f64;
+            F64::count() * rates + self.position
+        };
+        (positions.ge(0.0) & positions.lt(sound.end())).all().then(|| self.position = next)?;
+        Some(positions)
+    }
+
+    /// Plays a block of one channel at a steady rate by a [`Sweep`](linac_dsp::Sweep), and returns whether it could.
     #[inline(always)]
     fn sweep<L: Lanes>(&mut self, cx: &Cx) -> bool {
-        let ([number, rate, trigger], is_mono) =
-            (cx.values([Play::BUFNUM, Play::RATE, Play::TRIGGER]), cx.outputs() == 1);
+        let [number, rate, trigger] = cx.values([Play::BUFNUM, Play::RATE, Play::TRIGGER]);
         let is_steady =
             !cx.is_audio(Play::RATE) && !cx.is_audio(Play::TRIGGER) && trigger == self.trigger.last;
-        let sound = Sound::new(cx.buffer(number), 0, false).filter(|_| is_mono && is_steady && !self.is_done);
-        let Some(sound) = sound else { return false };
+        let suits = cx.outputs() == 1 && is_steady && !self.is_done && !cx.needs_exactness();
+        let Some(sound) = Sound::new(cx.buffer(number), 0, false).filter(|_| suits) else { return false };
         let has_played = sound.sweep::<L>(self.position, rate, cx.output(0));
         if has_played {
             cx.took(FastPath::BufferSweep);
             self.position += f64::from(rate) * cx.len() as i32 as f64;
         }
         has_played
+    }
+
+    /// Plays a block at a steady rate that needs no interpolation, and returns whether it is one: the player has
+    /// stopped at an end, or goes from frame to frame.
+    #[inline(always)]
+    fn copy<L: Lanes>(&mut self, cx: &Cx, sound: Sound) -> bool {
+        let (rate, (position, stopped)) = (f64::from(cx.value(Play::RATE)), sound.confine(self.position));
+        let frame = to_int(position) as usize;
+        if stopped && sound.confine(position + rate) == (position, true) {
+            for channel in 0..sound.channels().min(cx.outputs()) {
+                cx.output(channel).fill(sound.frames_from(frame).get(channel));
+            }
+            cx.set_done(true);
+            self.position = position + rate;
+            return true;
+        }
+        let after = position + cx.len() as i32 as f64;
+        let is_whole = rate == 1.0 && f64::from(frame as i32) == self.position && after < sound.end();
+        if !is_whole || sound.channels() != 2 || cx.outputs() != 2 {
+            return false;
+        }
+        for at in cx.vectors::<L>() {
+            let (left, right) = sound.frames_from(frame).load_pairs::<L>(at);
+            cx.output(0).store(at, left);
+            cx.output(1).store(at, right);
+        }
+        self.position = after;
+        true
     }
 
     #[inline(never)]
@@ -136,44 +194,33 @@ impl Player {
 
     #[inline(always)]
     fn play<L: Lanes>(&mut self, cx: &Cx) {
-        let Some((buffer, loops, sound)) = open(cx, Play::LOOP) else { return };
+        let Some(sound) = open(cx, Play::LOOP) else { return };
         self.follow_trigger(cx, cx.value(Play::TRIGGER), 0);
-        let (first, rate) = (self.position, cx.value(Play::RATE));
-        let after = first + f64::from(rate) * cx.len() as i32 as f64;
-        let is_inside = |position| position >= 0.0 && position < sound.end();
         let triggers = cx.input(Play::TRIGGER).samples();
-        if !cx.is_audio(Play::RATE) && is_inside(first) && is_inside(after) && self.trigger.is_quiet(triggers)
-        {
-            play_evenly::<L>(cx, buffer, loops, first, rate);
-            self.trigger.pass(triggers);
-            self.position = after;
+        let is_quiet = self.trigger.is_quiet(triggers);
+        if L::COUNT > 1 && is_quiet && !cx.is_audio(Play::RATE) && self.copy::<L>(cx, sound) {
+            cx.took(FastPath::BufferCopy);
         } else {
-            for at in cx.vectors::<L>() {
-                let positions = F64::<L>::from_array(self.step(cx, sound, at, L::COUNT));
-                for (output, sound) in channels(cx, buffer, loops) {
-                    output.store(at, sound.at_each::<L, 4>(positions));
-                }
-            }
+            play_positions::<L, 4>(
+                cx,
+                sound,
+                #[inline(always)]
+                |at| {
+                    let inside = if is_quiet { self.step_inside::<L>(cx, sound, at) } else { None };
+                    split(match inside {
+                        Some(positions) => positions,
+                        None => F64::from_array(self.step(cx, sound, at, L::COUNT)),
+                    })
+                },
+            );
         }
+        if is_quiet {
+            self.trigger.pass(triggers);
+        }
+        sound.prefetch(self.position);
         self.is_done = cx.is_done();
         if self.is_done {
             cx.done_action(cx.value(Play::DONE_ACTION));
-        }
-    }
-}
-
-#[inline(always)]
-fn play_evenly<L: Lanes>(cx: &Cx, buffer: &Buffer, loops: bool, first: f64, rate: f32) {
-    for (output, sound) in channels(cx, buffer, loops) {
-        for at in (0..cx.len()).step_by(USUAL_BLOCK) {
-            let (part, first) =
-                (output.part(at..at + USUAL_BLOCK), first + f64::from(rate) * at as i32 as f64);
-            if L::COUNT == 1 || !sound.sweep_channel::<L>(first, rate, part) {
-                part.fill_vectors(
-                    #[inline(always)]
-                    |at| sound.at_each::<L, 4>((F64::count() + at as i32 as f64) * f64::from(rate) + first),
-                );
-            }
         }
     }
 }
@@ -227,21 +274,20 @@ impl Vector for Reader {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let Some((buffer, loops, sound)) = open(cx, Read::LOOP) else { return };
-        let (phases, taps) =
-            (cx.input(Read::PHASE), if L::COUNT == 1 && cx.is_starting() { 1 } else { self.taps });
-        for at in cx.vectors::<L>() {
-            let mut positions = phases.load::<L>(at).widen();
-            if !(positions.ge(0.0) & positions.lt(sound.end())).all() {
-                positions = positions.map(|position| {
-                    let (position, stopped) = sound.confine(position);
-                    cx.set_done(stopped || cx.is_done());
-                    position
-                });
+        let Some(sound) = open(cx, Read::LOOP) else { return };
+        let (phases, end) = (cx.input(Read::PHASE), to_int(sound.end()));
+        let taps = if L::COUNT == 1 && cx.is_starting() { 1 } else { self.taps };
+        with_taps!(taps, N => play_positions::<L, N>(cx, sound, #[inline(always)] |at| {
+            let (phases, frames) = (phases.load::<L>(at), phases.load::<L>(at).to_int());
+            if (phases.ge(0.0) & frames.ge(0) & frames.lt(end)).all() {
+                return (frames, phases - frames.to_float());
             }
-            for (output, sound) in channels(cx, buffer, loops) {
-                output.store(at, with_taps!(taps, N => sound.at_each::<L, N>(positions)));
+            let (positions, stopped) = sound.confine_each(phases.widen());
+            if stopped {
+                cx.set_done(true);
             }
-        }
+            split(positions)
+        }));
+        sound.prefetch(phases.at(cx.len()).into());
     }
 }

@@ -1,5 +1,7 @@
 //! Writing into buffers.
 
+use std::cell::Cell;
+
 use linac_unit::prelude::*;
 
 use super::sound::Sound;
@@ -19,7 +21,7 @@ inputs! {
         /// The buffer.
         BUFNUM "bufnum" = 0.0,
         /// The first frame.
-        OFFSET "offset" = 0.0,
+        exact OFFSET "offset" = 0.0,
         /// The gain of the signals.
         REC_LEVEL "recLevel" = 1.0,
         /// The gain of what was there.
@@ -29,7 +31,7 @@ inputs! {
         /// 1 to go round.
         LOOP "loop" = 1.0,
         /// A trigger that jumps to `offset`.
-        TRIGGER "trigger" = 1.0,
+        exact TRIGGER "trigger" = 1.0,
         /// What happens at the end.
         DONE_ACTION "doneAction" = 0.0,
         /// The signals, as many as the buffer has channels.
@@ -45,8 +47,14 @@ ugens! {
 }
 
 /// The unit's buffer, if it has frames and `fits` its number of channels. Otherwise the unit is done.
+///
+/// scsynth never writes these units' output, which therefore holds the input whose wire it took over. Defs in use,
+/// such as `PitchShiftPA`, take their phase from there.
 fn target<'a>(cx: &Cx<'a>, signals: usize, fits: fn(&usize, &usize) -> bool) -> Option<&'a Buffer> {
-    cx.silence();
+    match cx.overwritten_input() {
+        Some(input) => cx.output(0).copy_from(cx.input(input).samples()),
+        None => cx.silence(),
+    }
     let buffer = cx.buffer(cx.value(Write::BUFNUM));
     if buffer.frames() > 0 && fits(&signals, &buffer.channels()) {
         return Some(buffer);
@@ -57,6 +65,7 @@ fn target<'a>(cx: &Cx<'a>, signals: usize, fits: fn(&usize, &usize) -> bool) -> 
             buffer.channels()
         ));
     }
+    cx.silence();
     cx.set_done(true);
     None
 }
@@ -74,15 +83,29 @@ impl Plain for Writer {
         let signals = cx.inputs() - Write::INPUT_ARRAY;
         let Some(buffer) = target(cx, signals, usize::le) else { return };
         let Some(sound) = Sound::new(buffer, 0, to_int(cx.value(Write::LOOP)) != 0) else { return };
-        let (phases, samples, channels) = (cx.input(Write::PHASE), buffer.samples(), buffer.channels());
+        let (samples, channels, end) = (buffer.samples(), buffer.channels(), to_int(sound.end()));
+        let frame = |phase: f32| {
+            if phase >= 0.0 && (0..end).contains(&to_int(phase)) {
+                return to_int(phase) as usize;
+            }
+            std::hint::cold_path();
+            let (position, stopped) = sound.confine(phase.into());
+            if stopped {
+                cx.set_done(true);
+            }
+            position as u32 as usize
+        };
+        let phases = cx.input(Write::PHASE);
         for channel in 0..signals {
-            let signal = cx.input(Write::INPUT_ARRAY + channel);
-            for at in 0..cx.len() {
-                let (position, stopped) = sound.confine(phases.at(at).into());
-                if stopped {
-                    cx.set_done(true);
-                }
-                samples.set(position as u32 as usize * channels + channel, signal.at(at));
+            let (signal, samples) =
+                (cx.input(Write::INPUT_ARRAY + channel), samples.part(channel..usize::MAX));
+            if let (Some(phases), Some(signal)) = (phases.block(cx.len()), signal.block(cx.len())) {
+                phases
+                    .iter()
+                    .zip(signal.iter())
+                    .for_each(|(phase, sample)| samples.set(frame(phase) * channels, sample));
+            } else {
+                (0..cx.len()).for_each(|at| samples.set(frame(phases.at(at)) * channels, signal.at(at)));
             }
         }
     }
@@ -140,6 +163,23 @@ impl Plain for Recorder {
         for channel in 0..buffer.channels() {
             let (signal, [mut new, mut old], mut frame) =
                 (cx.input(Record::INPUT_ARRAY + channel), ramps, first);
+            let is_plain = step == 1
+                && new.slope == 0.0
+                && old.slope == 0.0
+                && first >= 0
+                && first + (count as i64) < frames;
+            if let Some(signal) = signal.block(count).filter(|_| is_plain) {
+                let slots = samples.part(first as usize * buffer.channels() + channel..usize::MAX).cells();
+                let record = |(slot, sample): (&Cell<f32>, f32)| {
+                    slot.set(sample * new.value + if replaces { 0.0 } else { slot.get() * old.value });
+                };
+                match buffer.channels() {
+                    1 => slots.iter().zip(signal.iter()).for_each(record),
+                    channels => slots.iter().step_by(channels).zip(signal.iter()).for_each(record),
+                }
+                self.frame = first + count as i64;
+                continue;
+            }
             for at in 0..count {
                 let index = (frame as usize).wrapping_mul(buffer.channels()).wrapping_add(channel);
                 samples.set(

@@ -1,9 +1,10 @@
 //! Reading a buffer between its frames. Players, grains and taps all do so through this.
 
 use linac_dsp::Sweep;
-use linac_dsp::series::interpolate;
 use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
+
+use crate::interpolation::between;
 
 /// One channel of a buffer that has at least one frame.
 #[derive(Clone, Copy)]
@@ -14,6 +15,8 @@ pub(crate) struct Sound<'a> {
     frames: i32,
     /// Whether the frame after the last is the first, and not the last again.
     loops: bool,
+    /// Whether vectors must interpolate to the very bits that scsynth gets.
+    exact: bool,
 }
 
 impl<'a> Sound<'a> {
@@ -25,6 +28,7 @@ impl<'a> Sound<'a> {
             channels,
             frames: buffer.frames() as i32,
             loops,
+            exact: false,
         })
     }
 
@@ -36,7 +40,40 @@ impl<'a> Sound<'a> {
             channels: 1,
             frames: samples.len() as i32,
             loops: true,
+            exact: false,
         })
+    }
+
+    #[inline(always)]
+    pub fn exact_if(self, exact: bool) -> Self {
+        Self { exact, ..self }
+    }
+
+    /// How many channels the buffer has.
+    #[inline(always)]
+    pub fn channels(self) -> usize {
+        self.channels
+    }
+
+    /// The channel that comes so many after this one.
+    #[inline(always)]
+    pub fn channel(self, later: usize) -> Self {
+        Self { samples: self.samples.part(later..usize::MAX), ..self }
+    }
+
+    /// The interleaved samples from a frame on.
+    #[inline(always)]
+    pub fn frames_from(self, frame: usize) -> Samples<'a> {
+        self.samples.part(frame.wrapping_mul(self.channels)..usize::MAX)
+    }
+
+    /// Asks for the frames that a block from `position` on is likely to read.
+    #[inline(always)]
+    pub fn prefetch(self, position: f64) {
+        let first = (to_int(position) as usize).wrapping_mul(self.channels);
+        for line in 1..=self.channels.min(2) * USUAL_BLOCK / MAX_LANES {
+            self.samples.prefetch(first.wrapping_add(line * MAX_LANES));
+        }
     }
 
     /// The position at which it goes round, or ends.
@@ -55,6 +92,19 @@ impl<'a> Sound<'a> {
         }
     }
 
+    /// As [`confine`](Self::confine) for a vector, with whether any position was stopped.
+    #[inline(always)]
+    pub fn confine_each<L: Lanes>(self, positions: F64<L>) -> (F64<L>, bool) {
+        let inside = positions.ge(0.0) & positions.lt(self.end());
+        if inside.all() {
+            (positions, false)
+        } else if self.loops {
+            (inside.select(positions, positions - (positions / self.end()).floor() * self.end()), false)
+        } else {
+            (positions.ge(0.0).select(positions.min(self.end()), 0.0), true)
+        }
+    }
+
     /// The value at a confined position, from `N` frames: 1, 2 or 4.
     #[inline(always)]
     pub fn at<const N: usize>(self, position: f64) -> f32 {
@@ -68,12 +118,16 @@ impl<'a> Sound<'a> {
         let first = frames - (N / 4) as i32;
         let taps = match self.samples.try_taps::<L, N>(first * self.channels as i32, self.channels) {
             Some(taps) => taps,
-            None if N > 1 && self.channels == 1 && (first.ge(0) & first.le(self.frames - N as i32)).all() => {
-                let early = self.samples.gather_pairs(first);
-                let late = if N == 4 { self.samples.gather_pairs(first + 2) } else { early };
+            None if L::COUNT > 1 && N > 1 && self.channels == 1 && self.holds::<L, N>(first) => {
+                let taps = if N == 4 {
+                    self.samples.gather_fours(first)
+                } else {
+                    let (early, late) = self.samples.gather_pairs(first);
+                    [early, late, early, late]
+                };
                 array_of(
                     #[inline(always)]
-                    |tap| [early.0, early.1, late.0, late.1][tap],
+                    |tap| taps[tap],
                 )
             }
             None => array_of(
@@ -81,7 +135,42 @@ impl<'a> Sound<'a> {
                 |tap| self.samples.gather(self.neighbour(first + tap as i32) * self.channels as i32),
             ),
         };
-        interpolate(fractions, taps)
+        between(self.exact, fractions, taps)
+    }
+
+    /// Whether `N` frames from each of `first` on lie within the buffer.
+    #[inline(always)]
+    fn holds<L: Lanes, const N: usize>(self, first: I32<L>) -> bool {
+        (first.ge(0) & first.le(self.frames - N as i32)).all()
+    }
+
+    /// As [`near`](Self::near) for both channels of a stereo buffer, away from its ends. One load brings a lane two frames.
+    #[inline(always)]
+    pub fn near_stereo<L: Lanes, const N: usize>(
+        self,
+        frames: I32<L>,
+        fractions: F32<L>,
+    ) -> Option<[F32<L>; 2]> {
+        let first = frames - (N / 4) as i32;
+        if L::COUNT == 1 || N == 1 || self.channels != 2 || !self.holds::<L, N>(first) {
+            return None;
+        }
+        let early = self.samples.gather_fours(first + first);
+        let late = if N == 4 { self.samples.gather_fours(first + first + 4) } else { early };
+        Some(array_of(
+            #[inline(always)]
+            |side| {
+                let taps = [early[side], early[2 + side], late[side], late[2 + side]];
+                between::<L, N>(
+                    self.exact,
+                    fractions,
+                    array_of(
+                        #[inline(always)]
+                        |tap| taps[tap],
+                    ),
+                )
+            },
+        ))
     }
 
     /// Frames that may lie just beyond an end.
@@ -98,7 +187,8 @@ impl<'a> Sound<'a> {
     /// The values at confined positions.
     #[inline(always)]
     pub fn at_each<L: Lanes, const N: usize>(self, positions: F64<L>) -> F32<L> {
-        self.near::<L, N>(positions.to_int(), (positions - positions.floor()).narrow())
+        let (frames, fractions) = split(positions);
+        self.near::<L, N>(frames, fractions)
     }
 
     /// Sets `output` to the values at evenly spaced positions, and returns whether they suit a [`Sweep`].
@@ -110,38 +200,18 @@ impl<'a> Sound<'a> {
             #[inline(always)]
             |_| sweep.step(),
         );
-        let next = to_int(first + f64::from(step) * USUAL_BLOCK as f64) as usize;
-        (1..=USUAL_BLOCK / MAX_LANES).for_each(|line| self.samples.prefetch(next + line * MAX_LANES));
+        self.prefetch(first + f64::from(step) * USUAL_BLOCK as f64);
         true
     }
+}
 
-    /// As [`sweep`](Self::sweep) for one channel among several, which it copies out first.
-    #[inline(always)]
-    pub fn sweep_channel<L: Lanes>(self, first: f64, step: f32, output: Samples) -> bool {
-        const MARGIN: usize = Sweep::<Scalar, 4>::MARGIN;
-        let reach = f64::from(step) * output.len() as i32 as f64;
-        // A sweep's margins are loaded, but not heard.
-        let (start, count) = (to_int(first + reach.min(0.0)).wrapping_sub(2), reach.abs() as usize + 6);
-        let mut copy = [0.0; 2 * MARGIN + 2 * USUAL_BLOCK + MAX_LANES];
-        let (copy, padded) = (Samples::from(&mut copy[..]), count.next_multiple_of(MAX_LANES));
-        if count > 2 * USUAL_BLOCK + 6 || start < 0 || start as usize + padded >= self.frames as usize {
-            return false;
-        }
-        let (frames, part) = (
-            self.samples.part(start as usize * self.channels..usize::MAX),
-            copy.part(MARGIN..MARGIN + padded),
-        );
-        if self.channels == 2 {
-            part.fill_vectors(
-                #[inline(always)]
-                |at| frames.load_pairs::<L>(at).0,
-            );
-        } else {
-            part.part(0..count).write(frames.iter().step_by(self.channels));
-        }
-        let copied = Sound { samples: copy, channels: 1, ..self };
-        copied.sweep::<L>(first - f64::from(start) + MARGIN as f64, step, output)
-    }
+/// The frames and the fractions of positions that are not negative.
+#[inline(always)]
+pub(crate) fn split<L: Lanes>(positions: F64<L>) -> (I32<L>, F32<L>) {
+    let frames = positions.to_int();
+    // Without SSE4, rounding one number down is a call.
+    let wholes = if L::COUNT == 1 { F64::splat(frames.last().into()) } else { positions.floor() };
+    (frames, (positions - wholes).narrow())
 }
 
 /// Runs `$body` with the constant `$taps` set to `$count`, which is 1, 2 or 4.

@@ -11,7 +11,7 @@ inputs! {
         /// The buffer with the kernel.
         KERNEL "kernel",
         /// Loads the kernel again.
-        TRIGGER "trigger" = 0.0,
+        exact TRIGGER "trigger" = 0.0,
         /// How much of the kernel to use, in samples, or 0 for all. It is read once.
         FRAME_SIZE "framesize" = 2048.0,
     }

@@ -22,7 +22,7 @@ inputs! {
         /// The buffer with the kernel.
         KERNEL "kernel",
         /// Loads the kernel again.
-        TRIGGER "trigger" = 0.0,
+        exact TRIGGER "trigger" = 0.0,
         /// Samples a frame: a power of two, up to 131072, or 0 for the kernel's length. It is read once.
         FRAME_SIZE "framesize" = 2048.0,
     }
@@ -32,7 +32,7 @@ inputs! {
         /// The buffer with the kernel.
         KERNEL "kernel",
         /// Loads the kernel again.
-        TRIGGER "trigger" = 0.0,
+        exact TRIGGER "trigger" = 0.0,
         /// Samples a frame: a power of two, up to 131072. It is read once.
         FRAME_SIZE "framesize" = 2048.0,
         /// How many frames the fade to a new kernel takes.
@@ -46,7 +46,7 @@ inputs! {
         /// The buffer with the right kernel.
         KERNEL_R "kernelR",
         /// Loads both kernels again.
-        TRIGGER "trigger" = 0.0,
+        exact TRIGGER "trigger" = 0.0,
         /// Samples a frame: a power of two, up to 131072. It is read once.
         FRAME_SIZE "framesize" = 2048.0,
         /// How many frames the fade to new kernels takes.

@@ -12,15 +12,15 @@ inputs! {
         /// The wave's frequency, in Hz.
         exact FREQ "freq" = 440.0,
         /// Where in the wave a grain starts, in cycles.
-        PHASE "phase" = 0.0,
+        exact PHASE "phase" = 0.0,
         /// How far a grain's frequency may stray to either side, in Hz.
-        FREQ_DEV "freqDev" = 0.0,
+        exact FREQ_DEV "freqDev" = 0.0,
         /// How far a grain's starting phase may stray to either side, in cycles.
-        PHASE_DEV "phaseDev" = 0.0,
+        exact PHASE_DEV "phaseDev" = 0.0,
         /// The time to cross the window, in seconds.
-        GRAIN_DUR "grainDur" = 0.1,
+        exact GRAIN_DUR "grainDur" = 0.1,
         /// Grains a second.
-        DENSITY "density" = 20.0,
+        exact DENSITY "density" = 20.0,
         /// The most grains that sound at once. It is read once.
         MAX_OVERLAPS "maxOverlaps" = 64.0,
         /// A mono buffer with the wave, in plain samples.
@@ -281,6 +281,7 @@ impl Grain3 {
 }
 
 impl Vector for Grain3 {
+    const ROUNDS: bool = true;
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {

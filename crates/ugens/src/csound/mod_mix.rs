@@ -89,6 +89,8 @@ impl Plain for ModMix {
 }
 
 impl Vector for ModMix {
+    const ROUNDS: bool = true;
+
     fn start(cx: &Cx) -> Started<Self> {
         Self::new(cx)
     }

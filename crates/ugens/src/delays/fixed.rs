@@ -1,18 +1,18 @@
-//! A line whose times never change, with blocks of the usual size.
+//! The fast path of a delay line whose times never change, in blocks of the usual size.
 //!
 //! Its memory is hardly longer than its delay, so it writes where it has just read. That halves what goes through the
 //! caches, which is what limits a reverb.
 
-use linac_dsp::series::interpolate;
 use linac_unit::prelude::*;
 use linac_unit::{Block, USUAL_BLOCK};
 
 use super::lines::{Delay, Tuning};
 use super::pass::Kind;
+use crate::interpolation::between;
 
-/// So many of its first samples are kept after its end as well, so that no vector has to go round.
+/// This many samples from the start of the memory are copied after its end, so that no vector has to go round.
 const MIRRORED: usize = 2 * MAX_LANES;
-/// A line up to this length stays in the nearer caches without being asked for.
+/// A line up to this length stays in the nearer caches without prefetching.
 const SHORT: u32 = 1024;
 
 /// A line that interpolates from `N` samples.
@@ -20,11 +20,12 @@ pub struct Fixed<const N: usize> {
     memory: Memory<f32>,
     /// Where the next block is written.
     head: u32,
-    /// How far before that the oldest tap lies.
+    /// How far before the head the oldest tap lies.
     reach: u32,
-    /// How many samples must yet be written before no tap is rubbish.
+    /// How many samples must yet be written before every tap reads a written sample.
     cold: u32,
-    /// How often each vector is computed. In a short line, each time gets more of its lanes right.
+    /// How often each vector is computed. In a line shorter than a vector, later lanes feed on earlier ones, and each
+    /// round gets another delay's worth of them right.
     rounds: u32,
     fraction: f32,
     gain: f32,
@@ -71,7 +72,8 @@ impl<const N: usize> Fixed<N> {
         let (Some(written), Some(mirror), signal) = (written, mirror, cx.input(Delay::IN)) else {
             return cx.silence();
         };
-        let pass = Pass { memory, written, mirror, signal, fraction, gain, kind };
+        let pass =
+            Pass { memory, written, mirror, signal, fraction, gain, kind, exact: cx.needs_exactness() };
         let output = cx.output(0);
         if rounds == 1 {
             Block::from_fn(
@@ -110,6 +112,7 @@ struct Pass<'a> {
     fraction: f32,
     gain: f32,
     kind: Kind,
+    exact: bool,
 }
 
 impl Pass<'_> {
@@ -119,7 +122,8 @@ impl Pass<'_> {
         let Some(past) = self.memory.run(oldest, MAX_LANES + N - 1) else {
             return F32::splat(0.0);
         };
-        let echo = interpolate::<L, N>(
+        let echo = between::<L, N>(
+            self.exact,
             self.fraction.into(),
             array_of(
                 #[inline(always)]

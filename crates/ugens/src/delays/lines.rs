@@ -1,14 +1,16 @@
 //! Delays, combs and all-pass delays, in memory of their own or in a buffer.
 
+use std::sync::Arc;
+
 use linac_dsp::SimdLevel;
 use linac_dsp::math::LOG_001;
 use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
 
+use super::contiguous::Contiguous;
 use super::fixed::Fixed;
 use super::pass::{Kind, Pass};
 use super::ring::{self, Head};
-use super::straight::Straight;
 
 inputs! {
     pub(super) Delay {
@@ -27,7 +29,7 @@ inputs! {
         /// The delay in seconds.
         exact DELAYTIME "delaytime" = 0.2,
         /// The seconds to fall by 60 dB; if it is negative, so is the feedback.
-        DECAYTIME "decaytime" = 1.0,
+        exact DECAYTIME "decaytime" = 1.0,
     }
     pub(super) BufDelay {
         /// The buffer, of which a power of two of samples is used.
@@ -45,56 +47,67 @@ inputs! {
         /// The delay in seconds.
         exact DELAYTIME "delaytime" = 0.2,
         /// The seconds to fall by 60 dB; if it is negative, so is the feedback.
-        DECAYTIME "decaytime" = 1.0,
+        exact DECAYTIME "decaytime" = 1.0,
     }
 }
 
 ugens! {
     /// A delay without interpolation.
-    "DelayN"(Delay) [ar, kr] -> 1 => form;
+    "DelayN"(Delay) [ar, kr] -> 1 => |_| line::<NEAREST>(Kind::Delay);
     /// A delay with linear interpolation.
-    "DelayL"(Delay) [ar, kr] -> 1 => form;
+    "DelayL"(Delay) [ar, kr] -> 1 => |_| line::<LINEAR>(Kind::Delay);
     /// A delay with cubic interpolation.
-    "DelayC"(Delay) [ar, kr] -> 1 => form;
+    "DelayC"(Delay) [ar, kr] -> 1 => |_| line::<CUBIC>(Kind::Delay);
     /// A delay with feedback, without interpolation.
-    "CombN"(Echo) [ar, kr] -> 1 => form;
+    "CombN"(Echo) [ar, kr] -> 1 => |_| line::<NEAREST>(Kind::Comb);
     /// A delay with feedback and linear interpolation.
-    "CombL"(Echo) [ar, kr] -> 1 => form;
+    "CombL"(Echo) [ar, kr] -> 1 => |_| line::<LINEAR>(Kind::Comb);
     /// A delay with feedback and cubic interpolation.
-    "CombC"(Echo) [ar, kr] -> 1 => form;
+    "CombC"(Echo) [ar, kr] -> 1 => |_| line::<CUBIC>(Kind::Comb);
     /// Schroeder's all-pass delay, without interpolation.
-    "AllpassN"(Echo) [ar, kr] -> 1 => form;
+    "AllpassN"(Echo) [ar, kr] -> 1 => |_| line::<NEAREST>(Kind::Allpass);
     /// Schroeder's all-pass delay, with linear interpolation.
-    "AllpassL"(Echo) [ar, kr] -> 1 => form;
+    "AllpassL"(Echo) [ar, kr] -> 1 => |_| line::<LINEAR>(Kind::Allpass);
     /// Schroeder's all-pass delay, with cubic interpolation.
-    "AllpassC"(Echo) [ar, kr] -> 1 => form;
+    "AllpassC"(Echo) [ar, kr] -> 1 => |_| line::<CUBIC>(Kind::Allpass);
     /// `DelayN` in a buffer.
-    "BufDelayN"(BufDelay) [ar, kr] -> 1 => form;
+    "BufDelayN"(BufDelay) [ar, kr] -> 1 => |_| in_buffer::<NEAREST>(Kind::Delay);
     /// `DelayL` in a buffer.
-    "BufDelayL"(BufDelay) [ar, kr] -> 1 => form;
+    "BufDelayL"(BufDelay) [ar, kr] -> 1 => |_| in_buffer::<LINEAR>(Kind::Delay);
     /// `DelayC` in a buffer.
-    "BufDelayC"(BufDelay) [ar, kr] -> 1 => form;
+    "BufDelayC"(BufDelay) [ar, kr] -> 1 => |_| in_buffer::<CUBIC>(Kind::Delay);
     /// `CombN` in a buffer.
-    "BufCombN"(BufEcho) [ar] -> 1 => form;
+    "BufCombN"(BufEcho) [ar] -> 1 => |_| in_buffer::<NEAREST>(Kind::Comb);
     /// `CombL` in a buffer.
-    "BufCombL"(BufEcho) [ar] -> 1 => form;
+    "BufCombL"(BufEcho) [ar] -> 1 => |_| in_buffer::<LINEAR>(Kind::Comb);
     /// `CombC` in a buffer.
-    "BufCombC"(BufEcho) [ar] -> 1 => form;
+    "BufCombC"(BufEcho) [ar] -> 1 => |_| in_buffer::<CUBIC>(Kind::Comb);
     /// `AllpassN` in a buffer.
-    "BufAllpassN"(BufEcho) [ar] -> 1 => form;
+    "BufAllpassN"(BufEcho) [ar] -> 1 => |_| in_buffer::<NEAREST>(Kind::Allpass);
     /// `AllpassL` in a buffer.
-    "BufAllpassL"(BufEcho) [ar] -> 1 => form;
+    "BufAllpassL"(BufEcho) [ar] -> 1 => |_| in_buffer::<LINEAR>(Kind::Allpass);
     /// `AllpassC` in a buffer.
-    "BufAllpassC"(BufEcho) [ar] -> 1 => form;
+    "BufAllpassC"(BufEcho) [ar] -> 1 => |_| in_buffer::<CUBIC>(Kind::Allpass);
 }
 
-fn form(shape: &Shape) -> Form {
-    let form = match shape.name.bytes().last() {
-        Some(b'N') => Form::vector::<AnyLine<1>>(),
-        Some(b'L') => Form::vector::<AnyLine<2>>(),
-        _ => Form::vector::<AnyLine<4>>(),
-    };
-    if shape.name.starts_with("Buf") { form.writes(Resource::Buffer(BufDelay::BUF)) } else { form }
+/// How many samples each interpolation reads.
+const NEAREST: usize = 1;
+const LINEAR: usize = 2;
+const CUBIC: usize = 4;
+
+#[derive(Clone, Copy)]
+struct Variant {
+    kind: Kind,
+    in_buffer: bool,
+}
+
+fn line<const N: usize>(kind: Kind) -> Form {
+    Form::vector::<AnyLine<N>>().preparing(Arc::new(Variant { kind, in_buffer: false }))
+}
+
+fn in_buffer<const N: usize>(kind: Kind) -> Form {
+    let form = Form::vector::<AnyLine<N>>().writes(Resource::Buffer(BufDelay::BUF));
+    form.preparing(Arc::new(Variant { kind, in_buffer: true }))
 }
 
 /// The gain with which an echo after `delay` seconds falls by 60 dB in `decay`.
@@ -143,24 +156,31 @@ struct Line<const N: usize> {
 }
 
 impl<const N: usize> Line<N> {
-    /// Computes the block if it is of the common and quick sort, and returns whether it is.
+    /// Computes the block by the [`Contiguous`] fast path, and returns whether it could.
     #[inline(always)]
-    fn run_straight<L: Lanes>(&mut self, cx: &Cx) -> bool {
-        if self.kind == Kind::Wire || cx.is_audio(Delay::DELAYTIME) {
+    fn run_contiguous<L: Lanes>(&mut self, cx: &Cx) -> bool {
+        if self.kind == Kind::Wire || cx.is_audio(Delay::DELAYTIME) || N > NEAREST && cx.needs_exactness() {
             return false;
         }
         let (times, mut tuning) = (cx.values([Echo::DELAYTIME, Echo::DECAYTIME]), self.tuning);
-        let Some(line) = Straight::<N>::new(cx, &mut self.memory, self.head, self.kind) else { return false };
+        let Some(line) = Contiguous::<N>::new(cx, &mut self.memory, self.head, self.kind) else {
+            return false;
+        };
         let has_run = if times == tuning.times {
-            line.run_still::<L>(tuning.samples, tuning.gain)
+            let still = [tuning.samples, tuning.gain].map(|value| Ramp { value, slope: 0.0 });
+            line.run_still::<L>(tuning.samples, tuning.gain) || line.run_short::<L>(still).is_some()
         } else {
-            // The line keeps clear of the limits of a delay, so they need not be applied.
+            // This path refuses delays near the least and the most, so they need no clipping.
             let samples = times[0] * cx.timing().sample_rate as f32;
             let moves = N > 1 || times[0] != tuning.times[0];
             let Some(ramps) = tuning.follow(times, samples, cx.timing()).filter(|_| moves) else {
                 return false;
             };
-            let Some(ends) = line.run_gliding::<L>(ramps) else { return false };
+            let ends = match line.run_ramped::<L>(ramps) {
+                None => line.run_short::<L>(ramps),
+                ends => ends,
+            };
+            let Some(ends) = ends else { return false };
             self.tuning = Tuning { samples: ends[0], gain: ends[1], times };
             true
         };
@@ -217,7 +237,7 @@ impl<const N: usize> Line<N> {
             pass.ring.prefetch(to_int(self.tuning.samples), cx.len());
         }
         pass.ring.prefetch(0, cx.len());
-        self.head = pass.ring.rest();
+        self.head = pass.ring.end_block();
     }
 
     /// Once it has filled its buffer, scsynth's `BufDelayC` follows a time of audio rate as `BufDelayL` does.
@@ -228,7 +248,7 @@ impl<const N: usize> Line<N> {
         if turns {
             let mut pass = Pass::<2>::new(&cx, &mut [], self.head, self.kind);
             pass.run_modulated::<Scalar>(cx.input(BufDelay::DELAYTIME), 0.0);
-            self.head = pass.ring.rest();
+            self.head = pass.ring.end_block();
         }
         turns
     }
@@ -244,15 +264,10 @@ impl<const N: usize> Vector for AnyLine<N> {
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
-        let (times, name) =
-            (cx.values([Echo::DELAYTIME, Echo::DECAYTIME]), cx.name().trim_start_matches("Buf"));
-        let in_buffer = name != cx.name();
-        let kind = match name.bytes().next() {
-            Some(b'C') => Kind::Comb,
-            Some(b'A') => Kind::Allpass,
-            _ if !in_buffer && times[0] == 0.0 && cx.rate_of(Delay::DELAYTIME) == Rate::Scalar => Kind::Wire,
-            _ => Kind::Delay,
-        };
+        let (times, Variant { kind, in_buffer }) =
+            (cx.values([Echo::DELAYTIME, Echo::DECAYTIME]), *crate::variant(cx));
+        let is_never_late = times[0] == 0.0 && cx.rate_of(Delay::DELAYTIME) == Rate::Scalar;
+        let kind = if kind == Kind::Delay && !in_buffer && is_never_late { Kind::Wire } else { kind };
         if kind == Kind::Wire {
             cx.output(0).set(0, cx.value(Delay::IN));
         }
@@ -283,7 +298,7 @@ impl<const N: usize> Vector for AnyLine<N> {
             Self::Fixed(line) if is_usual => line.run::<L>(cx),
             Self::Fixed(_) => cx.silence(),
             Self::Free(line) => {
-                if !is_usual || !line.run_straight::<L>(cx) {
+                if !is_usual || !line.run_contiguous::<L>(cx) {
                     line.run_anyhow::<L>(*cx);
                 }
             }

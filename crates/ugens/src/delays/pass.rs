@@ -16,7 +16,7 @@ pub enum Kind {
     Allpass,
 }
 
-/// A line during one block. The slow ways take a copy, so that the quick ones can keep it in registers.
+/// A line during one block. The scalar methods take a copy of it, so that the vector loops can keep it in registers.
 #[derive(Clone, Copy)]
 pub struct Pass<'a, const N: usize> {
     pub ring: Ring<'a>,
@@ -33,7 +33,8 @@ impl<'a, const N: usize> Pass<'a, N> {
     pub fn new(cx: &Cx<'a>, memory: &'a mut [f32], head: Head, kind: Kind) -> Self {
         let in_buffer = memory.is_empty();
         let samples = if in_buffer { cx.buffer(cx.value(BufDelay::BUF)).samples() } else { memory.into() };
-        let ring = Ring::new(samples, head);
+        let mut ring = Ring::new(samples, head);
+        ring.exact = cx.needs_exactness();
         let least = if N == 4 && (in_buffer || kind != Kind::Delay) { 2.0 } else { 1.0 };
         let (signal, most) = (
             cx.input(if in_buffer { BufDelay::IN } else { Delay::IN }),
@@ -145,7 +146,8 @@ impl<'a, const N: usize> Pass<'a, N> {
         let suits = |&even: &Ramp| {
             L::COUNT > 1 && self.suits_vectors(even.value.min(end(even)), even.value.max(end(even)))
         };
-        let Some(delay) = delay.even_steps(len).filter(suits) else {
+        let is_exact_enough = !self.ring.exact || gain.even_steps(len).is_some();
+        let Some(delay) = delay.even_steps(len).filter(suits).filter(|_| is_exact_enough) else {
             return self.ring.head = self.run_singly(tuning, ramps);
         };
         let gain = gain.even_steps(len).unwrap_or(Ramp { value: gain.value + gain.slope, ..gain });

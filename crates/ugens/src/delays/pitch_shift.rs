@@ -11,13 +11,13 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// The seconds of a grain, read at the start.
-        WINDOW_SIZE "windowSize" = 0.2,
+        exact WINDOW_SIZE "windowSize" = 0.2,
         /// The factor for all frequencies, from 0 to 4.
-        PITCH_RATIO "pitchRatio" = 1.0,
+        exact PITCH_RATIO "pitchRatio" = 1.0,
         /// How far each grain's ratio may stray.
-        PITCH_DISPERSION "pitchDispersion" = 0.0,
+        exact PITCH_DISPERSION "pitchDispersion" = 0.0,
         /// The most seconds that a grain may be late.
-        TIME_DISPERSION "timeDispersion" = 0.0,
+        exact TIME_DISPERSION "timeDispersion" = 0.0,
     }
 }
 
@@ -70,7 +70,7 @@ impl Vector for Shifter {
         let mut ring = Ring::new((&mut *memory).into(), Head::default());
         ring.write::<Scalar>(cx.value(Shift::IN).into());
         ring.advance(1);
-        let (head, fades) = (ring.rest(), [-2.0, -2.0, 2.0, 2.0].map(|fade| fade / window as f32));
+        let (head, fades) = (ring.end_block(), [-2.0, -2.0, 2.0, 2.0].map(|fade| fade / window as f32));
         Ok(Self {
             memory,
             head,
@@ -89,7 +89,8 @@ impl Vector for Shifter {
         let (mut memory, signal, output) =
             (std::mem::take(&mut self.memory), cx.input(Shift::IN), cx.output(0));
         let mut ring = Ring::new((&mut *memory).into(), self.head);
-        // Writing first spoils only the oldest samples.
+        ring.exact = cx.needs_exactness();
+        // A vector is written before it is read, which overwrites the oldest samples. No grain may be near those.
         let is_near = |delay: &f32| (4.0..ring.len() as f32 - 4.0 * cx.len() as f32).contains(delay);
         let is_safe = L::COUNT > 1
             && self
@@ -116,7 +117,7 @@ impl Vector for Shifter {
             ring.advance(L::COUNT);
             self.left -= L::COUNT;
         }
-        self.head = ring.rest();
+        self.head = ring.end_block();
         self.memory = memory;
     }
 }

@@ -1,7 +1,8 @@
 //! The memory of a delay.
 
-use linac_dsp::series::interpolate;
 use linac_unit::prelude::*;
+
+use crate::interpolation::between;
 
 /// A power of two of samples, and the count of the one that is written next.
 #[derive(Clone, Copy)]
@@ -9,18 +10,20 @@ pub(crate) struct Ring<'a> {
     samples: Samples<'a>,
     mask: i32,
     pub head: Head,
+    /// Whether vectors must interpolate to the very bits that scsynth gets.
+    pub exact: bool,
 }
 
 /// How far a ring has been written.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Head {
     count: i32,
-    /// Until the ring has gone round, what lies before its start is rubbish, and reads as zeros.
+    /// Until the ring has gone round, the samples before its start were never written, and read as zeros.
     pub is_warm: bool,
 }
 
 impl Head {
-    /// The head of a ring that holds no rubbish.
+    /// The head of a ring all of whose samples count as written.
     pub const CLEAN: Self = Self { count: 0, is_warm: true };
 
     /// The head so many samples later.
@@ -40,16 +43,16 @@ impl<'a> Ring<'a> {
     #[inline(always)]
     pub fn new(samples: Samples<'a>, head: Head) -> Self {
         let len = samples.len().checked_ilog2().map_or(0, |bits| 1 << bits.min(30));
-        Self { samples: samples.part(0..len), mask: len as i32 - 1, head }
+        Self { samples: samples.part(0..len), mask: len as i32 - 1, head, exact: false }
     }
 
     /// A ring in all of `samples`, which are a power of two.
     #[inline(always)]
     pub fn whole(samples: Samples<'a>, head: Head) -> Self {
-        Self { samples, mask: (samples.len() as i32).wrapping_sub(1), head }
+        Self { samples, mask: (samples.len() as i32).wrapping_sub(1), head, exact: false }
     }
 
-    /// So many samples from `delay` back on, unless they go round the end or the first is rubbish.
+    /// So many samples from `delay` back on, unless they go round the end or the first was never written.
     #[inline(always)]
     pub fn run(&self, delay: i32, count: usize) -> Option<Samples<'a>> {
         let first = self.head.count.wrapping_sub(delay);
@@ -88,7 +91,7 @@ impl<'a> Ring<'a> {
 
     /// The head to keep for the next block.
     #[inline(always)]
-    pub fn rest(self) -> Head {
+    pub fn end_block(self) -> Head {
         Head { is_warm: self.head.is_warm || self.head.count > self.mask.saturating_add(4), ..self.head }
     }
 
@@ -112,7 +115,8 @@ impl<'a> Ring<'a> {
     /// The vector that lies a whole `delay` and a `fraction` back, from `N` samples each.
     #[inline(always)]
     pub fn read_between<L: Lanes, const N: usize>(&self, delay: i32, fraction: f32) -> F32<L> {
-        interpolate::<L, N>(
+        between::<L, N>(
+            self.exact,
             fraction.into(),
             array_of(
                 #[inline(always)]
@@ -140,7 +144,7 @@ impl<'a> Ring<'a> {
                 false => self.is_blank(oldest - (N - 1 - tap) as i32).select(0.0, taps[N - 1 - tap]),
             },
         );
-        interpolate::<L, N>(delays - delays.trunc(), newest_first)
+        between::<L, N>(self.exact, delays - delays.to_int().to_float(), newest_first)
     }
 }
 

@@ -2,7 +2,10 @@
 
 use std::f64::consts::LN_10;
 
+use linac_dsp::at_level;
 use linac_unit::prelude::*;
+
+use crate::filters::pass_silence;
 
 inputs! {
     Amplitude {
@@ -33,15 +36,15 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// What is kept of a peak with each sample.
-        DECAY "decay" = 0.999,
+        exact DECAY "decay" = 0.999,
     }
     Silence {
         /// The signal.
         IN "in" = 0.0,
         /// The level below which it counts as silent.
-        AMP "amp" = 0.0001,
+        exact AMP "amp" = 0.0001,
         /// The seconds that it must stay so.
-        TIME "time" = 0.1,
+        exact TIME "time" = 0.1,
         /// What happens then.
         DONE_ACTION "doneAction" = 0.0,
     }
@@ -51,17 +54,19 @@ ugens! {
     /// The level of a signal.
     "Amplitude"(Amplitude) [ar, kr] -> 1 => |shape| match shape.rate {
         Rate::Audio => Form::recursive::<Meter>(),
-        _ => Form::plain::<BlockMeter>(),
+        _ if shape.needs_exactness => Form::plain::<BlockMeter<true>>().rests(),
+        _ => Form::plain::<BlockMeter<false>>().rests(),
     };
     /// A compressor, expander, limiter or gate.
     "Compander"(Compand) [ar] -> 1 => |_| Form::recursive::<Compander>();
     /// A signal's peaks, each falling away.
-    "PeakFollower"(Peaks) [ar, kr] -> 1 => |_| Form::plain::<PeakFollower>();
+    "PeakFollower"(Peaks) [ar, kr] -> 1 => |_| Form::vector::<PeakFollower>();
     /// 1 once a signal that has sounded has been silent for a time.
     "DetectSilence"(Silence) [ar, kr] -> 1 => |_| Form::vector::<Detector>().done_action(Silence::DONE_ACTION);
 }
 
 /// A level, and the poles with which it rises and falls.
+#[derive(Clone, Copy)]
 struct Envelope {
     times: [f32; 2],
     poles: [f32; 2],
@@ -82,15 +87,47 @@ impl Envelope {
     }
 }
 
-#[inline(always)]
-fn follow<L: Lanes>(level: F32<L>, [rise, fall]: [F32<L>; 2], sample: F32<L>) -> F32<L> {
-    let (size, gap) = (sample.abs(), level - sample.abs());
-    gap.mul_add(size.lt(level).select(fall, rise), size)
+/// An [`Envelope`] in each lane, on its way through a block.
+#[derive(Clone, Copy)]
+struct Follower<L: Lanes> {
+    poles: [F32<L>; 2],
+    /// With fused multiply-add, this is kept times the sign.
+    level: F32<L>,
+    /// -1 where the level rises more slowly than it falls, and else 1.
+    sign: F32<L>,
+}
+
+impl<L: Lanes> Follower<L> {
+    #[inline(always)]
+    fn new(poles @ [rise, fall]: [F32<L>; 2], level: F32<L>) -> Self {
+        let sign = if L::FUSES { rise.gt(fall).select(-1.0, 1.0) } else { F32::splat(1.0) };
+        Self { poles, level: level * sign, sign }
+    }
+
+    #[inline(always)]
+    fn level(&self) -> F32<L> {
+        if L::FUSES { self.level * self.sign } else { self.level }
+    }
+
+    #[inline(always)]
+    fn tick(&mut self, sample: F32<L>) -> F32<L> {
+        let (Self { poles: [rise, fall], level, sign }, size) = (*self, sample.abs());
+        self.level = if L::FUSES {
+            // The right pole always gives the greater level, and taking that has half the latency of choosing first.
+            let by_rise = level.mul_add(rise, size * ((1.0 - rise) * sign));
+            by_rise.max(level.mul_add(fall, size * ((1.0 - fall) * sign)))
+        } else {
+            (level - size) * size.lt(level).select(fall, rise) + size
+        };
+        self.level()
+    }
 }
 
 struct Meter(Envelope);
 
 impl Recursive for Meter {
+    const ROUNDS: bool = true;
+
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self(Envelope::new(cx.value(Amplitude::IN).abs())))
     }
@@ -101,34 +138,54 @@ impl Recursive for Meter {
     }
 
     #[inline(always)]
-    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>) {
-        let (poles, mut level) = (crowd.get(|unit| &unit.0.poles), crowd.get(|unit| &unit.0.level));
-        crowd.process(
+    fn run<L: Lanes>(group: &mut LaneGroup<Self, L>) {
+        let mut follower =
+            Follower::<L>::new(group.get(|unit| &unit.0.poles), group.get(|unit| &unit.0.level));
+        group.process(
             #[inline(always)]
-            |sample| {
-                level = follow(level, poles, sample);
-                [level]
-            },
+            |sample| [follower.tick(sample)],
         );
-        crowd.put(|unit| &mut unit.0.level, level);
+        group.put(|unit| &mut unit.0.level, follower.level());
+    }
+
+    #[inline(always)]
+    fn run_alone<L: Lanes>(&mut self, cx: &Cx) {
+        if self.0.level != 0.0 || !pass_silence::<L>(cx, Amplitude::IN) {
+            LaneGroup::<Self, L::Single>::run_one(self, cx);
+        }
     }
 }
 
 /// At control rate it still follows every sample, with the poles of control rate as in scsynth.
-struct BlockMeter(Meter);
+struct BlockMeter<const EXACT: bool>(Meter);
 
-impl Plain for BlockMeter {
+impl<const EXACT: bool> Plain for BlockMeter<EXACT> {
     fn start(cx: &Cx) -> Started<Self> {
         Meter::start(cx).map(Self)
     }
 
     fn run(&mut self, cx: &Cx) {
         self.0.prepare(cx);
-        let Envelope { poles, level, .. } = &mut self.0.0;
-        let step = |level, sample: f32| follow::<Scalar>(level, poles.map(F32::splat), sample.into());
-        *level = cx.input(Amplitude::IN).samples().iter().fold((*level).into(), step).last();
-        cx.output(0).set(0, *level);
+        let (Envelope { poles, level, .. }, signal) = (self.0.0, cx.input(Amplitude::IN).samples());
+        self.0.0.level = if EXACT || signal.len() == 1 {
+            level_after::<Scalar>(poles, level, signal)
+        } else {
+            at_level!(cx.world().settings().level, level_after(poles: [f32; 2], level: f32, signal: Samples) -> f32)
+        };
+        cx.output(0).set(0, self.0.0.level);
+        if signal.len() == 1 && self.0.0.level == level {
+            cx.rest();
+        }
     }
+}
+
+#[inline(always)]
+fn level_after<L: Lanes>(poles: [f32; 2], level: f32, signal: Samples) -> f32 {
+    let mut follower = Follower::<L::Single>::new(poles.map(F32::splat), level.into());
+    for sample in signal.iter() {
+        follower.tick(sample.into());
+    }
+    follower.level().last()
 }
 
 struct Compander {
@@ -158,7 +215,7 @@ impl Compander {
 }
 
 impl Recursive for Compander {
-    const CONCLUDES: bool = true;
+    const ROUNDS: bool = true;
     const SIGNAL: usize = Compand::CONTROL;
 
     fn start(_: &Cx) -> Started<Self> {
@@ -171,21 +228,31 @@ impl Recursive for Compander {
     }
 
     #[inline(always)]
-    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>) {
-        let (poles, mut level) =
-            (crowd.get(|unit| &unit.envelope.poles), crowd.get(|unit| &unit.envelope.level));
-        crowd.process(
+    fn run<L: Lanes>(group: &mut LaneGroup<Self, L>) {
+        let mut follower = Follower::<L>::new(
+            group.get(|unit| &unit.envelope.poles),
+            group.get(|unit| &unit.envelope.level),
+        );
+        group.process(
             #[inline(always)]
             |sample| {
-                level = follow(level, poles, sample);
+                follower.tick(sample);
                 []
             },
         );
-        crowd.put(|unit| &mut unit.envelope.level, level);
+        group.put(|unit| &mut unit.envelope.level, follower.level());
+        group.each(
+            #[inline(always)]
+            |unit, cx| unit.apply_gain::<L>(cx),
+        );
     }
 
     #[inline(always)]
-    fn conclude<L: Lanes>(&mut self, cx: &Cx) {
+    fn run_alone<L: Lanes>(&mut self, cx: &Cx) {
+        let Envelope { poles, level, .. } = self.envelope;
+        if level != 0.0 || !pass_silence::<L>(cx, Compand::CONTROL) {
+            self.envelope.level = level_after::<L>(poles, level, cx.whole_block(Compand::CONTROL));
+        }
         self.apply_gain::<L>(cx);
     }
 }
@@ -195,15 +262,26 @@ struct PeakFollower {
     decay: f32,
 }
 
-impl Plain for PeakFollower {
+impl Vector for PeakFollower {
+    const ROUNDS: bool = true;
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
-        cx.output(0).set(0, cx.value(Peaks::IN));
-        Ok(Self { level: cx.value(Peaks::IN), decay: cx.value(Peaks::DECAY) })
+        let level =
+            if cx.compat() >= Compat::V3_14 { cx.value(Peaks::IN).abs() } else { cx.value(Peaks::IN) };
+        cx.output(0).set(0, level);
+        Ok(Self { level, decay: cx.value(Peaks::DECAY) })
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        if L::COUNT > 1 && self.decay == cx.value(Peaks::DECAY) && self.decay >= 0.0 {
+            let mut follower = Follower::<L::Single>::new([0.0.into(), self.decay.into()], self.level.into());
+            for (input, output) in cx.whole_block(Peaks::IN).iter().zip(cx.output(0).cells()) {
+                output.set(follower.tick(input.into()).last());
+            }
+            return self.level = follower.level().last();
+        }
         // scsynth's ramp begins at the new value, and moves only while the level falls.
         let mut decay = Ramp {
             value: cx.value(Peaks::DECAY),
@@ -251,6 +329,13 @@ impl Vector for Detector {
                         (loud != 0).then(|| loud.leading_zeros() as i32 - (32 - L::COUNT as i32));
                     self.silent = after_last.or(self.silent.map(|count| count + L::COUNT as i32));
                     return F32::splat(0.0);
+                }
+                if loud == 0 && self.silent.is_none_or(|count| count >= enough) {
+                    self.silent = self.silent.map(|count| count.saturating_add(L::COUNT as i32));
+                    if self.silent.is_some() {
+                        cx.done_action(cx.value(Silence::DONE_ACTION));
+                    }
+                    return F32::splat(f32::from(self.silent.is_some()));
                 }
                 F32::from_fn(|lane| {
                     let is_loud = loud >> lane & 1 == 1;

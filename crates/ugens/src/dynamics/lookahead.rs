@@ -15,36 +15,47 @@ inputs! {
 
 ugens! {
     /// Keeps a signal's peaks at or below a level.
-    "Limiter"(Ahead) [ar] -> 1 => |_| Form::vector::<Leveller>();
+    "Limiter"(Ahead) [ar] -> 1 => |_| Form::vector::<Leveller<false>>();
     /// Brings a signal's peaks to a level.
-    "Normalizer"(Ahead) [ar] -> 1 => |_| Form::vector::<Leveller>();
+    "Normalizer"(Ahead) [ar] -> 1 => |_| Form::vector::<Leveller<true>>();
 }
 
-struct Leveller {
+/// A peak from which the rounding of the gain's ramp would be heard, 40 dB above full scale.
+const HUGE: f32 = 100.0;
+
+/// If it `BOOSTS`, it raises what is below the level too.
+struct Leveller<const BOOSTS: bool> {
     /// The last two windows, as a ring.
     delayed: Memory<f32>,
     at: usize,
     /// The peaks of this window and of the last.
     peaks: [f32; 2],
     gain: Ramp,
-    boosts: bool,
+    /// Where the ramp is meant to end, and whether it must do so exactly.
+    target: f32,
+    must_arrive: bool,
 }
 
-impl Leveller {
+impl<const BOOSTS: bool> Leveller<BOOSTS> {
     fn end_window(&mut self, level: f32) {
+        // The ramp adds up in single precision, as scsynth's does, and so can miss a tiny target many times over.
+        if self.must_arrive || (self.gain.value - self.target).abs() > self.target.abs() {
+            self.gain.value = self.target;
+        }
         let peak = math::max(self.peaks[1], self.peaks[0]);
-        let target = match self.boosts {
+        let target = match BOOSTS {
             true if peak <= 1e-5 => 1e5 * level,
             false if peak <= level => 1.0,
             _ => level / peak,
         };
         self.gain.slope = (target - self.gain.value) * (1.0 / (self.delayed.len() / 2) as f32);
+        (self.target, self.must_arrive) = (target, peak > HUGE);
         self.peaks = [0.0, self.peaks[0]];
         self.at %= self.delayed.len();
     }
 }
 
-impl Vector for Leveller {
+impl<const BOOSTS: bool> Vector for Leveller<BOOSTS> {
     fn start(cx: &Cx) -> Started<Self> {
         let window = ((f64::from(cx.value(Ahead::DUR)) * cx.timing().sample_rate).ceil() as usize).max(1);
         let gain = Ramp { value: 1.0, slope: 0.0 };
@@ -53,7 +64,8 @@ impl Vector for Leveller {
             at: 0,
             peaks: [0.0; 2],
             gain,
-            boosts: cx.name() == "Normalizer",
+            target: 1.0,
+            must_arrive: false,
         })
     }
 
@@ -71,7 +83,7 @@ impl Vector for Leveller {
                 let (old, new) = (slots.load::<L>(at), signal.load::<L>(at));
                 peaks = new.abs().max(peaks);
                 slots.store(at, new);
-                old * gain.steps()
+                old * if gain.slope == 0.0 { gain.value.into() } else { gain.steps() }
             },
         );
         if peaks.gt(self.peaks[0]).any() {
@@ -81,7 +93,7 @@ impl Vector for Leveller {
     }
 }
 
-impl Leveller {
+impl<const BOOSTS: bool> Leveller<BOOSTS> {
     #[inline(never)]
     fn run_in_pieces(&mut self, cx: &Cx) {
         let (signal, window, mut done) = (cx.input(Ahead::IN), self.delayed.len() / 2, 0);

@@ -6,23 +6,23 @@ use linac_unit::prelude::*;
 inputs! {
     Klang {
         /// The factor for all frequencies.
-        FREQSCALE "freqscale" = 1.0,
+        exact FREQSCALE "freqscale" = 1.0,
         /// The Hz added to all frequencies.
-        FREQOFFSET "freqoffset" = 0.0,
+        exact FREQOFFSET "freqoffset" = 0.0,
         /// Each partial's frequency in Hz, level and phase in radians.
-        PARTIALS "partials" ..,
+        exact PARTIALS "partials" ..,
     }
     Klank {
         /// The signal that excites them.
         INPUT "input",
         /// The factor for all frequencies.
-        FREQSCALE "freqscale" = 1.0,
+        exact FREQSCALE "freqscale" = 1.0,
         /// The Hz added to all frequencies.
-        FREQOFFSET "freqoffset" = 0.0,
+        exact FREQOFFSET "freqoffset" = 0.0,
         /// The factor for all ring times.
-        DECAYSCALE "decayscale" = 1.0,
+        exact DECAYSCALE "decayscale" = 1.0,
         /// Each partial's frequency in Hz, level and seconds to fall by 60 dB.
-        PARTIALS "partials" ..,
+        exact PARTIALS "partials" ..,
     }
 }
 
@@ -149,6 +149,7 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
 }
 
 impl<const DRIVEN: bool> Vector for Bank<DRIVEN> {
+    const ROUNDS: bool = true;
     const FIRST: First = First::Written;
     const IN_TWOS: bool = true;
 

@@ -1,7 +1,7 @@
 //! Splitting a signal into two that are a quarter of a cycle apart.
 
 use linac_dsp::fast::sine;
-use linac_dsp::tables::{PHASE_CYCLE, SINE_SIZE};
+use linac_dsp::tables::{PHASE_CYCLE, SINE_SIZE, exact_sine};
 use linac_unit::prelude::*;
 
 use crate::oscillators::phase::{Phase, Scale};
@@ -111,7 +111,13 @@ impl Vector for Shifter {
                     },
                 );
                 at += L::COUNT;
-                sine(phase + PHASE_CYCLE as i32 / 4) * real + sine(phase) * F32::from_array(imaginary)
+                let ahead = phase + PHASE_CYCLE as i32 / 4;
+                let (cosine, sine) = if L::COUNT == 1 || cx.needs_exactness() {
+                    (exact_sine(ahead), exact_sine(phase))
+                } else {
+                    (sine(ahead), sine(phase))
+                };
+                cosine * real + sine * F32::from_array(imaginary)
             },
         );
         splitter.end_block();

@@ -1,5 +1,6 @@
 //! The median filter.
 
+use linac_dsp::SimdLevel;
 use linac_unit::prelude::*;
 
 inputs! {
@@ -13,11 +14,19 @@ inputs! {
 
 ugens! {
     /// The median of the last few samples.
-    "Median"(Median) [ar, kr] -> 1 => |_| Form::plain::<Window>();
+    "Median"(Median) [ar, kr] -> 1 => |shape| match shape.block_len().is_multiple_of(MAX_LANES) {
+        true if shape.settings.level != SimdLevel::SCALAR => Form::vector::<Network>(),
+        _ => Form::plain::<Window>(),
+    };
 }
 
 const MOST: usize = 32;
 
+fn length(cx: &Cx) -> usize {
+    (cx.value(Median::LENGTH) as usize).clamp(1, MOST)
+}
+
+/// Keeps its samples in order, by insertion.
 struct Window {
     /// Each sample with the count at which it came, from the lowest.
     sorted: [(f32, u8); MOST],
@@ -29,7 +38,7 @@ struct Window {
 impl Plain for Window {
     fn start(cx: &Cx) -> Started<Self> {
         let sorted = array_of(|at| (cx.value(Median::IN), at as u8));
-        Ok(Self { sorted, len: (cx.value(Median::LENGTH) as usize).clamp(1, MOST), oldest: 0 })
+        Ok(Self { sorted, len: length(cx), oldest: 0 })
     }
 
     fn run(&mut self, cx: &Cx) {
@@ -48,5 +57,50 @@ impl Plain for Window {
             self.oldest = if usize::from(self.oldest) + 1 == sorted.len() { 0 } else { self.oldest + 1 };
             sorted[sorted.len() / 2].0
         });
+    }
+}
+
+/// Finds the medians of a vector of windows at once by a sorting network, which has no branches to mispredict.
+struct Network {
+    /// The last samples, and then room for the next vector.
+    recent: [f32; MOST + MAX_LANES],
+    len: usize,
+}
+
+impl Vector for Network {
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        cx.output(0).set(0, cx.value(Median::IN));
+        Ok(Self { recent: [cx.value(Median::IN); _], len: length(cx) })
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let (recent, len) = (Samples::from(&mut self.recent[..]), self.len);
+        let mut least = [F32::<L>::splat(0.0); MOST / 2 + 1];
+        let least = &mut least[..=len / 2];
+        cx.map_vectors::<L, 1>(
+            [Median::IN],
+            #[inline(always)]
+            |[signal]| {
+                recent.store(MOST, signal);
+                // Each sample is inserted among the lower half of those before it, and the greatest drops out.
+                for back in 0..len {
+                    let mut rising = recent.load::<L>(MOST - back);
+                    for kept in least.iter_mut().take(back) {
+                        (*kept, rising) = (rising.min(*kept), rising.max(*kept));
+                    }
+                    if let Some(free) = least.get_mut(back) {
+                        *free = rising;
+                    }
+                }
+                recent.part(0..MOST).fill_vectors(
+                    #[inline(always)]
+                    |at| recent.load::<L>(at + L::COUNT),
+                );
+                least[len / 2]
+            },
+        );
     }
 }

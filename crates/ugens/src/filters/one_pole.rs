@@ -2,26 +2,27 @@
 
 use linac_unit::prelude::*;
 
-use super::section::{Design, Modulated, Moves, SIGNAL, Section, is_modulated};
+use super::forms::{Modulated, is_modulated, linear};
+use super::section::{Design, Moves, SIGNAL};
 
 inputs! {
     Single {
         /// The signal.
         IN "in" = 0.0,
         /// The coefficient, from -1 to 1.
-        COEF "coef" = 0.5,
+        exact COEF "coef" = 0.5,
     }
     Leaky {
         /// The signal.
         IN "in" = 0.0,
         /// What is kept of the last sample.
-        COEF "coef" = 1.0,
+        exact COEF "coef" = 1.0,
     }
     Leak {
         /// The signal.
         IN "in" = 0.0,
         /// What is kept of the last sample.
-        COEF "coef" = 0.995,
+        exact COEF "coef" = 0.995,
     }
     Given {
         /// The signal.
@@ -31,26 +32,26 @@ inputs! {
         /// The weight of the last.
         A1 "a1" = 0.0,
         /// The feedback.
-        B1 "b1" = 0.0,
+        exact B1 "b1" = 0.0,
     }
 }
 
 ugens! {
     /// One pole.
     "OnePole"(Single) [ar, kr] -> 1 => |shape| match shape.is_audio(Single::COEF) {
-        true => Form::plain::<Modulated<OnePole<true>, 1, 1, 1, 1>>(),
-        false => Form::recursive::<Section<OnePole<false>, 1, 1, 1>>(),
+        true => Form::plain::<Modulated<OnePole<true>, _, _, _>>(),
+        false => linear::<OnePole<false>, _, _, _>(shape),
     };
     /// One zero.
-    "OneZero"(Single) [ar, kr] -> 1 => |_| Form::rare::<Section<OneZero, 1, 1, 1>>();
+    "OneZero"(Single) [ar, kr] -> 1 => linear::<OneZero, _, _, _>;
     /// A running sum that may leak.
-    "Integrator"(Leaky) [ar, kr] -> 1 => |_| Form::rare::<Section<Integrator, 1, 1, 1>>();
+    "Integrator"(Leaky) [ar, kr] -> 1 => linear::<Integrator, _, _, _>;
     /// Takes away a constant offset.
-    "LeakDC"(Leak) [ar, kr] -> 1 => |_| Form::recursive::<Section<LeakDc, 1, 1, 2>>();
+    "LeakDC"(Leak) [ar, kr] -> 1 => linear::<LeakDc, _, _, _>;
     /// A first-order section of given coefficients.
     "FOS"(Given) [ar, kr] -> 1 => |shape| match is_modulated(shape, 3) {
-        true => Form::plain::<Modulated<FirstOrder, 3, 3, 1, 1>>(),
-        false => Form::rare::<Section<FirstOrder, 3, 3, 1>>(),
+        true => Form::plain::<Modulated<FirstOrder, _, _, _>>(),
+        false => linear::<FirstOrder, _, _, _>(shape),
     };
 }
 
@@ -94,6 +95,11 @@ impl Design<1, 1, 1> for OneZero {
         (Self, [cx.value(SIGNAL).into()])
     }
 
+    #[inline(always)]
+    fn feeds(_: usize, _: usize) -> bool {
+        false
+    }
+
     direct!(1);
 
     #[inline(always)]
@@ -115,7 +121,7 @@ impl Design<1, 1, 1> for Integrator {
 
     #[inline(always)]
     fn tick<L: Lanes>(&[pole]: &[F64<L>; 1], [sum]: &mut [F64<L>; 1], sample: F64<L>) -> F64<L> {
-        *sum = sample + *sum * pole;
+        *sum = sum.mul_add(pole, sample);
         *sum
     }
 }
@@ -125,6 +131,11 @@ struct LeakDc;
 impl Design<1, 1, 2> for LeakDc {
     fn new(cx: &Cx) -> (Self, [f64; 2]) {
         (Self, [cx.value(SIGNAL).into(), 0.0])
+    }
+
+    #[inline(always)]
+    fn feeds(_: usize, to: usize) -> bool {
+        to == 1
     }
 
     fn is_prompt(&self) -> bool {
@@ -159,7 +170,7 @@ impl Design<3, 3, 1> for FirstOrder {
 
     #[inline(always)]
     fn tick<L: Lanes>(&[a0, a1, b1]: &[F64<L>; 3], [last]: &mut [F64<L>; 1], sample: F64<L>) -> F64<L> {
-        let before = std::mem::replace(last, sample + *last * b1);
+        let before = std::mem::replace(last, last.mul_add(b1, sample));
         *last * a0 + before * a1
     }
 }

@@ -1,10 +1,11 @@
 //! Resonant filters that are more than one second-order section.
 
-use linac_dsp::math::{decay_pole, sin_cos};
+use linac_dsp::math::decay_pole;
 use linac_unit::prelude::*;
 
-use super::biquad::{ringing, two_poles};
-use super::section::{Design, Moves, Section};
+use super::biquad::coefficients::{ringing, two_poles};
+use super::forms::grouped;
+use super::section::{Design, Moves};
 
 inputs! {
     Formlet {
@@ -17,31 +18,19 @@ inputs! {
         /// The seconds to fall by 60 dB.
         DECAYTIME "decaytime" = 1.0,
     }
-    Moog {
-        /// The signal.
-        IN "in",
-        /// The cutoff in Hz.
-        exact FREQ "freq" = 100.0,
-        /// The resonance, from 0 to 4.
-        GAIN "gain" = 2.0,
-        /// Above zero, it clears the filter before each block.
-        RESET "reset" = 0.0,
-    }
     Polar {
         /// The signal.
         IN "in" = 0.0,
         /// The frequency in Hz.
         exact FREQ "freq" = 440.0,
         /// The poles' distance from the origin.
-        RADIUS "radius" = 0.8,
+        exact RADIUS "radius" = 0.8,
     }
 }
 
 ugens! {
     /// A resonator whose ringing swells before it falls.
-    "Formlet"(Formlet) [ar, kr] -> 1 => |_| Form::recursive::<Section<TwoRings, 3, 4, 4>>();
-    /// A low-pass ladder of four poles, after Fontana's model of the Moog filter.
-    "MoogFF"(Moog) [ar, kr] -> 1 => |_| Form::recursive::<Ladder>();
+    "Formlet"(Formlet) [ar, kr] -> 1 => grouped::<TwoRings, _, _, _>;
     /// Two poles and two zeros at one frequency.
     "APF"(Polar) [ar, kr] -> 1 => |_| Form::plain::<PolesAndZeros>();
 }
@@ -82,86 +71,6 @@ impl Design<3, 4, 4> for TwoRings {
     }
 }
 
-struct Ladder {
-    freq: f32,
-    /// Each stage's gain, and its pole.
-    tuning: [f64; 2],
-    stages: [f64; 4],
-    resonance: Slewed,
-    ramp: Ramp,
-}
-
-impl Recursive for Ladder {
-    const DOUBLES: bool = true;
-
-    fn start(cx: &Cx) -> Started<Self> {
-        Ok(Self {
-            freq: f32::NAN,
-            tuning: [0.0; 2],
-            stages: [0.0; 4],
-            resonance: Slewed::new(cx, Moog::GAIN),
-            ramp: Ramp::default(),
-        })
-    }
-
-    #[inline(always)]
-    fn prepare(&mut self, cx: &Cx) {
-        if cx.value(Moog::RESET) > 0.0 {
-            self.stages = [0.0; 4];
-        }
-        if std::mem::replace(&mut self.freq, cx.value(Moog::FREQ)) != self.freq {
-            let (sine, cosine) =
-                sin_cos(cx.timing().sample_duration * f64::from(std::f32::consts::PI) * f64::from(self.freq));
-            let warped = math::max(0.0, sine / cosine);
-            self.tuning = [warped / (warped + 1.0), (1.0 - warped) / (warped + 1.0)];
-        }
-        self.ramp = self.resonance.ramp_to(math::clip(cx.value(Moog::GAIN), 0.0, 4.0), cx.timing());
-    }
-
-    #[inline(always)]
-    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>) {
-        let ([gain, pole], mut stages) = (crowd.get(|unit| &unit.tuning), crowd.get(|unit| &unit.stages));
-        let (mut resonance, slope) = (crowd.get(|unit| &unit.ramp.value), crowd.get(|unit| &unit.ramp.slope));
-        let (square, moves) = (gain * gain, crowd.any(|unit| unit.ramp.slope != 0.0));
-        let (cube, fourth, carry) = (square * gain, square * square, gain * (pole + 1.0));
-        let mut scale = 1.0 / fourth.mul_add(resonance.widen(), 1.0);
-        crowd.process(
-            #[inline(always)]
-            |sample| {
-                // Each stage's input is its share of the ladder's input plus what the stages before it hold.
-                let held = [stages[0], stages[0].mul_add(gain, stages[1])];
-                let third = held[1].mul_add(gain, stages[2]);
-                let fourth_held = held[1].mul_add(square, stages[2].mul_add(gain, stages[3]));
-                let (sample, feedback) = (sample.widen(), resonance.widen());
-                let output = fourth.mul_add(sample, fourth_held) * scale;
-                let input = fourth_held.mul_add(-feedback * scale, sample * scale);
-                let inputs = [
-                    input,
-                    input.mul_add(gain, held[0]),
-                    input.mul_add(square, held[1]),
-                    input.mul_add(cube, third),
-                ];
-                stages = array_of(
-                    #[inline(always)]
-                    |stage| inputs[stage].mul_add(carry, stages[stage] * pole),
-                );
-                if moves {
-                    resonance += slope;
-                    scale = 1.0 / fourth.mul_add(resonance.widen(), 1.0);
-                }
-                [output.narrow()]
-            },
-        );
-        crowd.put(
-            |unit| &mut unit.stages,
-            array_of(
-                #[inline(always)]
-                |stage| stages[stage].zap(),
-            ),
-        );
-    }
-}
-
 #[derive(Default)]
 struct PolesAndZeros {
     feedback: [f64; 2],
@@ -175,7 +84,7 @@ impl Plain for PolesAndZeros {
     }
 
     fn run(&mut self, cx: &Cx) {
-        let (timing, signal) = (cx.timing(), cx.input(Polar::IN));
+        let (timing, signal) = (cx.timing(), cx.whole_block(Polar::IN));
         let [_, b1, b2, ..] = two_poles(
             f64::from(cx.value(Polar::FREQ)) * timing.radians_per_sample,
             cx.value(Polar::RADIUS),
@@ -183,17 +92,28 @@ impl Plain for PolesAndZeros {
             0.0,
         );
         let from = std::mem::replace(&mut self.feedback, [b1, b2]);
-        cx.produce(|at| {
-            let share = (at / 3) as f64 * timing.per_triple;
-            let ([x1, x2, y1, y2, y3], sample) = (self.past, f64::from(signal.at(at)));
+        let slopes = [b1 - from[0], b2 - from[1]].map(|change| change * timing.per_triple);
+        let [mut b1, mut b2] = from;
+        let [mut x1, mut x2, mut y1, mut y2, mut y3] = self.past;
+        let mut tick = |sample: f32, [b1, b2]: [f64; 2], place: usize| {
             // Within a whole triple, scsynth takes the wrong outputs for the one before the last.
-            let oldest = if at < cx.len() / 3 * 3 { [y2, y3, y1][at % 3] } else { y2 };
-            let output = sample
-                + (from[0] + (b1 - from[0]) * share) * (y1 - x1)
-                + (from[1] + (b2 - from[1]) * share) * (oldest - x2);
-            self.past = [sample, x1, output, y1, y2];
+            let (sample, oldest) = (f64::from(sample), [y2, y3, y1][place]);
+            let output = sample + b2 * (oldest - x2) - b1 * x1 + b1 * y1;
+            [x1, x2, y1, y2, y3] = [sample, x1, output, y1, y2];
             output as f32
-        });
-        self.past[2..].iter_mut().for_each(|output| *output = math::zap(*output));
+        };
+        let (inputs, last_inputs) = signal.cells().as_chunks::<3>();
+        let (outputs, last_outputs) = cx.output(0).cells().as_chunks::<3>();
+        for (inputs, outputs) in inputs.iter().zip(outputs) {
+            for place in 0..3 {
+                outputs[place].set(tick(inputs[place].get(), [b1, b2], place));
+            }
+            b1 += slopes[0];
+            b2 += slopes[1];
+        }
+        for (input, output) in last_inputs.iter().zip(last_outputs) {
+            output.set(tick(input.get(), [b1, b2], 0));
+        }
+        self.past = [x1, x2, math::zap(y1), math::zap(y2), math::zap(y3)];
     }
 }

@@ -1,12 +1,16 @@
-//! What the recursive filters share: parameters become coefficients, which move to their new values within a block.
+//! What the recursive filters share: parameters become coefficients, which ramp to their new values within a block.
+//!
+//! A [`Design`] is one filter's equation. A [`Section`] is its state, and runs it one sample after another, which is
+//! what every fast path must agree with. [`forms`](super::forms) makes units of it.
+
+use std::borrow::BorrowMut;
 
 use linac_unit::prelude::*;
-use linac_unit::{Flock, USUAL_BLOCK};
 
 /// The input that every such filter filters. Its parameters follow.
 pub(crate) const SIGNAL: usize = 0;
 
-/// When coefficients move on their way through a block.
+/// When ramping coefficients take a step.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Moves {
     BeforeEachSample,
@@ -14,115 +18,66 @@ pub(crate) enum Moves {
     AfterEachTriple,
 }
 
-/// The quickest way through a block, for coefficients that rest.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Pace {
-    /// Sample by sample, in a crowd.
-    Steps,
-    /// With vectors along time.
-    Leaps,
-    /// As a flock if there is company, and otherwise in leaps.
-    Strides,
-}
-
 /// A filter of `P` parameters, `C` coefficients and `S` numbers of state.
 pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized + 'static {
     const MOVES: Moves;
     const FIRST: First = First::Advance;
-    /// Whether its units ever flock.
-    const FLOCKS: bool = false;
 
     /// The design for a unit, and its first state.
     fn new(cx: &Cx) -> (Self, [f64; S]);
-
-    /// The coefficients that the first sample has, if those are not yet the right ones.
-    fn first_coefficients(&self) -> Option<[f64; C]> {
-        None
-    }
-
-    /// Whether new coefficients count at once in a block of one sample.
-    fn is_prompt(&self) -> bool {
-        false
-    }
-
-    /// Whether, with parameters of audio rate, each change uses up their next sample too, and is compared with that.
-    fn skips_after_changes(&self) -> bool {
-        false
-    }
-
-    /// Whether a block with these coefficients leaves no state behind.
-    fn forgets(&self, _coefficients: &[f64; C]) -> bool {
-        false
-    }
-
-    /// Gets ready for blocks with these coefficients, and returns its pace. Unless that is in steps, it may keep the
-    /// state in a form of its own until it is [woken](Self::wake).
-    #[inline(always)]
-    fn rest(&mut self, _coefficients: &[f64; C], _state: &mut [f64; S]) -> Pace {
-        Pace::Steps
-    }
-
-    /// Stops leaping with these coefficients.
-    #[inline(always)]
-    fn wake(&self, _coefficients: &[f64; C], _state: &mut [f64; S]) {}
-
-    /// Filters a block with vectors along time, which have been [dealt](Samples::load_dealt).
-    #[inline(always)]
-    fn leap<L: Lanes>(&self, _state: &mut [f64; S], input: [F32<L>; 4]) -> [F32<L>; 4] {
-        input
-    }
-
-    /// Gets ready to go from some coefficients to others in a flock, and returns whether it can.
-    #[inline(always)]
-    fn may_glide(&mut self, _from: &[f64; C], _to: &[f64; C], _state: &[f64; S]) -> bool {
-        false
-    }
-
-    /// After a glide, gets ready for the next without working out its coefficients, and returns whether it can.
-    #[inline(always)]
-    fn may_glide_on<L: Lanes>(&mut self, _parameters: [f32; P], _state: &[f64; S], _: &Timing) -> bool {
-        false
-    }
-
-    /// Filters a block for each of a flock.
-    #[inline(always)]
-    fn run_flock<L: Lanes>(_kind: Flock, _flock: &mut LaneGroup<Section<Self, P, C, S>, L>) {}
 
     fn coefficients(&self, parameters: [f32; P], timing: &Timing) -> [f64; C];
 
     /// Filters one sample.
     fn tick<L: Lanes>(coefficients: &[F64<L>; C], state: &mut [F64<L>; S], sample: F64<L>) -> F64<L>;
+
+    /// Whether a tick's new `state[to]` can depend on the old `state[from]`.
+    #[inline(always)]
+    fn feeds(from: usize, to: usize) -> bool {
+        from <= to
+    }
+
+    /// The coefficients of the sample that the unit gives as it starts, if the parameters do not count for that.
+    fn first_coefficients(&self) -> Option<[f64; C]> {
+        None
+    }
+
+    /// Whether new coefficients count at once in a block of one sample, rather than in the next.
+    fn is_prompt(&self) -> bool {
+        false
+    }
+
+    /// Whether the state is cleared after a block with these coefficients.
+    fn forgets(&self, _coefficients: &[f64; C]) -> bool {
+        false
+    }
 }
 
-/// A unit of some [`Design`].
-#[repr(C)]
+/// The state of a filter of some [`Design`].
 pub(crate) struct Section<D, const P: usize, const C: usize, const S: usize> {
-    parameters: [f32; P],
-    moving: bool,
-    /// Whether it moves in a flock.
-    glides: bool,
-    /// Whether it has glided on, so that the coefficients are behind the parameters.
-    is_stale: bool,
-    /// That of the present coefficients, once the design has been asked.
-    pace: Option<Pace>,
+    pub(super) parameters: [f32; P],
+    /// Whether the coefficients ramp in this block.
+    pub(super) moving: bool,
     pub(super) state: [f64; S],
     /// The coefficients at the start of this block.
-    from: [f64; C],
-    to: [f64; C],
+    pub(super) from: [f64; C],
+    /// Those of the present parameters.
+    pub(super) to: [f64; C],
     pub(super) design: D,
 }
 
 impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Section<D, P, C, S> {
-    #[inline(always)]
-    fn forget_after(&mut self, coefficients: [f64; C]) {
-        if self.design.forgets(&coefficients) {
-            self.state = [0.0; S];
-        }
+    pub fn new(cx: &Cx) -> Self {
+        let (design, state) = D::new(cx);
+        let parameters = array_of(|at| cx.value(SIGNAL + 1 + at));
+        let to = design.coefficients(parameters, cx.timing());
+        let from = design.first_coefficients().unwrap_or(to);
+        Self { parameters, moving: false, state, from, to, design }
     }
 
     /// The parameters, if any has changed.
     #[inline(always)]
-    fn new_parameters(&self, cx: &Cx) -> Option<[f32; P]> {
+    pub(super) fn new_parameters(&self, cx: &Cx) -> Option<[f32; P]> {
         let parameters: [f32; P] = array_of(
             #[inline(always)]
             |at| cx.value(SIGNAL + 1 + at),
@@ -130,61 +85,22 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Section
         (0..P).any(|at| parameters[at].to_bits() != self.parameters[at].to_bits()).then_some(parameters)
     }
 
-    /// Its pace in a block of the usual size.
+    /// Ends the last block's ramp, and begins another if the parameters have changed.
     #[inline(always)]
-    fn pace(&mut self, cx: &Cx) -> Pace {
-        if self.moving || cx.needs_exactness() || !cx.is_audio(SIGNAL) {
-            return Pace::Steps;
-        }
-        *self.pace.get_or_insert_with(
-            #[inline(always)]
-            || self.design.rest(&self.from, &mut self.state),
-        )
-    }
-}
-
-impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursive for Section<D, P, C, S> {
-    const FIRST: First = D::FIRST;
-    const DOUBLES: bool = true;
-    const FLOCKS: bool = D::FLOCKS;
-
-    fn start(cx: &Cx) -> Started<Self> {
-        let ((design, state), parameters) = (D::new(cx), array_of(|at| cx.value(SIGNAL + 1 + at)));
-        let to = design.coefficients(parameters, cx.timing());
-        let from = design.first_coefficients().unwrap_or(to);
-        Ok(Self {
-            parameters,
-            moving: false,
-            glides: false,
-            is_stale: false,
-            pace: None,
-            state,
-            from,
-            to,
-            design,
-        })
-    }
-
-    #[inline(always)]
-    fn prepare(&mut self, cx: &Cx) {
+    pub fn prepare(&mut self, cx: &Cx) {
         if cx.len() == 1 && cx.is_starting() {
             return self.moving = true;
         }
-        if self.moving {
-            if const { D::FLOCKS } && std::mem::take(&mut self.is_stale) {
-                self.to = self.design.coefficients(self.parameters, cx.timing());
-            }
-            self.forget_after(self.from);
-            (self.from, self.glides) = (self.to, false);
-        }
         let parameters = self.new_parameters(cx);
+        if self.moving {
+            self.forget();
+            self.from = self.to;
+        }
         self.moving = parameters.is_some();
         if let Some(parameters) = parameters {
-            if self.pace.take().is_some_and(|pace| pace != Pace::Steps) {
-                self.design.wake(&self.from, &mut self.state);
-            }
-            self.forget_after(self.from);
-            (self.parameters, self.to) = (parameters, self.design.coefficients(parameters, cx.timing()));
+            self.forget();
+            self.parameters = parameters;
+            self.to = self.design.coefficients(parameters, cx.timing());
             if cx.len() == 1 && self.design.is_prompt() {
                 self.from = self.to;
             }
@@ -192,123 +108,120 @@ impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Recursi
     }
 
     #[inline(always)]
-    fn run_apart<L: Lanes>(&mut self, cx: &Cx) -> bool {
-        let input = cx.input(SIGNAL).block(USUAL_BLOCK).filter(
-            #[inline(always)]
-            |_| self.pace(cx) != Pace::Steps,
-        );
-        let Some(input) = input else { return false };
-        cx.took(FastPath::BiquadAlongTime);
-        cx.output(0).store_dealt(self.design.leap::<L>(&mut self.state, input.load_dealt()));
-        true
+    fn forget(&mut self) {
+        if self.design.forgets(&self.from) {
+            self.state = [0.0; S];
+        }
     }
 
+    /// Writes zeros if the state and the signal are zero, and returns whether they are.
     #[inline(always)]
-    fn prepare_to_flock<L: Lanes>(&mut self, cx: &Cx) -> Option<Flock> {
-        if self.glides
-            && let Some(parameters) = self.new_parameters(cx)
-            && self.design.may_glide_on::<L>(parameters, &self.state, cx.timing())
-        {
-            (self.parameters, self.is_stale) = (parameters, true);
-            return Some(Flock::Moving);
-        }
-        self.prepare(cx);
+    pub fn skip_silence<L: Lanes>(&self, cx: &Cx) -> bool {
+        self.state.iter().all(|&number| number == 0.0)
+            && (0..C).all(|at| (self.from[at] + self.to[at]).is_finite())
+            && super::pass_silence::<L>(cx, SIGNAL)
+    }
+
+    /// Filters a block one sample after another. `L` has one lane.
+    #[inline(always)]
+    pub fn run_serially<L: Lanes>(&mut self, cx: &Cx) {
+        let mut running = Running::<L, C, S>::new(self.from.map(F64::splat), self.state.map(F64::splat));
+        let (input, output) = (cx.whole_block(SIGNAL).cells(), cx.output(0).cells());
         if self.moving {
-            self.glides = !cx.needs_exactness() && self.design.may_glide(&self.from, &self.to, &self.state);
-            return self.glides.then_some(Flock::Moving);
-        }
-        (self.pace(cx) == Pace::Strides).then_some(Flock::Resting)
-    }
-
-    #[inline(always)]
-    fn run_flock<L: Lanes>(kind: Flock, flock: &mut LaneGroup<Self, L>) {
-        D::run_flock(kind, flock);
-    }
-
-    #[inline(always)]
-    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>) {
-        let (mut coefficients, mut state) = (crowd.get(|unit| &unit.from), crowd.get(|unit| &unit.state));
-        if crowd.any(|unit| unit.moving) {
-            let (to, timing, mut count) = (crowd.get(|unit| &unit.to), crowd.timing(), 0);
-            let share = if D::MOVES == Moves::AfterEachTriple { timing.per_triple } else { timing.per_block };
-            let slopes: [F64<L>; C] = array_of(
-                #[inline(always)]
-                |at| (to[at] - coefficients[at]) * share,
-            );
-            crowd.process(
-                #[inline(always)]
-                |sample| {
-                    let moves = match D::MOVES {
-                        Moves::BeforeEachSample => true,
-                        Moves::AfterEachSample => count > 0,
-                        Moves::AfterEachTriple => count == 3,
-                    };
-                    if moves {
-                        (coefficients, count) = (
-                            array_of(
-                                #[inline(always)]
-                                |at| coefficients[at] + slopes[at],
-                            ),
-                            0,
-                        );
-                    }
-                    count += 1;
-                    [D::tick(&coefficients, &mut state, sample.widen()).narrow()]
-                },
-            );
-        } else {
-            crowd.process(
-                #[inline(always)]
-                |sample| [D::tick(&coefficients, &mut state, sample.widen()).narrow()],
-            );
-        }
-        crowd.put(
-            |unit| &mut unit.state,
-            array_of(
-                #[inline(always)]
-                |at| state[at].zap(),
-            ),
-        );
-    }
-}
-
-/// A unit of some [`Design`] whose parameters have audio rate. It takes the next of their samples every `EVERY`.
-pub(crate) struct Modulated<D, const P: usize, const C: usize, const S: usize, const EVERY: usize>(
-    Section<D, P, C, S>,
-);
-
-impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize, const EVERY: usize> Plain
-    for Modulated<D, P, C, S, EVERY>
-{
-    const FIRST: First = D::FIRST;
-
-    fn start(cx: &Cx) -> Started<Self> {
-        Section::start(cx).map(Self)
-    }
-
-    fn run(&mut self, cx: &Cx) {
-        let Section { parameters, state, to, design, .. } = &mut self.0;
-        let (signal, inputs) = (cx.input(SIGNAL), array_of::<_, P>(|at| cx.input(SIGNAL + 1 + at)));
-        let (mut lanes, mut taken) = (state.map(F64::<Scalar>::splat), 0);
-        let mut take = || {
-            taken += 1;
-            inputs.map(|input| input.at(taken - 1))
-        };
-        cx.produce(|at| {
-            if at % EVERY == 0 && at + EVERY <= cx.len() {
-                let present = take();
-                if present != *parameters {
-                    *to = design.coefficients(present, cx.timing());
-                    *parameters = if design.skips_after_changes() { take() } else { present };
+            running.aim::<D, P>(self.to.map(F64::splat), cx.timing());
+            // Going by triples lets the compiler see when the coefficients move.
+            let ((inputs, last_inputs), (outputs, last_outputs)) =
+                (input.as_chunks::<3>(), output.as_chunks::<3>());
+            for (inputs, outputs) in inputs.iter().zip(outputs) {
+                running.phase = 0;
+                for at in 0..3 {
+                    outputs[at].set(running.tick_ramped::<D, P>(inputs[at].get().into()).last());
                 }
             }
-            D::tick(&to.map(F64::splat), &mut lanes, f64::from(signal.at(at)).into()).narrow().last()
-        });
-        *state = lanes.map(|lane| lane.zap().last());
+            for (input, output) in last_inputs.iter().zip(last_outputs) {
+                output.set(running.tick_ramped::<D, P>(input.get().into()).last());
+            }
+        } else {
+            for (input, output) in input.iter().zip(output) {
+                output.set(running.tick::<D, P>(input.get().into()).last());
+            }
+        }
+        self.state = running.state.map(|number| math::zap(number.last()));
+    }
+
+    /// Filters a block for a unit in each lane.
+    #[inline(always)]
+    pub fn run_in_lanes<U: Recursive + BorrowMut<Self>, L: Lanes>(group: &mut LaneGroup<U, L>) {
+        let mut running = Running::<L, C, S>::new(
+            group.get(|unit| &unit.borrow().from),
+            group.get(|unit| &unit.borrow().state),
+        );
+        if group.any(|unit| unit.borrow().moving) {
+            running.aim::<D, P>(group.get(|unit| &unit.borrow().to), group.timing());
+            group.process(
+                #[inline(always)]
+                |sample| [running.tick_ramped::<D, P>(sample)],
+            );
+        } else {
+            group.process(
+                #[inline(always)]
+                |sample| [running.tick::<D, P>(sample)],
+            );
+        }
+        let state = array_of(
+            #[inline(always)]
+            |at| running.state[at].zap(),
+        );
+        group.put(|unit| &mut unit.borrow_mut().state, state);
     }
 }
 
-/// Whether the unit and all `count` of its parameters have audio rate.
-pub(crate) fn is_modulated(shape: &Shape, count: usize) -> bool {
-    shape.block_len() > 1 && (1..=count).all(|parameter| shape.is_audio(SIGNAL + parameter))
+/// A filter in each lane, on its way through a block.
+struct Running<L: Lanes, const C: usize, const S: usize> {
+    coefficients: [F64<L>; C],
+    slopes: [F64<L>; C],
+    state: [F64<L>; S],
+    /// How many samples of the present triple are over.
+    phase: u8,
+}
+
+impl<L: Lanes, const C: usize, const S: usize> Running<L, C, S> {
+    #[inline(always)]
+    fn new(coefficients: [F64<L>; C], state: [F64<L>; S]) -> Self {
+        Self { coefficients, slopes: [F64::splat(0.0); C], state, phase: 0 }
+    }
+
+    #[inline(always)]
+    fn aim<D: Design<P, C, S>, const P: usize>(&mut self, to: [F64<L>; C], timing: &Timing) {
+        let share = if D::MOVES == Moves::AfterEachTriple { timing.per_triple } else { timing.per_block };
+        self.slopes = array_of(
+            #[inline(always)]
+            |at| (to[at] - self.coefficients[at]) * share,
+        );
+    }
+
+    #[inline(always)]
+    fn tick<D: Design<P, C, S>, const P: usize>(&mut self, sample: F32<L>) -> F32<L> {
+        D::tick(&self.coefficients, &mut self.state, sample.widen()).narrow()
+    }
+
+    #[inline(always)]
+    fn tick_ramped<D: Design<P, C, S>, const P: usize>(&mut self, sample: F32<L>) -> F32<L> {
+        if D::MOVES == Moves::BeforeEachSample {
+            self.step();
+        }
+        let output = self.tick::<D, P>(sample);
+        self.phase = if self.phase == 2 { 0 } else { self.phase + 1 };
+        if D::MOVES == Moves::AfterEachSample || D::MOVES == Moves::AfterEachTriple && self.phase == 0 {
+            self.step();
+        }
+        output
+    }
+
+    #[inline(always)]
+    fn step(&mut self) {
+        for at in 0..C {
+            self.coefficients[at] += self.slopes[at];
+        }
+    }
 }

@@ -206,6 +206,7 @@ impl<S: Source> Cloud<S> {
 }
 
 impl<S: Source> Vector for Cloud<S> {
+    const ROUNDS: bool = true;
     const FIRST: First = S::FIRST;
 
     fn start(cx: &Cx) -> Started<Self> {

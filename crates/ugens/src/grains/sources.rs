@@ -12,9 +12,9 @@ use crate::oscillators::phase::Scale;
 inputs! {
     Sine {
         /// A trigger that begins a grain.
-        TRIGGER "trigger" = 0.0,
+        exact TRIGGER "trigger" = 0.0,
         /// Its seconds.
-        DUR "dur" = 1.0,
+        exact DUR "dur" = 1.0,
         /// Its frequency in Hz.
         exact FREQ "freq" = 440.0,
         /// From -1 to 1 between two channels, and 2 to a turn around more.
@@ -26,15 +26,15 @@ inputs! {
     }
     Fm {
         /// A trigger that begins a grain.
-        TRIGGER "trigger" = 0.0,
+        exact TRIGGER "trigger" = 0.0,
         /// Its seconds.
-        DUR "dur" = 1.0,
+        exact DUR "dur" = 1.0,
         /// The carrier's frequency in Hz.
         exact CARFREQ "carfreq" = 440.0,
         /// The modulator's frequency in Hz.
         exact MODFREQ "modfreq" = 200.0,
         /// The depth of modulation.
-        INDEX "index" = 1.0,
+        exact INDEX "index" = 1.0,
         /// From -1 to 1 between two channels, and 2 to a turn around more.
         PAN "pan" = 0.0,
         /// The buffer of its window, or -1 for a Hann window.
@@ -44,9 +44,9 @@ inputs! {
     }
     Live {
         /// A trigger that begins a grain.
-        TRIGGER "trigger" = 0.0,
+        exact TRIGGER "trigger" = 0.0,
         /// Its seconds.
-        DUR "dur" = 1.0,
+        exact DUR "dur" = 1.0,
         /// The signal.
         IN "in",
         /// From -1 to 1 between two channels, and 2 to a turn around more.
@@ -58,15 +58,15 @@ inputs! {
     }
     Sampled {
         /// A trigger that begins a grain.
-        TRIGGER "trigger" = 0.0,
+        exact TRIGGER "trigger" = 0.0,
         /// Its seconds.
-        DUR "dur" = 1.0,
+        exact DUR "dur" = 1.0,
         /// The buffer, of one channel.
         SNDBUF "sndbuf",
         /// The speed of playing.
         exact RATE "rate" = 1.0,
         /// Where it begins, from 0 to 1.
-        POS "pos" = 0.0,
+        exact POS "pos" = 0.0,
         /// 1 for no interpolation, 2 for linear and 4 for cubic.
         INTERP "interp" = 2.0,
         /// From -1 to 1 between two channels, and 2 to a turn around more.
@@ -78,15 +78,15 @@ inputs! {
     }
     Centred {
         /// A trigger that begins a grain.
-        TRIGGER "trigger" = 0.0,
+        exact TRIGGER "trigger" = 0.0,
         /// The buffer, of one channel.
         BUFNUM "bufnum" = 0.0,
         /// The speed of playing.
         exact RATE "rate" = 1.0,
         /// The second of the buffer at the grain's middle.
-        CENTER_POS "centerPos" = 0.0,
+        exact CENTER_POS "centerPos" = 0.0,
         /// Its seconds.
-        DUR "dur" = 0.1,
+        exact DUR "dur" = 0.1,
         /// From -1 to 1 between two channels, and 2 to a turn around more.
         PAN "pan" = 0.0,
         /// Its gain.
@@ -127,6 +127,12 @@ fn lasting(cx: &Cx, buffer: f32, at: usize) -> Window {
     Window::new(buffer, f64::from(cx.pull(Sine::DUR, at)) * cx.timing().sample_rate)
 }
 
+/// Scalar code reads scsynth's table.
+#[inline(always)]
+fn sine_for<L: Lanes>(phases: I32<L>) -> F32<L> {
+    if L::COUNT == 1 { exact_sine(phases) } else { sine(phases) }
+}
+
 #[derive(Clone, Copy, Default)]
 struct Tone {
     step: i32,
@@ -151,7 +157,7 @@ impl Source for Tone {
     fn sound<L: Lanes>(&mut self, _: &Cx, playing: Playing) {
         playing.add(
             #[inline(always)]
-            |_, age| sine((I32::<L>::count() + age) * self.step),
+            |_, age| sine_for((I32::<L>::count() + age) * self.step),
         );
     }
 }
@@ -193,7 +199,7 @@ impl Source for Modulated {
                 let steps = ages.lt(0).select_int(0, (freqs.widen() * per_hertz).to_int());
                 let after = steps.running_sums() + self.phase;
                 self.phase = after.last();
-                sine(after - steps)
+                sine_for(after - steps)
             },
         );
     }
@@ -250,11 +256,7 @@ impl<const CENTRED: bool> Excerpt<CENTRED> {
     fn read<L: Lanes, const N: usize>(&mut self, sound: Sound, age: i32) -> F32<L> {
         let first = self.origin + self.speed * f64::from(age);
         self.origin += sound.confine(first).0 - first;
-        let mut positions = F64::<L>::count() * self.speed + first;
-        if !(positions.ge(0.0) & positions.lt(sound.end())).all() {
-            positions -= (positions / sound.end()).floor() * sound.end();
-        }
-        sound.at_each::<L, N>(positions)
+        sound.at_each::<L, N>(sound.confine_each(F64::count() * self.speed + first).0)
     }
 
     /// Adds the grain, and returns whether its positions suit a sweep.
@@ -272,8 +274,7 @@ impl<const CENTRED: bool> Excerpt<CENTRED> {
     }
 
     #[inline(never)]
-    fn play_anyhow<L: Lanes>(&mut self, samples: Samples, playing: Playing) {
-        let Some(sound) = Sound::cycle(samples) else { return };
+    fn play_anyhow<L: Lanes>(&mut self, sound: Sound, playing: Playing) {
         L::enter(
             #[inline(always)]
             || with_taps!(self.taps, N => playing.add(#[inline(always)] |_, age| self.read::<L, N>(sound, age))),
@@ -327,8 +328,8 @@ impl<const CENTRED: bool> Source for Excerpt<CENTRED> {
             2 => self.sweep::<L, 2>(samples, &playing),
             _ => false,
         };
-        if !has_played {
-            self.play_anyhow::<L>(samples, playing);
+        if !has_played && let Some(sound) = Sound::cycle(samples) {
+            self.play_anyhow::<L>(sound, playing);
         }
     }
 }

@@ -12,17 +12,17 @@ inputs! {
         /// The buffer.
         BUFNUM "bufnum" = 0.0,
         /// Where grains begin, from 0 to 1.
-        POINTER "pointer" = 0.0,
+        exact POINTER "pointer" = 0.0,
         /// The speed of playing.
-        FREQ_SCALE "freqScale" = 1.0,
+        exact FREQ_SCALE "freqScale" = 1.0,
         /// The seconds of a grain.
-        WINDOW_SIZE "windowSize" = 0.2,
+        exact WINDOW_SIZE "windowSize" = 0.2,
         /// The buffer of its window, or -1 for a Hann window.
         ENVBUFNUM "envbufnum" = -1.0,
         /// How many grains sound at once, below 64.
-        OVERLAPS "overlaps" = 8.0,
+        exact OVERLAPS "overlaps" = 8.0,
         /// How far a grain's length may stray, as a share.
-        WINDOW_RAND_RATIO "windowRandRatio" = 0.0,
+        exact WINDOW_RAND_RATIO "windowRandRatio" = 0.0,
         /// 1 for no interpolation, 2 for linear and 4 for cubic.
         INTERP "interp" = 1.0,
     }
@@ -30,21 +30,21 @@ inputs! {
         /// The buffer, a power of two of samples that something else writes round.
         BUFNUM "bufnum",
         /// The seconds of a grain.
-        GRAIN_DUR "grainDur" = 0.2,
+        exact GRAIN_DUR "grainDur" = 0.2,
         /// The speed of playing.
-        PCH_RATIO "pchRatio" = 1.0,
+        exact PCH_RATIO "pchRatio" = 1.0,
         /// How far the speed may stray.
-        PCH_DISPERSION "pchDispersion" = 0.0,
+        exact PCH_DISPERSION "pchDispersion" = 0.0,
         /// The most seconds that a grain may be late.
-        TIME_DISPERSION "timeDispersion" = 0.0,
+        exact TIME_DISPERSION "timeDispersion" = 0.0,
         /// How many grains sound at once, up to 32.
-        OVERLAP "overlap" = 2.0,
+        exact OVERLAP "overlap" = 2.0,
     }
 }
 
 ugens! {
     /// Plays a buffer in grains, so that time and pitch are apart.
-    "Warp1"(Warp) [ar] -> many => |_| Form::plain::<Warper>().reads(Resource::AnyBuffer).draws().heavy();
+    "Warp1"(Warp) [ar] -> many => |_| Form::vector::<Warper>().reads(Resource::AnyBuffer).draws().heavy();
     /// Plays grains from a delay in a buffer.
     "GrainTap"(Tap) [ar] -> 1 => |_| Form::plain::<Tapper>().reads(Resource::Buffer(Tap::BUFNUM)).draws();
 }
@@ -64,6 +64,7 @@ impl<G: Copy + Default, const N: usize> Default for Swarm<G, N> {
 
 impl<G: Copy, const N: usize> Swarm<G, N> {
     /// Plays each grain, and keeps those for which `play` says that they go on.
+    #[inline(always)]
     fn retain(&mut self, mut play: impl FnMut(&mut G) -> bool) {
         for index in (0..self.count).rev() {
             if !play(&mut self.grains[index]) {
@@ -102,41 +103,64 @@ impl WarpGrain {
         (Window::exists(cx, shape.trunc()).then_some(grain), to_int(window.samples as f32 / overlaps))
     }
 
-    /// Adds the grain to `output`, and returns whether it goes on.
-    fn play(&mut self, cx: &Cx, buffer: &Buffer, channel: usize, output: Samples) -> bool {
+    #[inline(always)]
+    fn sound<'a>(&self, buffer: &'a Buffer, channel: usize) -> Option<Sound<'a>> {
         // Without interpolation, scsynth takes a buffer's samples for frames.
         let flat = || Sound::cycle(buffer.samples().part(channel..channel + buffer.frames()));
-        let Some(sound) = (if self.taps == 1 { flat() } else { Sound::new(buffer, channel, true) }) else {
-            return false;
-        };
-        let (table, is_new) = (self.window.table(cx), self.age == 0);
-        for sum in output.cells().iter().take((self.window.samples - self.age) as usize) {
+        if self.taps == 1 { flat() } else { Sound::new(buffer, channel, true) }
+    }
+
+    /// Adds the grain to the rest of its first block, in which scsynth has its position in single precision. Returns
+    /// whether it goes on.
+    #[inline(never)]
+    fn begin(&mut self, cx: &Cx, buffer: &Buffer, channel: usize, output: Samples) -> bool {
+        let (Some(sound), table) = (self.sound(buffer, channel), self.window.table(cx)) else { return false };
+        for sum in output.cells().iter().take(self.window.samples as usize) {
             let (position, _) = sound.confine(self.position);
-            sum.set(
-                sum.get()
-                    + with_taps!(self.taps, N => sound.at::<N>(position))
-                        * self.window.levels::<Scalar>(table, self.age).last(),
-            );
-            // In a grain's first block, scsynth has its position in single precision.
-            self.position =
-                if is_new { (position as f32 + self.speed).into() } else { position + f64::from(self.speed) };
+            let level = self.window.levels::<Scalar>(table, self.age).last();
+            sum.set(sum.get() + with_taps!(self.taps, N => sound.at::<N>(position)) * level);
+            self.position = (position as f32 + self.speed).into();
             self.age += 1;
         }
         self.age < self.window.samples
+    }
+
+    /// Adds the grain to a later block, and returns whether it goes on.
+    #[inline(always)]
+    fn play<L: Lanes>(&mut self, cx: &Cx, buffer: &Buffer, channel: usize, output: Samples) -> bool {
+        let (Some(sound), table) = (self.sound(buffer, channel), self.window.table(cx)) else { return false };
+        let speed = f64::from(self.speed);
+        for at in cx.vectors::<L>() {
+            let (positions, _) = sound.confine_each(F64::<L>::count() * speed + self.position);
+            let samples = with_taps!(self.taps, N => sound.at_each::<L, N>(positions));
+            let lasts = I32::<L>::count().lt(self.window.samples - self.age);
+            output.store(
+                at,
+                output.load(at) + lasts.select(samples * self.window.levels(table, self.age), 0.0),
+            );
+            self.position = positions.last() + speed;
+            self.age = self.age.saturating_add(L::COUNT as i32);
+            if self.age >= self.window.samples {
+                return false;
+            }
+        }
+        true
     }
 }
 
 /// For each channel, its grains and the samples until the next.
 struct Warper(Memory<(Swarm<WarpGrain, 63>, i32)>);
 
-impl Plain for Warper {
+impl Vector for Warper {
+    const ROUNDS: bool = true;
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
         cx.allocate_with(cx.outputs(), |_| (Swarm::default(), 1)).map(Self)
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
         cx.silence();
         let buffer = cx.buffer(cx.value(Warp::BUFNUM));
         if buffer.is_empty() || buffer.channels() < cx.outputs() {
@@ -144,14 +168,21 @@ impl Plain for Warper {
         }
         for (channel, (swarm, wait)) in self.0.iter_mut().enumerate() {
             let output = cx.output(channel);
-            swarm.retain(|grain| grain.play(cx, buffer, channel, output));
+            swarm.retain(
+                #[inline(always)]
+                |grain| grain.play::<L>(cx, buffer, channel, output),
+            );
+            if *wait > cx.len() as i32 {
+                *wait -= cx.len() as i32;
+                continue;
+            }
             for at in 0..cx.len() {
                 *wait = wait.saturating_sub(1);
                 if *wait == 0 && swarm.count < swarm.grains.len() {
                     let grain;
                     (grain, *wait) = WarpGrain::new(cx, buffer, at);
                     if let Some(mut grain) = grain
-                        && grain.play(cx, buffer, channel, output.part(at..usize::MAX))
+                        && grain.begin(cx, buffer, channel, output.part(at..usize::MAX))
                     {
                         swarm.push(grain);
                     }
@@ -255,6 +286,6 @@ impl Plain for Tapper {
                 self.wait.saturating_add(((length / cx.value(Tap::OVERLAP).max(0.0001)) as usize).max(1));
         }
         ring.advance(cx.len());
-        (self.head, self.wait) = (ring.rest(), self.wait - cx.len());
+        (self.head, self.wait) = (ring.end_block(), self.wait - cx.len());
     }
 }

@@ -28,7 +28,7 @@ impl Clock {
     /// Brings the phase back if it has run out in the direction of its step, and returns whether it had.
     #[inline(always)]
     fn wrap(&mut self) -> bool {
-        let (forwards, phase) = (self.step >= 0.0, self.phase);
+        let (forwards, phase) = (self.step >= 0.0 || self.step.is_nan(), self.phase);
         let is_due = if forwards { phase >= 1.0 } else { phase <= 0.0 };
         if is_due {
             self.phase = match phase {

@@ -7,29 +7,29 @@ inputs! {
         /// The force.
         IN "in" = 0.0,
         /// The stiffness.
-        SPRING "spring" = 1.0,
+        exact SPRING "spring" = 1.0,
         /// The share of speed lost with each sample.
-        DAMP "damp" = 0.0,
+        exact DAMP "damp" = 0.0,
     }
     Ball {
         /// The height of the floor.
-        IN "in" = 0.0,
+        exact IN "in" = 0.0,
         /// The gravity.
-        G "g" = 1.0,
+        exact G "g" = 1.0,
         /// The share of speed lost with each bounce.
-        DAMP "damp" = 0.0,
+        exact DAMP "damp" = 0.0,
         /// How near the floor it sticks.
-        FRICTION "friction" = 0.01,
+        exact FRICTION "friction" = 0.01,
     }
     Impacts {
         /// The height of the floor.
-        IN "in" = 0.0,
+        exact IN "in" = 0.0,
         /// The gravity.
-        G "g" = 10.0,
+        exact G "g" = 10.0,
         /// The share of speed lost with each bounce.
-        DAMP "damp" = 0.0,
+        exact DAMP "damp" = 0.0,
         /// How near the floor it sticks.
-        FRICTION "friction" = 0.01,
+        exact FRICTION "friction" = 0.01,
     }
 }
 

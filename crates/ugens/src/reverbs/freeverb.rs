@@ -57,6 +57,8 @@ struct Room {
 }
 
 impl Vector for Room {
+    const ROUNDS: bool = true;
+
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self {
             memory: cx.allocate(cx.outputs() * CHANNEL_ROOM)?,

@@ -3,7 +3,8 @@
 use linac_dsp::math::decay_pole;
 use linac_unit::prelude::*;
 
-use crate::filters::section::{Design, Moves, SIGNAL, Section};
+use crate::filters::forms::{linear, serial};
+use crate::filters::section::{Design, Moves, SIGNAL};
 
 inputs! {
     Lag {
@@ -38,21 +39,21 @@ inputs! {
 
 ugens! {
     /// Glides to each new value.
-    "Lag"(Lag) [ar, kr] -> 1 => |_| Form::recursive::<Section<Lags, 1, 1, 1>>();
+    "Lag"(Lag) [ar, kr] -> 1 => linear::<Lags, 1, 1, 1>;
     /// Two lags in a row.
-    "Lag2"(Lag) [ar, kr] -> 1 => |_| Form::rare::<Section<Lags, 1, 1, 2>>();
+    "Lag2"(Lag) [ar, kr] -> 1 => linear::<Lags, 1, 1, 2>;
     /// Three lags in a row.
-    "Lag3"(Lag) [ar, kr] -> 1 => |_| Form::rare::<Section<Lags, 1, 1, 3>>();
+    "Lag3"(Lag) [ar, kr] -> 1 => linear::<Lags, 1, 1, 3>;
     /// A lag with one time for rising and another for falling.
-    "LagUD"(UpDown) [ar, kr] -> 1 => |_| Form::rare::<Section<Lags, 2, 2, 1>>();
+    "LagUD"(UpDown) [ar, kr] -> 1 => serial::<Lags, 2, 2, 1>;
     /// Two lags in a row, with one time for rising and another for falling.
-    "Lag2UD"(UpDown) [ar, kr] -> 1 => |_| Form::rare::<Section<Lags, 2, 2, 2>>();
+    "Lag2UD"(UpDown) [ar, kr] -> 1 => serial::<Lags, 2, 2, 2>;
     /// Three lags in a row, with one time for rising and another for falling.
-    "Lag3UD"(UpDown) [ar, kr] -> 1 => |_| Form::rare::<Section<Lags, 2, 2, 3>>();
+    "Lag3UD"(UpDown) [ar, kr] -> 1 => serial::<Lags, 2, 2, 3>;
     /// Lets each impulse die away.
-    "Decay"(Decay) [ar, kr] -> 1 => |_| Form::recursive::<Section<Decays, 1, 1, 1>>();
+    "Decay"(Decay) [ar, kr] -> 1 => linear::<Decays, 1, 1, 1>;
     /// Lets each impulse swell and die away.
-    "Decay2"(Swell) [ar, kr] -> 1 => |_| Form::recursive::<Section<Decays, 2, 2, 2>>();
+    "Decay2"(Swell) [ar, kr] -> 1 => linear::<Decays, 2, 2, 2>;
 }
 
 /// `S` lags in a row, with `P` times.
@@ -75,7 +76,8 @@ impl<const P: usize, const S: usize> Design<P, P, S> for Lags {
             let target = if stage == 0 { sample } else { levels[stage - 1] };
             // scsynth's third stage goes by the direction of the second.
             let rising = if stage == 2 { levels[0].gt(levels[stage - 1]) } else { target.gt(levels[stage]) };
-            levels[stage] = (levels[stage] - target).mul_add(rising.select(poles[0], poles[P - 1]), target);
+            let pole = if P == 1 { poles[0] } else { rising.select(poles[0], poles[P - 1]) };
+            levels[stage] = (levels[stage] - target).mul_add(pole, target);
         }
         levels[S - 1]
     }
@@ -86,9 +88,18 @@ struct Decays;
 
 impl<const N: usize> Design<N, N, N> for Decays {
     const MOVES: Moves = Moves::AfterEachSample;
+    const FIRST: First = First::Written;
 
-    fn new(_: &Cx) -> (Self, [f64; N]) {
-        (Self, [0.0; N])
+    /// In 3.13 the first input sample counts twice: as the unit starts, and in its first block.
+    fn new(cx: &Cx) -> (Self, [f64; N]) {
+        let first = cx.value(SIGNAL);
+        cx.output(0).set(0, if N == 1 { first } else { 0.0 });
+        (Self, [if cx.compat() >= Compat::V3_14 { 0.0 } else { math::zap(first.into()) }; N])
+    }
+
+    #[inline(always)]
+    fn feeds(from: usize, to: usize) -> bool {
+        from == to
     }
 
     fn coefficients(&self, times: [f32; N], timing: &Timing) -> [f64; N] {

@@ -7,13 +7,13 @@ inputs! {
         /// The signal.
         IN "in" = 0.0,
         /// The seconds between looks at it.
-        LAG_TIME "lagTime" = 0.1,
+        exact LAG_TIME "lagTime" = 0.1,
     }
     Timed {
         /// The signal.
-        IN "in" = 0.0,
+        exact IN "in" = 0.0,
         /// The seconds to reach each new value.
-        TIME "time" = 0.1,
+        exact TIME "time" = 0.1,
         /// The first value.
         START "start" = 0.0,
     }
@@ -37,9 +37,9 @@ ugens! {
     /// Looks at a signal now and then, and heads for it in a straight line.
     "Ramp"(Sampled) [ar, kr] -> 1 => |_| Form::plain::<Sampler>();
     /// Reaches each new value in a straight line.
-    "VarLag"(Timed) [ar, kr] -> 1 => |_| Form::plain::<Follower>();
+    "VarLag"(Timed) [ar, kr] -> 1 => |_| Form::plain::<Follower>().rests();
     /// Limits how quickly a signal moves.
-    "Slew"(Slew) [ar, kr] -> 1 => |_| Form::plain::<Limited>();
+    "Slew"(Slew) [ar, kr] -> 1 => |_| Form::plain::<Limited>().rests();
     /// The sum of the last so many samples.
     "RunningSum"(Summed) [ar, kr] -> 1 => |_| Form::plain::<Window>();
 }
@@ -57,31 +57,38 @@ impl Course {
         self.slope = (f64::from(target) - self.level) / f64::from(self.left);
     }
 
-    fn step(&mut self) -> f32 {
-        let level = self.level as f32;
-        (self.level, self.left) = (self.level + self.slope, self.left - 1);
-        level
+    /// Follows the line through as much of `output` as it lasts, and returns the number of samples.
+    #[inline(always)]
+    fn draw(&mut self, output: Samples) -> usize {
+        let Self { level, slope, left } = *self;
+        let count = (output.len() as i32).min(left.max(0));
+        output.write((0..count).map(|step| (level + slope * f64::from(step)) as f32));
+        self.level += slope * f64::from(count);
+        self.left -= count;
+        count as usize
     }
 }
 
 struct Sampler(Course);
 
+// It never rests: its count decides when it next looks at the signal.
 impl Plain for Sampler {
+    const SHORT: bool = true;
     const FIRST: First = First::Peek;
 
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self(Course { level: cx.value(Sampled::IN).into(), slope: 0.0, left: 1 }))
     }
 
+    #[inline(always)]
     fn run(&mut self, cx: &Cx) {
-        let signal = cx.input(Sampled::IN);
-        cx.produce(|at| {
-            let level = self.0.step();
+        let mut done = 0;
+        while done < cx.len() {
+            done += self.0.draw(cx.output(0).part(done..cx.len()));
             if self.0.left <= 0 {
-                self.0.head_for(cx, signal.at(at + 1), cx.value(Sampled::LAG_TIME));
+                self.0.head_for(cx, cx.input(Sampled::IN).at(done), cx.value(Sampled::LAG_TIME));
             }
-            level
-        });
+        }
     }
 }
 
@@ -92,6 +99,7 @@ struct Follower {
 }
 
 impl Plain for Follower {
+    const SHORT: bool = true;
     const FIRST: First = First::Peek;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -101,6 +109,7 @@ impl Plain for Follower {
         Ok(Self { course, target, seconds })
     }
 
+    #[inline(always)]
     fn run(&mut self, cx: &Cx) {
         let ([target, seconds], course) = (cx.values([Timed::IN, Timed::TIME]), &mut self.course);
         if target != self.target {
@@ -112,28 +121,40 @@ impl Plain for Follower {
         }
         (self.target, self.seconds) = (target, seconds);
         let settles = course.left > 0 || cx.len() == 1;
-        cx.produce(|_| match course.left {
-            1.. => course.step(),
-            _ if settles => std::mem::replace(&mut course.level, target.into()) as f32,
-            _ => course.level as f32,
-        });
+        let rest = cx.output(0).part(course.draw(cx.output(0))..cx.len());
+        if !rest.is_empty() {
+            let last = course.level;
+            course.level = if settles { target.into() } else { last };
+            rest.fill(course.level as f32);
+            rest.set(0, last as f32);
+            if course.level == last {
+                cx.rest();
+            }
+        }
     }
 }
 
 struct Limited(f64);
 
 impl Plain for Limited {
+    const SHORT: bool = true;
+
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self(cx.value(Slew::IN).into()))
     }
 
+    #[inline(always)]
     fn run(&mut self, cx: &Cx) {
         let [up, down] =
             cx.values([Slew::UP, Slew::DN]).map(|most| f64::from(most * cx.timing().sample_duration as f32));
-        cx.map([Slew::IN], |[target]| {
-            self.0 += math::clip(f64::from(target) - self.0, -down, up);
-            self.0 as f32
-        });
+        let mut level = self.0;
+        cx.output(0).write(cx.whole_block(Slew::IN).iter().map(|target| {
+            level = math::clip(target.into(), level - down, level + up);
+            level as f32
+        }));
+        if std::mem::replace(&mut self.0, level) == level {
+            cx.rest();
+        }
     }
 }
 
@@ -158,13 +179,21 @@ impl Plain for Window {
     }
 
     fn run(&mut self, cx: &Cx) {
-        cx.map([Summed::IN], |[sample]| {
-            let sum = self.sum - std::mem::replace(&mut self.samples[self.at], sample) + sample;
-            (self.sum, self.fresh_sum, self.at) = (sum, self.fresh_sum + sample, self.at + 1);
-            if self.at == self.samples.len() {
-                (self.at, self.sum) = (0, std::mem::take(&mut self.fresh_sum));
-            }
-            sum
-        });
+        let (signal, mut done) = (cx.whole_block(Summed::IN), 0);
+        while done < cx.len() {
+            let count = (cx.len() - done).min(self.samples.len() - self.at);
+            let (mut sum, mut fresh_sum, piece) = (self.sum, self.fresh_sum, done..done + count);
+            let pairs = signal.part(piece.clone()).iter().zip(&mut self.samples[self.at..]);
+            cx.output(0).part(piece).write(pairs.map(|(sample, oldest)| {
+                sum = sum - std::mem::replace(oldest, sample) + sample;
+                fresh_sum += sample;
+                sum
+            }));
+            done += count;
+            (self.at, self.sum, self.fresh_sum) = match self.at + count {
+                end if end == self.samples.len() => (0, fresh_sum, 0.0),
+                at => (at, sum, fresh_sum),
+            };
+        }
     }
 }

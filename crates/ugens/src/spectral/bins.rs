@@ -1,6 +1,7 @@
 //! Changes to one spectrum that keep nothing from frame to frame.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use linac_dsp::at_level;
 use linac_unit::prelude::*;
@@ -23,23 +24,23 @@ inputs! {
         /// The chain.
         BUFFER "buffer",
         /// How many bins to each side.
-        BINS "bins" = 0.0,
+        exact BINS "bins" = 0.0,
     }
     Stretch {
         /// The chain.
         BUFFER "buffer",
         /// The factor for each bin's place.
-        STRETCH "stretch" = 1.0,
+        exact STRETCH "stretch" = 1.0,
         /// The bins added to that.
-        SHIFT "shift" = 0.0,
+        exact SHIFT "shift" = 0.0,
     }
     Move {
         /// The chain.
         BUFFER "buffer",
         /// The factor for each bin's place.
-        STRETCH "stretch" = 1.0,
+        exact STRETCH "stretch" = 1.0,
         /// The bins added to that.
-        SHIFT "shift" = 0.0,
+        exact SHIFT "shift" = 0.0,
         /// 1 to share a bin between two places.
         INTERP "interp"? = 0.0,
     }
@@ -47,7 +48,7 @@ inputs! {
         /// The chain.
         BUFFER "buffer",
         /// The share of bins to clear: from the bottom if it is positive, and from the top if negative.
-        WIPE "wipe" = 0.0,
+        exact WIPE "wipe" = 0.0,
     }
     Warp {
         /// The chain.
@@ -61,84 +62,65 @@ inputs! {
         /// The chain.
         BUFFER "buffer",
         /// How many teeth.
-        NUM_TEETH "numTeeth" = 0.0,
+        exact NUM_TEETH "numTeeth" = 0.0,
         /// Where the first begins, from 0 to 1.
-        PHASE "phase" = 0.0,
+        exact PHASE "phase" = 0.0,
         /// The share of each that passes.
-        WIDTH "width" = 0.5,
+        exact WIDTH "width" = 0.5,
     }
 }
 
 ugens! {
     /// Keeps the bins above a magnitude.
-    "PV_MagAbove"(Limit) [kr] -> 1 => form;
+    "PV_MagAbove"(Limit) [kr] -> 1 => |_| form(|cx, frame| limit(cx, frame, |value, limit| if value.abs() < limit { 0.0 } else { value }));
     /// Keeps the bins below a magnitude.
-    "PV_MagBelow"(Limit) [kr] -> 1 => form;
+    "PV_MagBelow"(Limit) [kr] -> 1 => |_| form(|cx, frame| limit(cx, frame, |value, limit| if value.abs() > limit { 0.0 } else { value }));
     /// Limits the bins to a magnitude.
-    "PV_MagClip"(Limit) [kr] -> 1 => form;
+    "PV_MagClip"(Limit) [kr] -> 1 => |_| form(|cx, frame| {
+        limit(
+            cx,
+            frame,
+            |value, limit| if value.abs() > limit { limit * value.signum() } else { value },
+        )
+    });
     /// Keeps the bins that are above a magnitude and above their neighbours.
-    "PV_LocalMax"(Limit) [kr] -> 1 => form;
+    "PV_LocalMax"(Limit) [kr] -> 1 => |_| form(keep_peaks);
     /// Squares the magnitudes.
-    "PV_MagSquared"(Chain) [kr] -> 1 => form;
+    "PV_MagSquared"(Chain) [kr] -> 1 => |_| form(|cx, frame| limit(cx, frame, |value, _| value * value));
     /// Multiplies each bin by a random number.
-    "PV_MagNoise"(Chain) [kr] -> 1 => |shape| form(shape).draws();
+    "PV_MagNoise"(Chain) [kr] -> 1 => |_| form(roughen).draws();
     /// Averages each magnitude with its neighbours.
-    "PV_MagSmear"(Smear) [kr] -> 1 => form;
+    "PV_MagSmear"(Smear) [kr] -> 1 => |_| form(smear);
     /// Moves the magnitudes, and leaves the phases.
-    "PV_MagShift"(Stretch) [kr] -> 1 => form;
+    "PV_MagShift"(Stretch) [kr] -> 1 => |_| form(shift_magnitudes);
     /// Moves the bins.
-    "PV_BinShift"(Move) [kr] -> 1 => form;
+    "PV_BinShift"(Move) [kr] -> 1 => |_| form(shift_bins);
     /// Adds a quarter of a cycle to each phase.
-    "PV_PhaseShift90"(Chain) [kr] -> 1 => form;
+    "PV_PhaseShift90"(Chain) [kr] -> 1 => |_| form(|_, frame| turn(frame, |real, imaginary| [-imaginary, real]));
     /// Adds three quarters of a cycle to each phase.
-    "PV_PhaseShift270"(Chain) [kr] -> 1 => form;
+    "PV_PhaseShift270"(Chain) [kr] -> 1 => |_| form(|_, frame| turn(frame, |real, imaginary| [imaginary, -real]));
     /// Negates each phase.
-    "PV_Conj"(Chain) [kr] -> 1 => form;
+    "PV_Conj"(Chain) [kr] -> 1 => |_| form(|_, frame| turn(frame, |real, imaginary| [real, -imaginary]));
     /// Maps each bin `z` much as `(z - a) / (1 - z·conj(a))` does.
-    "PV_ConformalMap"(Warp) [kr] -> 1 => form;
+    "PV_ConformalMap"(Warp) [kr] -> 1 => |_| form(warp);
     /// Clears the bins on one side of a frequency.
-    "PV_BrickWall"(Wall) [kr] -> 1 => form;
+    "PV_BrickWall"(Wall) [kr] -> 1 => |_| form(|cx, frame| wipe(frame, Samples::default(), cx.value(Wall::WIPE)));
     /// Clears evenly spaced runs of bins.
-    "PV_RectComb"(Comb) [kr] -> 1 => form;
+    "PV_RectComb"(Comb) [kr] -> 1 => |_| form(|cx, frame| {
+        comb(frame, Samples::default(), cx.values([Comb::NUM_TEETH, Comb::PHASE, Comb::WIDTH]))
+    });
 }
 
-fn form(_: &Shape) -> Form {
-    chained(Form::plain::<Change>(), 1)
+fn form(work: fn(&Cx, Frame)) -> Form {
+    chained(Form::plain::<Change>().preparing(Arc::new(Change(work))), 1)
 }
 
+#[derive(Clone, Copy)]
 struct Change(fn(&Cx, Frame));
 
 impl Plain for Change {
     fn start(cx: &Cx) -> Started<Self> {
-        Ok(Self(match cx.name() {
-            "PV_MagAbove" => {
-                |cx, frame| limit(cx, frame, |value, limit| if value.abs() < limit { 0.0 } else { value })
-            }
-            "PV_MagBelow" => {
-                |cx, frame| limit(cx, frame, |value, limit| if value.abs() > limit { 0.0 } else { value })
-            }
-            "PV_MagClip" => |cx, frame| {
-                limit(
-                    cx,
-                    frame,
-                    |value, limit| if value.abs() > limit { limit * value.signum() } else { value },
-                )
-            },
-            "PV_MagSquared" => |cx, frame| limit(cx, frame, |value, _| value * value),
-            "PV_LocalMax" => keep_peaks,
-            "PV_MagNoise" => roughen,
-            "PV_MagSmear" => smear,
-            "PV_MagShift" => shift_magnitudes,
-            "PV_BinShift" => shift_bins,
-            "PV_PhaseShift90" => |_, frame| turn(frame, |real, imaginary| [-imaginary, real]),
-            "PV_PhaseShift270" => |_, frame| turn(frame, |real, imaginary| [imaginary, -real]),
-            "PV_Conj" => |_, frame| turn(frame, |real, imaginary| [real, -imaginary]),
-            "PV_ConformalMap" => warp,
-            "PV_BrickWall" => |cx, frame| wipe(frame, Samples::default(), cx.value(Wall::WIPE)),
-            _ => |cx, frame| {
-                comb(frame, Samples::default(), cx.values([Comb::NUM_TEETH, Comb::PHASE, Comb::WIDTH]))
-            },
-        }))
+        Ok(*crate::variant(cx))
     }
 
     fn run(&mut self, cx: &Cx) {

@@ -11,7 +11,7 @@ inputs! {
         /// The chain.
         BUFFER "buffer",
         /// The radians to add.
-        SHIFT "shift",
+        exact SHIFT "shift",
         /// 1 to add them again with each frame.
         INTEGRATE "integrate"? = 0.0,
     }
@@ -25,15 +25,15 @@ inputs! {
         /// The chain.
         BUFFER "buffer",
         /// A trigger that draws new phases; its value is also the share of bins that get them.
-        TRIG "trig" = 0.0,
+        exact TRIG "trig" = 0.0,
     }
     Thin {
         /// The chain.
         BUFFER "buffer",
         /// The share of bins to clear.
-        WIPE "wipe" = 0.0,
+        exact WIPE "wipe" = 0.0,
         /// A trigger that draws a new order.
-        TRIG "trig" = 0.0,
+        exact TRIG "trig" = 0.0,
     }
     Blend {
         /// The chain that is changed and passed on.
@@ -41,19 +41,19 @@ inputs! {
         /// The other chain.
         BUFFER_B "bufferB",
         /// The share of bins to take from the other.
-        WIPE "wipe" = 0.0,
+        exact WIPE "wipe" = 0.0,
         /// A trigger that draws a new order.
-        TRIG "trig" = 0.0,
+        exact TRIG "trig" = 0.0,
     }
     Scramble {
         /// The chain.
         BUFFER "buffer",
         /// The share of bins to replace.
-        WIPE "wipe" = 0.0,
+        exact WIPE "wipe" = 0.0,
         /// How far away their replacements may lie, as a share.
         WIDTH "width" = 0.2,
         /// A trigger that draws a new order.
-        TRIG "trig" = 0.0,
+        exact TRIG "trig" = 0.0,
     }
 }
 
@@ -74,7 +74,7 @@ ugens! {
 
 /// A chain's size is known only with its first frame, so these allocate then.
 fn remembering(form: Form, chains: usize) -> Form {
-    chained(form, chains).writes(Resource::Server)
+    chained(form, chains).allocates()
 }
 
 /// Something for each bin, which is made with the first frame and again after each trigger.

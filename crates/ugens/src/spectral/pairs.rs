@@ -1,6 +1,7 @@
 //! Making one spectrum of two.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use linac_unit::prelude::*;
 
@@ -33,7 +34,7 @@ inputs! {
         /// The other chain.
         BUFFER_B "bufferB",
         /// The share of bins to take from the other: from the bottom if it is positive, and from the top if negative.
-        WIPE "wipe" = 0.0,
+        exact WIPE "wipe" = 0.0,
     }
     Comb {
         /// The chain that is changed and passed on.
@@ -41,84 +42,68 @@ inputs! {
         /// The other chain.
         BUFFER_B "bufferB",
         /// How many teeth.
-        NUM_TEETH "numTeeth" = 0.0,
+        exact NUM_TEETH "numTeeth" = 0.0,
         /// Where the first begins, from 0 to 1.
-        PHASE "phase" = 0.0,
+        exact PHASE "phase" = 0.0,
         /// The share of each that is the first chain's.
-        WIDTH "width" = 0.5,
+        exact WIDTH "width" = 0.5,
     }
 }
 
 ugens! {
     /// The sum of two spectra.
-    "PV_Add"(Two) [kr] -> 1 => form;
+    "PV_Add"(Two) [kr] -> 1 => |_| form(|_, a, b| merge(a.complex(), b.complex(), |a, b| a + b, |[a, b], [c, d]| [a + c, b + d]));
     /// The product of two spectra.
-    "PV_Mul"(Two) [kr] -> 1 => form;
+    "PV_Mul"(Two) [kr] -> 1 => |_| form(|_, a, b| {
+        merge(a.complex(), b.complex(), |a, b| a * b, |[a, b], [c, d]| [a * c - b * d, a * d + b * c])
+    });
     /// The quotient of two spectra.
-    "PV_Div"(Two) [kr] -> 1 => form;
+    "PV_Div"(Two) [kr] -> 1 => |_| form(|_, a, b| {
+        merge(
+            a.complex(),
+            b.complex(),
+            |a, b| a / b,
+            |[a, b], [c, d]| [a * c + b * d, b * c - a * d].map(|part| part / (c * c + d * d)),
+        )
+    });
     /// Multiplies the magnitudes by another spectrum's.
-    "PV_MagMul"(Two) [kr] -> 1 => form;
+    "PV_MagMul"(Two) [kr] -> 1 => |_| form(|_, a, b| merge(a.polar(), b.polar(), |a, b| a * b, |[a, phase], [b, _]| [a * b, phase]));
     /// Divides the magnitudes by another spectrum's.
-    "PV_MagDiv"(Divide) [kr] -> 1 => form;
+    "PV_MagDiv"(Divide) [kr] -> 1 => |_| form(|cx, a, b| {
+        let divide = |a, b| a / math::max(b, cx.value(Divide::ZEROED));
+        merge(a.polar(), b.polar(), divide, |[a, phase], [b, _]| [divide(a, b), phase]);
+    });
     /// Takes the phases from another spectrum.
-    "PV_CopyPhase"(Two) [kr] -> 1 => form;
+    "PV_CopyPhase"(Two) [kr] -> 1 => |_| form(|_, a, b| {
+        merge(
+            a.polar(),
+            b.polar(),
+            |a, b| if (a > 0.0) == (b < 0.0) { -a } else { a },
+            |[a, _], [_, phase]| [a, phase],
+        )
+    });
     /// The stronger of each two bins.
-    "PV_Max"(Two) [kr] -> 1 => form;
+    "PV_Max"(Two) [kr] -> 1 => |_| form(|_, a, b| choose(a, b, |a, b| b > a));
     /// The weaker of each two bins.
-    "PV_Min"(Two) [kr] -> 1 => form;
+    "PV_Min"(Two) [kr] -> 1 => |_| form(|_, a, b| choose(a, b, |a, b| b < a));
     /// Takes the bins on one side of a frequency from another spectrum.
-    "PV_BinWipe"(Wipe) [kr] -> 1 => form;
+    "PV_BinWipe"(Wipe) [kr] -> 1 => |_| form(|cx, a, b| wipe(a, b.buffer.samples(), cx.value(Wipe::WIPE)));
     /// Takes evenly spaced runs of bins from another spectrum.
-    "PV_RectComb2"(Comb) [kr] -> 1 => form;
+    "PV_RectComb2"(Comb) [kr] -> 1 => |_| form(|cx, a, b| comb(a, b.buffer.samples(), cx.values([Comb::NUM_TEETH, Comb::PHASE, Comb::WIDTH])));
     /// Begins a new chain with a copy of each frame.
     "PV_Copy"(Copy) [kr] -> 1 => |_| chained(Form::plain::<Copier>(), 2).passes_on(Copy::BUFFER_B);
 }
 
-fn form(_: &Shape) -> Form {
-    chained(Form::plain::<Merge>(), 2)
+fn form(work: fn(&Cx, Frame, Frame)) -> Form {
+    chained(Form::plain::<Merge>().preparing(Arc::new(Merge(work))), 2)
 }
 
+#[derive(Clone, Copy)]
 struct Merge(fn(&Cx, Frame, Frame));
 
 impl Plain for Merge {
     fn start(cx: &Cx) -> Started<Self> {
-        Ok(Self(match cx.name() {
-            "PV_Add" => {
-                |_, a, b| merge(a.complex(), b.complex(), |a, b| a + b, |[a, b], [c, d]| [a + c, b + d])
-            }
-            "PV_Mul" => |_, a, b| {
-                merge(a.complex(), b.complex(), |a, b| a * b, |[a, b], [c, d]| [a * c - b * d, a * d + b * c])
-            },
-            "PV_Div" => |_, a, b| {
-                merge(
-                    a.complex(),
-                    b.complex(),
-                    |a, b| a / b,
-                    |[a, b], [c, d]| [a * c + b * d, b * c - a * d].map(|part| part / (c * c + d * d)),
-                )
-            },
-            "PV_MagMul" => {
-                |_, a, b| merge(a.polar(), b.polar(), |a, b| a * b, |[a, phase], [b, _]| [a * b, phase])
-            }
-            "PV_MagDiv" => |cx, a, b| {
-                let divide = |a, b| a / math::max(b, cx.value(Divide::ZEROED));
-                merge(a.polar(), b.polar(), divide, |[a, phase], [b, _]| [divide(a, b), phase]);
-            },
-            "PV_CopyPhase" => |_, a, b| {
-                merge(
-                    a.polar(),
-                    b.polar(),
-                    |a, b| if (a > 0.0) == (b < 0.0) { -a } else { a },
-                    |[a, _], [_, phase]| [a, phase],
-                )
-            },
-            "PV_Max" => |_, a, b| choose(a, b, |a, b| b > a),
-            "PV_Min" => |_, a, b| choose(a, b, |a, b| b < a),
-            "PV_BinWipe" => |cx, a, b| wipe(a, b.buffer.samples(), cx.value(Wipe::WIPE)),
-            _ => {
-                |cx, a, b| comb(a, b.buffer.samples(), cx.values([Comb::NUM_TEETH, Comb::PHASE, Comb::WIDTH]))
-            }
-        }))
+        Ok(*crate::variant(cx))
     }
 
     fn run(&mut self, cx: &Cx) {

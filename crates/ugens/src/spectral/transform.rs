@@ -42,11 +42,19 @@ inputs! {
 
 ugens! {
     /// Begins a chain: the buffer's number in each block with a new spectrum, and otherwise -1.
-    "FFT"(Forward) [kr] -> 1 => |_| chained(transforming(Form::plain::<Analyser>()), 1);
+    "FFT"(Forward) [kr] -> 1 => |shape| beginning(shape, transforming(Form::plain::<Analyser>()));
     /// Ends a chain, and adds its frames up to a signal.
     "IFFT"(Inverse) [ar, kr] -> 1 => |_| transforming(Form::plain::<Resynthesiser>()).writes(Resource::Buffer(Inverse::BUFFER)).takes_chains();
     /// Begins a chain with whatever its buffer holds.
-    "FFTTrigger"(Pulse) [kr] -> 1 => |_| chained(Form::plain::<Metronome>(), 1);
+    "FFTTrigger"(Pulse) [kr] -> 1 => |shape| beginning(shape, Form::plain::<Metronome>());
+}
+
+/// A chain keeps the buffer that it began with, so an input that can move on no longer names it.
+fn beginning(shape: &Shape, form: Form) -> Form {
+    match shape.rate_of(Forward::BUFFER) {
+        Rate::Scalar => chained(form, 1),
+        _ => form.writes(Resource::AnyBuffer),
+    }
 }
 
 fn transforming(form: Form) -> Form {

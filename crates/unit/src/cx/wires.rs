@@ -102,8 +102,27 @@ impl<'a> Cx<'a> {
     /// output takes over the wire of the first audio input that nothing reads later, so this is then the output's.
     #[inline]
     pub fn value_after_writing(&self, input: usize) -> f32 {
-        let is_overwritten = self.rate() == Rate::Audio && self.site.overwritten == Some(input);
-        if is_overwritten { self.output(0).get(0) } else { self.value(input) }
+        if self.overwritten_input() == Some(input) { self.output(0).get(0) } else { self.value(input) }
+    }
+
+    /// The input whose wire scsynth reuses for the first output: see [`value_after_writing`](Self::value_after_writing).
+    #[doc(hidden)]
+    #[inline]
+    pub fn overwritten_input(&self) -> Option<usize> {
+        self.site.overwritten.filter(|_| self.rate() == Rate::Audio)
+    }
+
+    /// An input as [`len`](Self::len) samples. A single value for a whole block is repeated in the first output, so read each
+    /// sample before writing it.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn whole_block(&self, input: usize) -> Samples<'a> {
+        if let Some(samples) = self.input(input).samples().run(0, self.len) {
+            return samples;
+        }
+        std::hint::cold_path();
+        self.output(0).fill(self.value(input));
+        self.output(0)
     }
 
     /// The first samples of several inputs.

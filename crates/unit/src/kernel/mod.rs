@@ -1,6 +1,6 @@
 //! The four kinds of unit, and the code that drives each.
 
-mod crowd;
+mod lane_group;
 mod lanewise;
 mod rows;
 mod units;
@@ -8,7 +8,7 @@ mod units;
 use std::any::TypeId;
 use std::marker::PhantomData;
 
-pub use crowd::LaneGroup;
+pub use lane_group::{LaneBatch, LaneGroup};
 pub use lanewise::Lanewise;
 use linac_dsp::{Lanes, Pick, Scalar, SimdLevel};
 pub use units::Units;
@@ -62,6 +62,9 @@ macro_rules! life_cycle {
         /// The same under SuperCollider 3.14, in which many UGens no longer move on as they start.
         #[doc(hidden)]
         const FIRST_IN_3_14: First = Self::FIRST;
+        /// Whether its vectors round in a way of their own, so that it runs in scalar code where it needs exactness.
+        #[doc(hidden)]
+        const ROUNDS: bool = false;
         /// What it does when its synth is removed. Only its own state may be read then, not its inputs.
         const FINISH: Option<fn(&mut Self, &Cx)> = None;
 
@@ -179,62 +182,47 @@ pub trait Vector: Sized + 'static {
     }
 }
 
-/// A crowd whose units are all in a state that allows a quicker way, with a rounding of its own.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Flock {
-    /// They could also [run apart](Recursive::run_apart), and do if they are few.
-    Resting,
-    /// Their parameters move.
-    Moving,
-}
-
 /// A unit in which each sample waits for the last, so that speed comes from running many side by side.
 pub trait Recursive: Sized + 'static {
     life_cycle!(Advance);
-    /// Whether it has a [`conclude`](Self::conclude).
-    const CONCLUDES: bool = false;
-    /// Whether it computes in doubles. Without AVX-512, sixteen of those overflow the registers, so its crowds
+    /// Whether it computes in doubles. Without AVX-512, sixteen of those overflow the registers, so its groups
     /// then have eight units.
     const DOUBLES: bool = false;
-    /// Whether any of its units ever [flock](Self::prepare_to_flock).
-    const FLOCKS: bool = false;
-    /// The input whose samples its crowds [process](LaneGroup::process).
+    /// The input whose samples its groups [process](LaneGroup::process).
     const SIGNAL: usize = 0;
 
     /// Gets one unit ready for a block, as by turning changed parameters into coefficients.
     #[inline(always)]
     fn prepare(&mut self, _cx: &Cx) {}
 
-    /// Computes a block of [`USUAL_BLOCK`] with vectors along time, if the unit is in a state for that, and returns
-    /// whether it has. If not, it joins a crowd. Mark it `#[inline(always)]`.
+    /// Computes a block for a prepared unit in each lane. Mark it, and the methods below, `#[inline(always)]`.
+    fn run<L: Lanes>(group: &mut LaneGroup<Self, L>);
+
+    /// Computes a block for one prepared unit that has too little company. It may use vectors along time.
     #[inline(always)]
-    fn run_apart<L: Lanes>(&mut self, _cx: &Cx) -> bool {
-        false
+    fn run_alone<L: Lanes>(&mut self, cx: &Cx) {
+        LaneGroup::<Self, L::Single>::run_one(self, cx);
     }
 
-    /// As [`prepare`](Self::prepare) with company, in a block of [`USUAL_BLOCK`]. Returns the flock that it joins, if any.
+    /// Prepares and runs many units, where `L` has many lanes. Override it to sort them into several kinds of group.
     #[inline(always)]
-    fn prepare_to_flock<L: Lanes>(&mut self, cx: &Cx) -> Option<Flock> {
-        self.prepare(cx);
-        None
+    fn run_batch<L: Lanes>(batch: LaneBatch<Self, L>) {
+        batch.sort::<1>(
+            #[inline(always)]
+            |unit, cx, _| {
+                unit.prepare(cx);
+                Some(0)
+            },
+            #[inline(always)]
+            |_, group| group.run(),
+        );
     }
-
-    /// Computes a block for a flock. Mark it `#[inline(always)]`.
-    #[inline(always)]
-    fn run_flock<L: Lanes>(_kind: Flock, _flock: &mut LaneGroup<Self, L>) {}
-
-    /// Computes a block for a unit in each lane, to the same bits with any number of lanes. Mark it `#[inline(always)]`.
-    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>);
-
-    /// Completes one unit's block, after [`run`](Self::run). Mark it `#[inline(always)]`.
-    #[inline(always)]
-    fn conclude<L: Lanes>(&mut self, _cx: &Cx) {}
 
     #[doc(hidden)]
     fn drive<L: Lanes>(batch: &Batch) {
         L::enter(
             #[inline(always)]
-            || LaneGroup::<Self, L>::run_all(batch),
+            || LaneBatch::<Self, L>::run(batch),
         );
     }
 }
@@ -365,12 +353,18 @@ fn all_have(sites: &[Site], wiring: Wiring) -> bool {
     sites.iter().all(|site| site.wiring == wiring.as_exact_as(site.wiring))
 }
 
+/// The level for units that may [round](Vector::ROUNDS).
+fn level_for(rounds: bool, level: SimdLevel, sites: &[Site]) -> SimdLevel {
+    if rounds && sites.iter().any(|site| site.wiring.needs_exactness()) { SimdLevel::SCALAR } else { level }
+}
+
 fn drive_plain<U: Plain>(_: SimdLevel, sites: &[Site], _: usize) -> fn(&Batch) {
     if const { U::SHORT } && all_have(sites, Wiring::CONTROL) { U::drive::<true> } else { U::drive::<false> }
 }
 
 fn drive_vector<U: Vector>(level: SimdLevel, sites: &[Site], len: usize) -> fn(&Batch) {
     const { assert!(U::USUAL.len() <= 3) };
+    let level = level_for(U::ROUNDS, level, sites);
     if const { !U::USUAL.is_empty() } && all_have(sites, Wiring::CONTROL) {
         return U::drive::<Scalar, 0>;
     }
@@ -405,7 +399,7 @@ impl Kernel {
     pub(crate) fn recursive<U: Recursive>() -> Self {
         Self {
             crowds: true,
-            ..kernel!(U: Recursive, U::drive::<Scalar>, |level, _, _| level.pick::<Across<U>>())
+            ..kernel!(U: Recursive, U::drive::<Scalar>, |level, sites, _| level_for(U::ROUNDS, level, sites).pick::<Across<U>>())
         }
     }
 

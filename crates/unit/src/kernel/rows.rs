@@ -1,30 +1,30 @@
-//! Turning the wires of a crowd into a vector for each sample, and back.
+//! Transposing the wires of a lane group into a vector for each sample, and back.
 
 use linac_dsp::{F32, Lanes, MAX_LANES, array_of};
 
-/// Where an input or an output of each unit lies. Lanes beyond the crowd's seats repeat those.
+/// Where an input or an output of each unit lies. Lanes beyond the group's width repeat those.
 ///
 /// Each unsafe method needs the same: the wires are alive, and have the samples that it reads or writes.
 #[derive(Clone, Copy)]
 pub struct Rows {
     firsts: [*mut f32; MAX_LANES],
-    /// Whether all are the same, as in a bank of filters.
+    /// Whether all units have the same wire, as in a bank of filters.
     is_shared: bool,
 }
 
 impl Rows {
     #[inline(always)]
-    pub fn new(seats: usize, wire: impl Fn(usize) -> *mut f32) -> Self {
+    pub fn new(width: usize, wire: impl Fn(usize) -> *mut f32) -> Self {
         let mut firsts = [std::ptr::null_mut(); MAX_LANES];
-        for (lane, first) in firsts.iter_mut().enumerate().take(seats) {
+        for (lane, first) in firsts.iter_mut().enumerate().take(width) {
             *first = wire(lane);
         }
-        Self { firsts, is_shared: firsts[..seats].iter().all(|&first| first == firsts[0]) }
+        Self { firsts, is_shared: firsts[..width].iter().all(|&first| first == firsts[0]) }
     }
 
     #[inline(always)]
-    pub unsafe fn read_four<L: Lanes>(&self, start: usize, seats: usize) -> [F32<L>; 4] {
-        // SAFETY: by the caller's promise.
+    pub unsafe fn read_four<L: Lanes>(&self, start: usize, width: usize) -> [F32<L>; 4] {
+        // SAFETY: the group's wires are alive and have these four samples, as the caller promises.
         unsafe {
             if self.is_shared {
                 return array_of(
@@ -32,17 +32,17 @@ impl Rows {
                     |at| F32::splat(*self.firsts[0].add(start + at)),
                 );
             }
-            F32::load_fours(|lane| self.firsts[lane % seats].add(start))
+            F32::load_fours(|lane| self.firsts[lane % width].add(start))
         }
     }
 
     #[inline(always)]
-    pub unsafe fn write_four<L: Lanes>(&self, start: usize, seats: usize, four: [F32<L>; 4]) {
+    pub unsafe fn write_four<L: Lanes>(&self, start: usize, width: usize, four: [F32<L>; 4]) {
         let four = array_of(
             #[inline(always)]
-            |at| if seats < MAX_LANES { four[at].first_half_twice() } else { four[at] },
+            |at| if width < MAX_LANES { four[at].first_half_twice() } else { four[at] },
         );
-        // SAFETY: by the caller's promise.
-        unsafe { F32::store_fours(|lane| self.firsts[lane % seats].add(start), four) }
+        // SAFETY: the group's wires are alive and have these four samples, as the caller promises.
+        unsafe { F32::store_fours(|lane| self.firsts[lane % width].add(start), four) }
     }
 }

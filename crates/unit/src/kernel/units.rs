@@ -39,7 +39,7 @@ impl<'a, U> Units<'a, U> {
         );
     }
 
-    /// As [`run_any`](Self::run_any) for a part of a crowd. It is compiled again for a filter's usual wiring.
+    /// As [`run_any`](Self::run_any) for one part of a batch. It is compiled again for a filter's usual wiring.
     #[inline(always)]
     pub(super) fn run_filters(batch: &Batch<'a>, part: Part<'a>, mut run: impl FnMut(Self)) {
         batch.each_site(

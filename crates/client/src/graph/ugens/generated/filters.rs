@@ -144,14 +144,14 @@ ugen! {
 }
 
 ugen! {
-    /// Delays a signal by one sample.
+    /// Delays a signal by one sample. A second input, as SuperCollider 3.14 gives it, is the sample before the first.
     Delay1: ar|kr, (input) -> Fixed(1);
     /// The signal.
     input: Audio = 0.0,
 }
 
 ugen! {
-    /// Delays a signal by two samples.
+    /// Delays a signal by two samples. Two more inputs, as 3.14 gives them, are the samples before the first.
     Delay2: ar|kr, (input) -> Fixed(1);
     /// The signal.
     input: Audio = 0.0,

@@ -1,21 +1,22 @@
-//! Biquads whose coefficients rest, with one in each lane. Where permutations are slow, that beats [leaps](super::leaps).
+//! Biquads of fixed coefficients, one in each lane, in single precision. Where permutations are slow, that beats a
+//! [`Scan`].
 //!
-//! The state is that of leaps, and goes two samples at a time in single precision. The pole is then a little off, which
-//! would add up in a long ring, so each block ends with what it has missed.
+//! The state is the scan's, and moves on by two samples in each step. Rounding detunes the pole a little, which would
+//! add up in a long ring, so each block ends by adding the difference from the true pole.
 
 use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
 
-use super::leaps::Leaps;
+use super::time_parallel::Scan;
 
-/// If a stride moves a constant state by less than this share, its rounding could be heard.
+/// If a step moves a constant state by less than this share, its rounding could be heard.
 const LEAST_TURN: f64 = 0.01;
-/// So it could if a stride takes less than this share from a ring.
+/// Rounding could also be heard if a step takes less than this share from a ring.
 const LEAST_DECAY: f64 = 5e-5;
 
-/// Sets `row` from the coefficients that `leaps` has been tuned to, and returns whether those suit.
+/// Sets `row` from the coefficients that `scan` has been tuned to, and returns whether those suit.
 #[inline(never)]
-pub fn tune(row: &mut [f32; MAX_LANES], &[_, b1, b2, ..]: &[f64; 6], leaps: &Leaps) -> bool {
+pub fn tune(row: &mut [f32; MAX_LANES], &[_, b1, b2, ..]: &[f64; 6], scan: &Scan) -> bool {
     let square = 0.25 * b1 * b1 + b2;
     let (a, b) = (0.25 * b1 * b1 + square, b1);
     let turn = match square > 0.0 {
@@ -28,9 +29,9 @@ pub fn tune(row: &mut [f32; MAX_LANES], &[_, b1, b2, ..]: &[f64; 6], leaps: &Lea
         let [a, b, twist] = power;
         power = [a * a + b * twist, 2.0 * a * b, 2.0 * a * twist];
     }
-    let missed: [_; 3] = array_of(|part| (leaps.whole[part] - power[part]) as f32);
-    let (echoes, pushes) = (leaps.echoes[..2].as_flattened(), leaps.pushes[2..].as_flattened());
-    let weights = [&pole[..], &missed, &leaps.response[..2], echoes, pushes];
+    let missed: [_; 3] = array_of(|part| (scan.whole[part] - power[part]) as f32);
+    let (outputs, inputs) = (scan.outputs[..2].as_flattened(), scan.inputs[2..].as_flattened());
+    let weights = [&pole[..], &missed, &scan.response[..2], outputs, inputs];
     row.iter_mut().zip(weights.into_iter().flatten()).for_each(|(place, weight)| *place = *weight);
     turn >= LEAST_TURN && 1.0 - b2.abs() >= LEAST_DECAY
 }
@@ -38,29 +39,29 @@ pub fn tune(row: &mut [f32; MAX_LANES], &[_, b1, b2, ..]: &[f64; 6], leaps: &Lea
 /// Filters a block, and returns the state after it.
 #[inline(always)]
 pub fn run<U: Recursive, L: Lanes>(
-    flock: &mut LaneGroup<U, L>,
+    group: &mut LaneGroup<U, L>,
     row: [F32<L>; MAX_LANES],
     state: [F64<L>; 2],
 ) -> [F64<L>; 2] {
     let [a, b, twist, missed_a, missed_b, missed_twist, now, later, rest @ ..] = row;
-    let (echoes, pushes) = (&rest[..4], &rest[4..]);
+    let (outputs, inputs) = (&rest[..4], &rest[4..]);
     let (mut u, mut v) = (state[0].narrow(), state[1].narrow());
     let missed = [u.mul_add(missed_a, v * missed_twist), v.mul_add(missed_a, u * missed_b)];
-    flock.process_fours(
+    group.process_fours(
         #[inline(always)]
         |samples| {
-            let mut outputs = [[u]; 4];
+            let mut four = [[u]; 4];
             for at in [0, 2] {
                 let (first, second) = (samples[at], samples[at + 1]);
-                outputs[at] = [u.mul_add(echoes[0], v.mul_add(echoes[1], first * now))];
+                four[at] = [u.mul_add(outputs[0], v.mul_add(outputs[1], first * now))];
                 let fresh = first.mul_add(later, second * now);
-                outputs[at + 1] = [u.mul_add(echoes[2], v.mul_add(echoes[3], fresh))];
+                four[at + 1] = [u.mul_add(outputs[2], v.mul_add(outputs[3], fresh))];
                 (u, v) = (
-                    u.mul_add(a, v.mul_add(twist, first.mul_add(pushes[0], second * pushes[2]))),
-                    u.mul_add(b, v.mul_add(a, first.mul_add(pushes[1], second * pushes[3]))),
+                    u.mul_add(a, v.mul_add(twist, first.mul_add(inputs[0], second * inputs[2]))),
+                    u.mul_add(b, v.mul_add(a, first.mul_add(inputs[1], second * inputs[3]))),
                 );
             }
-            outputs
+            four
         },
     );
     let (u, v) = (u + missed[0], v + missed[1]);

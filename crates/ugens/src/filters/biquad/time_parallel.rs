@@ -1,10 +1,10 @@
-//! A biquad whose coefficients rest, with vectors along time.
+//! Time-parallel filtering: one biquad of fixed coefficients, by a prefix scan over the lanes.
 //!
 //! Its state is a number `u + vN`, where `N² = b1²/4 + b2`. A sample adds to `u`, and then multiplies the number by the
 //! pole `b1/2 + N`. For a resonance that is a complex number, but the same arithmetic serves real and double poles.
 //!
-//! Each lane takes four samples, and a scan with powers of the pole hands the state from lane to lane. Single precision
-//! is enough for that, because the state goes from block to block in double precision, and no error adds up.
+//! Each lane takes four samples, and the scan with powers of the pole hands the state from lane to lane. Single precision
+//! is enough for that, because the state goes from block to block in double precision.
 
 use linac_unit::prelude::*;
 
@@ -12,21 +12,23 @@ use linac_unit::prelude::*;
 const RUN: usize = 4;
 /// Below this size of `b2`, the zeros are a small difference of large numbers.
 const LEAST_B2: f64 = 0.05;
-/// So they are if one real pole lasts this many times as long as the other.
+/// A periodic input repeats its rounding errors, which would add up in a ring that loses less than this share a sample.
+const LEAST_DECAY: f64 = 2e-5;
+/// The zeros also cancel if one real pole lasts this many times as long as the other.
 const MOST_SPREAD: f64 = 200.0;
 
-/// What follows from the coefficients. A pair of numbers is a `u` and a `v`.
+/// The weights that follow from the coefficients. Each pair of numbers is a `u` and a `v`.
 #[derive(Default)]
 #[repr(C, align(64))]
-pub struct Leaps {
+pub struct Scan {
     /// The pole to the power of each lane's first sample.
     powers: [[f32; MAX_LANES]; 2],
-    /// `N²` times the `v` of lanes 1, 2, 4 and 8 of those.
+    /// `N²` times the `v` of the powers in lanes 1, 2, 4 and 8.
     twists: [f32; 4],
     /// What each sample of a lane leaves in the state at its end.
-    pub pushes: [[f32; 2]; RUN],
-    /// What the state at its start adds to each sample.
-    pub echoes: [[f32; 2]; RUN],
+    pub inputs: [[f32; 2]; RUN],
+    /// What the state at the start of a lane adds to each of its outputs.
+    pub outputs: [[f32; 2]; RUN],
     /// The response to an impulse.
     pub response: [f32; RUN],
     /// The pole to the power of a block, and `N²` times its `v`.
@@ -39,14 +41,15 @@ fn times([a, b]: [f64; 2], [u, v]: [f64; 2], square: f64) -> [f64; 2] {
     [a * u + square * b * v, b * u + a * v]
 }
 
-impl Leaps {
+impl Scan {
     /// Takes new coefficients, and returns whether it can run with them. If so, it turns `state` from the last two
-    /// outputs of the poles into its own.
+    /// outputs of the poles into `u` and `v`.
     #[inline(never)]
     pub fn tune(&mut self, &[gain, b1, b2, a0, a1, a2]: &[f64; 6], state: &mut [f64; 2]) -> bool {
         let (half, square) = (0.5 * b1, 0.25 * b1 * b1 + b2);
         let apart = square.max(0.0).sqrt();
-        let suits = (LEAST_B2..1.0).contains(&b2.abs()) && (1.0 - half.abs() - apart) * MOST_SPREAD > apart;
+        let suits = (LEAST_B2..1.0 - LEAST_DECAY).contains(&b2.abs())
+            && (1.0 - half.abs() - apart) * MOST_SPREAD > apart;
         if !suits {
             return false;
         }
@@ -55,11 +58,11 @@ impl Leaps {
         let mut power = [1.0, 0.0];
         for at in 0..RUN {
             let [u, v] = power;
-            let echo = [reading[0] * u + reading[1] * v, reading[0] * square * v + reading[1] * u];
-            self.echoes[at] = echo.map(|weight| weight as f32);
-            self.response[at] = (gain * if at == 0 { a0 } else { echo[0] }) as f32;
+            let output = [reading[0] * u + reading[1] * v, reading[0] * square * v + reading[1] * u];
+            self.outputs[at] = output.map(|weight| weight as f32);
+            self.response[at] = (gain * if at == 0 { a0 } else { output[0] }) as f32;
             power = times(power, [half, 1.0], square);
-            self.pushes[RUN - 1 - at] = power.map(|part| (gain * part) as f32);
+            self.inputs[RUN - 1 - at] = power.map(|part| (gain * part) as f32);
         }
         let mut powers = [[1.0, 0.0]; MAX_LANES];
         for bit in 0..self.twists.len() {
@@ -72,7 +75,7 @@ impl Leaps {
         true
     }
 
-    /// Turns its own state back into the last two outputs of the poles.
+    /// Turns `u` and `v` back into the last two outputs of the poles.
     pub fn restore(&[_, b1, b2, ..]: &[f64; 6], state: &mut [f64; 2]) {
         *state = [state[1], (state[0] - 0.5 * b1 * state[1]) / b2];
     }
@@ -83,8 +86,8 @@ impl Leaps {
         let mut ends: [F32<L>; 2] = array_of(
             #[inline(always)]
             |part| {
-                let early = samples[0].mul_add(self.pushes[0][part], samples[1] * self.pushes[1][part]);
-                samples[3].mul_add(self.pushes[3][part], samples[2].mul_add(self.pushes[2][part], early))
+                let early = samples[0].mul_add(self.inputs[0][part], samples[1] * self.inputs[1][part]);
+                samples[3].mul_add(self.inputs[3][part], samples[2].mul_add(self.inputs[2][part], early))
             },
         );
         ends = self.carry::<L, 1>(ends);
@@ -119,7 +122,7 @@ impl Leaps {
                         sum = samples[at - back].mul_add(self.response[back], sum);
                     }
                 }
-                starts[1].mul_add(self.echoes[at][1], starts[0].mul_add(self.echoes[at][0], sum))
+                starts[1].mul_add(self.outputs[at][1], starts[0].mul_add(self.outputs[at][0], sum))
             },
         )
     }

@@ -1,8 +1,8 @@
-//! Biquads whose coefficients move, with one in each lane, in single precision.
+//! Biquads of ramping coefficients, one in each lane, in single precision.
 //!
 //! At low frequencies the feedbacks are nearly 2 and -1, and the last two outputs of the poles nearly equal, so singles
-//! would lose what tells them apart. Here the state is the last output and its rise, and the weights are those of the
-//! same sums in these terms.
+//! would lose what tells them apart. So this is a delta form: the state is the level `w[n]` and its rise
+//! `w[n] - w[n-1]`, and the coefficients are turned into weights for those.
 
 use std::f32::consts::SQRT_2;
 
@@ -20,9 +20,9 @@ const PER_TRIPLE: f32 = 1.0 / (USUAL_BLOCK / 3) as f32;
 
 /// Rounding could be heard if a sample took less than this share from a rise, or from a level.
 const LEAST_DECAY: f32 = 0.003;
-/// So it could in a sharper resonance than this.
+/// The sharpest resonance in which rounding is not heard.
 const MOST_Q: f32 = 50.0;
-/// So it could if the poles' response at half the sample rate were one over less than this.
+/// One over the most gain that the poles may have at half the sample rate.
 const LEAST_CLEARANCE: f32 = 0.1;
 
 type Weights = [f32; WEIGHTS];
@@ -68,17 +68,6 @@ pub enum Sweep {
 }
 
 impl Sweep {
-    pub fn of(ugen: &str) -> Option<Self> {
-        Some(match ugen {
-            "LPF" => Self::Low,
-            "HPF" => Self::High,
-            "RLPF" => Self::ResonantLow,
-            "RHPF" => Self::ResonantHigh,
-            "BPF" => Self::Band,
-            _ => return None,
-        })
-    }
-
     /// As [`tune`], going on from where the last block has ended.
     #[inline(always)]
     pub fn tune<L: Lanes>(
@@ -113,8 +102,8 @@ impl Sweep {
 
 /// Filters a block, and returns the last two outputs of the poles.
 #[inline(always)]
-pub fn run<U: Recursive, L: Lanes>(flock: &mut LaneGroup<U, L>, row: [F32<L>; MAX_LANES]) -> [F64<L>; 2] {
-    let mut glide = Glide {
+pub fn run<U: Recursive, L: Lanes>(group: &mut LaneGroup<U, L>, row: [F32<L>; MAX_LANES]) -> [F64<L>; 2] {
+    let mut ramping = Ramping {
         weights: array_of(|at| row[at]),
         slopes: array_of(
             #[inline(always)]
@@ -124,32 +113,32 @@ pub fn run<U: Recursive, L: Lanes>(flock: &mut LaneGroup<U, L>, row: [F32<L>; MA
         rise: row[WEIGHTS + 1],
     };
     let mut four = 0;
-    flock.process_fours(
+    group.process_fours(
         #[inline(always)]
         |samples| {
             four += 1;
             match four {
-                1 => glide.run_four::<0b0100>(samples),
-                2 => glide.run_four::<0b0010>(samples),
+                1 => ramping.run_four::<0b0100>(samples),
+                2 => ramping.run_four::<0b0010>(samples),
                 _ => {
                     four = 0;
-                    glide.run_four::<0b1001>(samples)
+                    ramping.run_four::<0b1001>(samples)
                 }
             }
         },
     );
-    let last = glide.level.widen();
-    [last.zap(), (last - glide.rise.widen()).zap()]
+    let last = ramping.level.widen();
+    [last.zap(), (last - ramping.rise.widen()).zap()]
 }
 
-struct Glide<L: Lanes> {
+struct Ramping<L: Lanes> {
     weights: [F32<L>; WEIGHTS],
     slopes: [F32<L>; WEIGHTS],
     level: F32<L>,
     rise: F32<L>,
 }
 
-impl<L: Lanes> Glide<L> {
+impl<L: Lanes> Ramping<L> {
     /// `MOVES` has a bit for each sample that ends a triple.
     #[inline(always)]
     fn run_four<const MOVES: u8>(&mut self, [a, b, c, d]: [F32<L>; 4]) -> [[F32<L>; 1]; 4] {
