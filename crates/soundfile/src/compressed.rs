@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::Path;
 
+use symphonia::core::codecs::audio::well_known::CODEC_ID_VORBIS;
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, TrackType};
 use symphonia::core::io::MediaSourceStream;
 use symphonia::core::packet::Packet;
-use symphonia::core::units::Timestamp;
+use symphonia::core::units::{Duration, Timestamp};
 
 use crate::Cause;
 use crate::reader::{Opened, Shape, Source};
@@ -26,6 +27,8 @@ struct Stream {
     track: u32,
     shape: Shape,
     is_flac: bool,
+    /// The frame at which the stated length, and the encoder's padding after it, ends.
+    padded_end: u64,
     /// The frame after the last packet that was taken.
     end: u64,
     /// The samples of that packet, of which `used` have been handed out.
@@ -71,16 +74,36 @@ impl Stream {
             frames: track.num_frames.unwrap_or(0),
         }
         .check()?;
+        // symphonia reorders these channels, and decodes some such files wrongly.
+        if codec.codec == CODEC_ID_VORBIS && shape.channels > 2 {
+            return Err(Cause::needs_libsndfile(format_args!("Ogg Vorbis of {} channels", shape.channels)));
+        }
+        let padded_end = shape.frames + u64::from(track.padding.unwrap_or(0));
         let (track, is_flac) = (track.id, packets.format_info().short_name == "flac");
-        Ok(Self { file, packets, decoder, track, shape, is_flac, end: 0, decoded: Vec::new(), used: 0 })
+        Ok(Self {
+            file,
+            packets,
+            decoder,
+            track,
+            shape,
+            is_flac,
+            padded_end,
+            end: 0,
+            decoded: Vec::new(),
+            used: 0,
+        })
     }
 
     /// The track's next packet. Damage ends the file, so that the part before it can be used.
     fn next_packet(&mut self) -> Option<Packet> {
         let mut packet = std::iter::from_fn(|| self.packets.next_packet().ok().flatten())
             .find(|packet| packet.track_id == self.track)?;
-        // symphonia's MPEG packets, unlike its others, count the frames that the decoder will trim.
         if self.packets.format_info().short_name.starts_with("mp") {
+            // The stated length is a guess without a Xing header, and only the first part's if files were joined.
+            if packet.pts.get() >= self.padded_end as i64 {
+                packet.trim_end = Duration::ZERO;
+            }
+            // symphonia's MPEG packets, unlike its others, count the frames that the decoder will trim.
             packet.dur = packet.dur.saturating_sub(packet.trim_start).saturating_sub(packet.trim_end);
         }
         self.end += packet.dur.get();

@@ -1,5 +1,6 @@
 //! Making a file without harming the one that it replaces.
 
+use std::ffi::OsString;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -16,6 +17,13 @@ fn hidden_beside(target: &Path) -> PathBuf {
     static COUNT: AtomicU32 = AtomicU32::new(0);
     let number = COUNT.fetch_add(1, Ordering::Relaxed);
     target.with_file_name(format!(".linac-{}-{number}.part", std::process::id()))
+}
+
+/// Where libsndfile keeps the resource fork, which is the header of a Sound Designer II file, on systems without forks.
+fn fork_of(path: &Path) -> PathBuf {
+    let mut name = OsString::from("._");
+    name.push(path.file_name().unwrap_or_default());
+    path.with_file_name(name)
 }
 
 fn options() -> OpenOptions {
@@ -71,6 +79,9 @@ impl Destination {
     pub fn commit(&mut self) -> io::Result<()> {
         if let Some(hidden) = &self.hidden {
             fs::rename(hidden, &self.target)?;
+            if fork_of(hidden).exists() {
+                fs::rename(fork_of(hidden), fork_of(&self.target))?;
+            }
             self.hidden = None;
         }
         Ok(())
@@ -81,6 +92,7 @@ impl Drop for Destination {
     fn drop(&mut self) {
         if let Some(hidden) = &self.hidden {
             let _ = fs::remove_file(hidden);
+            let _ = fs::remove_file(fork_of(hidden));
         }
     }
 }

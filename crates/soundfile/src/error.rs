@@ -40,6 +40,11 @@ impl Cause {
         Error { path: path.to_owned(), cause: self }
     }
 
+    /// The reason to give if libsndfile, which is tried next, cannot read `what` either.
+    pub(crate) fn needs_libsndfile(what: impl std::fmt::Display) -> Self {
+        Self::Unsupported(format!("{what} needs libsndfile, which is not installed or cannot read this file"))
+    }
+
     pub(crate) fn damaged(what: impl ToString) -> Self {
         Self::Damaged(what.to_string())
     }

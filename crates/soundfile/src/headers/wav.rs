@@ -24,13 +24,14 @@ fn parse_format(scanner: &mut Scanner) -> Result<Encoding, Cause> {
     let rate = f64::from(scanner.u32()?);
     let _bytes_per_second = scanner.u32()?;
     let frame_size = usize::from(scanner.u16()?);
-    let mut bits = u32::from(scanner.u16()?);
+    let bits = u32::from(scanner.u16()?);
     if tag == EXTENSIBLE {
         scanner.skip(8)?;
         tag = scanner.u32()? as u16;
     }
+    // Programs have written this header for packed samples, padded ones and floats. libsndfile tells them apart.
     if bits == 24 && frame_size == 4 * channels {
-        bits = 32;
+        return Err(Cause::needs_libsndfile("a WAV file that gives four bytes to its 24-bit samples"));
     }
     let sample = match tag {
         PCM if (1..=8).contains(&bits) => Sample::Uint8,

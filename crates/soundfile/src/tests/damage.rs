@@ -35,6 +35,37 @@ fn wrong_sizes_and_odd_chunks_lose_no_sound() {
 }
 
 #[test]
+fn a_wav_that_claims_four_bytes_for_24_bits_is_read_as_it_is_stored() {
+    let samples: Vec<_> =
+        tones(8000, 1, 0.9).iter().map(|sample| (sample * 8e6).round() / 8_388_608.0).collect();
+    for (stored, sample) in [("packed", "int24"), ("padded", "int32")] {
+        let mut wav = bytes("wav", sample, &samples);
+        let block_align = wav.windows(4).position(|name| name == b"fmt ").unwrap() + 20;
+        wav[block_align..][..4].copy_from_slice(&[4, 0, 24, 0]);
+        assert_near(&read_bytes(&wav), &samples, 0.0, stored);
+    }
+}
+
+#[test]
+fn an_mp3_is_read_to_its_end_whatever_length_it_suggests() {
+    // Noise takes a high bit rate, so a length that is estimated from the start is too short.
+    let mut random = fastrand::Rng::with_seed(1);
+    let noise = (0..22050).map(|_| random.f32() - 0.5);
+    let samples: Vec<_> = noise.chain(tones(88200, 1, 0.3)).collect();
+    let mp3 = bytes("mpeg", "mp3", &samples);
+    let after_xing = 4 + mp3[4..].windows(2).position(|sync| sync == &mp3[..2]).unwrap();
+    for (what, file, frames) in [
+        ("no Xing header", mp3[after_xing..].to_vec(), samples.len()),
+        ("joined", mp3.repeat(2), 2 * samples.len()),
+    ] {
+        let got = read_bytes(&file);
+        assert!(got.len().abs_diff(frames) < 3000, "{what}: {} frames of {frames}", got.len());
+        let peak = got[frames - 4000..frames - 3000].iter().fold(0.0, |peak, sample| sample.max(peak));
+        assert!((peak - 0.3).abs() < 0.03, "{what}: the end has a peak of {peak}");
+    }
+}
+
+#[test]
 fn an_error_names_the_file_and_the_cause() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("text.wav"), "not sound at all").unwrap();

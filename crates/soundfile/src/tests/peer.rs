@@ -99,6 +99,39 @@ fn compressed_files_read_the_same_from_any_frame() {
 }
 
 #[test]
+fn any_number_of_channels_comes_in_the_files_order() {
+    let file = NamedTempFile::new().unwrap();
+    for (header, sample, most) in [("ogg", "vorbis", 10), ("flac", "int16", 8), ("mpeg", "mp3", 2)] {
+        for channels in 1..=most {
+            // Low tones, and a first channel that falls silent, take the decoder's rarer paths.
+            let tone = |frame: usize, channel: usize| match (frame, channel) {
+                (6000.., 0) => 0.0,
+                _ => 0.3 * (frame as f32 * 0.001 * (4 + channel) as f32).sin(),
+            };
+            let samples: Vec<_> =
+                (0..12000 * channels).map(|at| tone(at / channels, at % channels)).collect();
+            write(file.path(), format(header, sample), channels, &samples);
+            assert_near(&read(file.path()), &peer_read(file.path(), channels), 1e-4, (header, channels));
+        }
+    }
+}
+
+#[test]
+fn every_rare_format_reads_back_and_leaves_no_hidden_file() {
+    let samples = tones(1000, 1, 0.5);
+    for header in ["paf", "svx", "nist", "voc", "mat4", "mat5", "pvf", "htk", "sds", "avr", "sd2"] {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("mix");
+        drop(Writer::stage(&path, format(header, "int16"), 1, RATE).unwrap());
+        assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 0, "{header}");
+        write(&path, format(header, "int16"), 1, &samples);
+        assert_near(&read(&path)[..1000], &samples, 1e-4, header);
+        let names = std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name());
+        assert!(names.into_iter().all(|name| name == "mix" || name == "._mix"), "{header}");
+    }
+}
+
+#[test]
 fn hound_reads_our_wav() {
     let (file, samples) = (NamedTempFile::new().unwrap(), tones(100, 36, 2.0));
     write(file.path(), format("wav", "float"), 36, &samples);
