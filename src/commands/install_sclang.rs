@@ -11,13 +11,19 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files![
+    "Classes/Linac.sc",
     "Classes/LinacUGens.sc",
+    "Classes/SystemOverwrites/LeaveLinac.sc",
     "HelpSource/Classes/Grain3.schelp",
+    "HelpSource/Classes/Linac.schelp",
     "HelpSource/Classes/ModMatrix.schelp",
     "HelpSource/Classes/ModMix.schelp"
 ];
 
-/// Install the sclang classes and help of Grain3, ModMatrix and ModMix
+/// Tells the class `Linac` where this program is. An editor that is started from the desktop has no user's `PATH`.
+const PROGRAM_NOTE: &str = "program.txt";
+
+/// Give sclang Server.linac, and the classes and help of Grain3, ModMatrix and ModMix
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  linac install-sclang")]
 pub struct Args {
@@ -41,11 +47,15 @@ pub fn run(args: &Args) -> Outcome {
     for (path, text) in &absent {
         create(path, text).map_err(|error| format!("cannot write {path:?}: {error}"))?;
     }
+    let note = folder.join(PROGRAM_NOTE);
+    std::env::current_exe()
+        .and_then(|program| fs::write(&note, program.as_os_str().as_encoded_bytes()))
+        .map_err(|error| format!("cannot write {note:?}: {error}"))?;
     let folder = text::plain(folder.display());
     match absent.len() {
         0 => text::say(format_args!("The classes are already in {folder}")),
         _ => text::say(format_args!(
-            "Installed the classes in {folder}\nRecompile sclang's class library to use them."
+            "Installed the classes in {folder}\nRecompile sclang's class library. Then Server.linac switches to linac, and Server.scsynth back."
         )),
     }
 }

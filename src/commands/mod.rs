@@ -1,5 +1,6 @@
 //! The subcommands. Results go to the standard output, and all else to the standard error.
 
+mod connection;
 mod demo;
 mod devices;
 mod inspect;
@@ -22,9 +23,6 @@ use crate::Failure;
 
 /// What a command comes to.
 type Outcome<T = ()> = Result<T, Failure>;
-
-/// Where the commands that talk to a server look for it.
-const LOCAL_SERVER: &str = "127.0.0.1:57110";
 
 /// A fast, drop-in replacement for SuperCollider's audio server
 #[derive(Parser)]
@@ -66,7 +64,9 @@ pub fn begins_with(word: &OsStr) -> bool {
 /// Does what the command line says.
 pub fn run() -> ExitCode {
     let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
-    match perform(Cli::parse().command) {
+    let is_send = std::env::args_os().nth(1).is_some_and(|word| word == "send");
+    let words = std::env::args_os().map(|word| if is_send { send::shield(word) } else { word });
+    match perform(Cli::parse_from(words).command) {
         Err(failure) if !failure.downcast_ref().is_some_and(is_closed_pipe) => {
             text::complain(&failure);
             ExitCode::FAILURE

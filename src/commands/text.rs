@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use console::{Alignment, measure_text_width, pad_str};
 use linac_protocol::{Arg, Message};
 use serde_json::Value;
 
@@ -37,10 +38,16 @@ pub fn plain(text: impl Display) -> String {
 /// Rows with their columns aligned.
 pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
     let rows: Vec<_> = rows.into_iter().map(|row| row.map(plain)).collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    // Columns of a terminal, of which a letter takes none, one or two.
+    let widths: [usize; N] = std::array::from_fn(|column| {
+        rows.iter().map(|row| measure_text_width(&row[column])).max().unwrap_or(0)
+    });
     let line = |row: &[String; N]| {
-        let cells: String = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+        let cells: String = row
+            .iter()
+            .zip(widths)
+            .map(|(cell, width)| pad_str(cell, width + 2, Alignment::Left, None))
+            .collect();
         cells.trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()

@@ -28,13 +28,26 @@ pub fn run(args: &Args) -> Outcome {
         Some(ugen) => vec![ugen],
         None => registry.declarations().into_iter().filter(mentions).collect(),
     };
+    let is_plugin = |ugen: &Declaration| linac_ugens::registry().get(ugen.name).is_none();
     match &found[..] {
+        [ugen] if is_plugin(ugen) => text::say(describe_plugin(ugen.name, args.json)),
         [] => Err(format!("there is no UGen named {word:?}, and no description has that word").into()),
         _ if args.json => text::say(found.iter().map(to_json).collect::<Value>()),
         [ugen] => text::say(describe(ugen)),
         _ => text::say(text::table(
             found.iter().map(|ugen| [ugen.name.into(), rates(ugen).join(" "), ugen.doc.into()]),
         )),
+    }
+}
+
+/// A C++ plugin gives the server nothing but a UGen's name and code.
+fn describe_plugin(name: &str, json: bool) -> String {
+    const DOC: &str =
+        "From a C++ plugin. Its rates, inputs and outputs are unknown: see its help page in sclang.";
+    if json {
+        json!([{ "name": name, "doc": DOC, "rates": null, "inputs": null, "outputs": null }]).to_string()
+    } else {
+        format!("{}: {DOC}", text::plain(name))
     }
 }
 

@@ -52,7 +52,10 @@ pub fn parse(words: impl Iterator<Item = OsString>) -> Result<Task, Failure> {
             _ => flags.read(&mut words)?,
         }
     }
+    // Sizes are checked before they are rounded, so that a refusal quotes what was given.
     flags.options.check()?;
+    let Options { block_size, buffers, nodes, defs, logins, .. } = &mut flags.options;
+    [block_size, buffers, nodes, defs, logins].into_iter().for_each(|size| *size = size.next_power_of_two());
     Ok(Task::Run(flags.into()))
 }
 
@@ -64,11 +67,11 @@ impl Flags {
             "-o" => options.outputs = words.count()?,
             "-a" => options.audio_buses = words.count()?,
             "-c" => options.control_buses = words.count()?,
-            "-z" => options.block_size = words.power_of_two()?,
-            "-b" => options.buffers = words.power_of_two()?,
-            "-n" => options.nodes = words.power_of_two()?,
-            "-d" => options.defs = words.power_of_two()?,
-            "-l" => options.logins = words.power_of_two()?,
+            "-z" => options.block_size = words.size()?,
+            "-b" => options.buffers = words.size()?,
+            "-n" => options.nodes = words.size()?,
+            "-d" => options.defs = words.size()?,
+            "-l" => options.logins = words.size()?,
             "-m" => options.memory = words.count()?.saturating_mul(1024),
             "-r" => options.generators = words.count()?,
             "-T" | "--threads" => options.threads = words.count()?,
@@ -96,6 +99,7 @@ impl Flags {
             "-S" => device.sample_rate = Some(words.count()? as u32).filter(|&rate| rate > 0),
             "-Z" => device.period = Some(words.count()? as u32),
             "-s" => device.clip = Some(words.parsed()?).filter(|&level: &f32| level > 0.0),
+            "--protect" => device.protect = true,
             "--driver" => device.driver = words.parsed()?,
             "-H" => {
                 let first: String = words.parsed()?;
@@ -144,9 +148,10 @@ impl Words {
 
     /// Clients write whole numbers as `8192.0` too.
     fn count(&mut self) -> Result<usize, Failure> {
+        let word = self.rest.peek().cloned().unwrap_or_default();
         match self.parsed::<f64>()? {
-            number @ 0.0..=2_147_483_647.0 => Ok(number as usize),
-            number => Err(format!("{} {number} is out of range", self.flag).into()),
+            number @ (0.0 | 1.0..=2_147_483_647.0) => Ok(number as usize),
+            _ => Err(format!("{} {} is out of range", self.flag, word.display()).into()),
         }
     }
 
@@ -157,8 +162,9 @@ impl Words {
         }
     }
 
-    fn power_of_two(&mut self) -> Result<usize, Failure> {
-        self.count().map(usize::next_power_of_two)
+    /// A count that will be rounded up to a power of two, of which the least is 1.
+    fn size(&mut self) -> Result<usize, Failure> {
+        Ok(self.count()?.max(1))
     }
 }
 

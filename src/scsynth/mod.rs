@@ -15,9 +15,23 @@ use crate::Failure;
 
 pub const USAGE: &str = include_str!("usage.txt");
 
+/// The answer to a command line with nothing on it.
+const FIRST_STEPS: &str = "\
+linac is a drop-in replacement for scsynth, SuperCollider's audio server. Try:
+
+  linac demo              hear a short piece
+  linac install-sclang    then Server.linac switches sclang to it
+  linac -u 57110          serve any client over UDP
+  linac --help            all commands and flags
+";
+
 /// Does what the flags say.
-pub fn run(words: impl Iterator<Item = OsString>) -> ExitCode {
+pub fn run(words: impl ExactSizeIterator<Item = OsString>) -> ExitCode {
     let console = Console::stdout();
+    if words.len() == 0 {
+        console.post(FIRST_STEPS);
+        return ExitCode::FAILURE;
+    }
     match flags::parse(words).and_then(|task| perform(task, &console)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {

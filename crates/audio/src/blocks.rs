@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use linac_protocol::Time;
 
+use crate::protect::Protection;
 use crate::{Block, Meters, Processor, Request};
 
 /// A period's channels, as a driver holds them. Channels that it lacks are silent, and take anything.
@@ -30,6 +31,7 @@ pub struct Blocks {
     pub sample_rate: u32,
     size: usize,
     clip: f32,
+    protection: Option<Protection>,
     input: Box<[f32]>,
     output: Box<[f32]>,
     /// Frames of the block that the device has had.
@@ -49,6 +51,7 @@ impl Blocks {
             sample_rate,
             size,
             clip: request.clip.filter(|&level| level > 0.0).unwrap_or(f32::MAX),
+            protection: request.protect.then(|| Protection::new(request.outputs, sample_rate.into())),
             input: vec![0.0; request.inputs * size].into(),
             output: vec![0.0; request.outputs * size].into(),
             used: size,
@@ -104,9 +107,10 @@ impl Blocks {
         let start = self.last_end.replace(end).filter(|&last| last < end).unwrap_or(time_of(at));
         let (input, output, meters) = (&*self.input, &mut *self.output, &*self.meters);
         self.processor.process(Block { input, output, start, end, meters });
-        for sample in &mut self.output {
-            *sample = if sample.is_finite() { sample.max(-self.clip).min(self.clip) } else { 0.0 };
-        }
+        self.output.iter_mut().for_each(|sample| *sample = if sample.is_finite() { *sample } else { 0.0 });
+        let gain = self.protection.as_mut().map(|protection| protection.apply(&mut self.output));
+        self.output.iter_mut().for_each(|sample| *sample = sample.max(-self.clip).min(self.clip));
+        self.meters.levels.note(&self.output, self.size, self.sample_rate, gain);
     }
 }
 

@@ -11,7 +11,9 @@ mod bridge;
 mod clock;
 mod drivers;
 mod hosted;
+mod levels;
 mod meters;
+mod protect;
 mod request;
 mod resample;
 mod supervisor;
@@ -20,6 +22,7 @@ use linac_protocol::Time;
 
 pub use drivers::{DeviceInfo, devices, raise_priority};
 pub use hosted::Hosted;
+pub use levels::Levels;
 pub use meters::Meters;
 pub use request::{Driver, Request};
 pub use supervisor::{Device, Running};

@@ -3,15 +3,17 @@
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::Levels;
+
 #[derive(Debug, Default)]
-struct Figure(AtomicU64);
+pub(crate) struct Figure(AtomicU64);
 
 impl Figure {
-    fn get(&self) -> f64 {
+    pub fn get(&self) -> f64 {
         f64::from_bits(self.0.load(Relaxed))
     }
 
-    fn set(&self, value: f64) {
+    pub fn set(&self, value: f64) {
         self.0.store(value.to_bits(), Relaxed);
     }
 }
@@ -25,6 +27,8 @@ pub struct Meters {
     peak_age: Figure,
     sample_rate: Figure,
     dropouts: AtomicU64,
+    /// How loud the output is.
+    pub levels: Levels,
 }
 
 impl Meters {

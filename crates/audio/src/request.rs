@@ -59,6 +59,8 @@ pub struct Request {
     pub period: Option<u32>,
     /// The level at which the output is cut off.
     pub clip: Option<f32>,
+    /// Whether the output passes a DC filter and a limiter first.
+    pub protect: bool,
 }
 
 impl Default for Request {
@@ -73,6 +75,7 @@ impl Default for Request {
             sample_rate: None,
             period: None,
             clip: None,
+            protect: false,
         }
     }
 }

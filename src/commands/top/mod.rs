@@ -1,33 +1,32 @@
 //! `linac top`.
 
+mod meter;
 mod probe;
+mod screen;
+mod tree;
 mod view;
 
-use std::time::Duration;
-
-use console::Term;
-use linac::Server;
+use std::io::{IsTerminal, stdout};
+use std::time::{Duration, Instant};
 
 use self::probe::Probe;
+use self::screen::Screen;
+use super::connection::Address;
 use super::interrupt::Interrupt;
-use super::{LOCAL_SERVER, Outcome, text};
+use super::{Outcome, text};
 
+/// The time between two looks at the server.
 const PAUSE: Duration = Duration::from_millis(250);
 
-/// Watch a running server: its load, dropouts, memory, levels, defs and nodes
+/// Watch a running server: its load, dropouts, memory, levels, limiter, defs, and nodes with their controls
 ///
-/// To hear the levels it adds a small synth at the tail of the root group, which ends with it. Away from a
-/// terminal it prints one view and ends.
+/// The arrows, Page Up, Page Down, Home and End scroll, and q ends it. Away from a terminal it prints one view.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  linac top\n  linac top --server 127.0.0.1:57111 --json")]
 pub struct Args {
-    /// The server
-    #[arg(long, default_value = LOCAL_SERVER, value_name = "HOST:PORT")]
-    server: String,
-    /// Use TCP in place of UDP
-    #[arg(long)]
-    tcp: bool,
-    /// The output channels whose levels are shown; with 0, no synth is added
+    #[command(flatten)]
+    at: Address,
+    /// The output channels whose levels are shown. On scsynth a small synth measures them, unless this is 0
     #[arg(long, default_value_t = 2, value_name = "COUNT", value_parser = clap::value_parser!(u8).range(..=64))]
     channels: u8,
     /// Print one view as JSON
@@ -36,53 +35,22 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let server = if args.tcp { Server::connect_tcp(&args.server) } else { Server::connect(&args.server) }?;
-    let (mut probe, terminal) = (Probe::new(server, args.channels.into())?, Term::buffered_stdout());
+    let mut probe = Probe::new(args.at.connect()?, args.channels.into())?;
+    let mut snapshot = probe.look()?;
     if args.json {
-        return text::say(view::to_json(&probe.look()?));
+        return text::say(view::to_json(&snapshot));
     }
-    if !terminal.is_term() {
-        return text::say(view::lines(&probe.look()?).join("\n"));
+    if !stdout().is_terminal() {
+        return text::say([view::summary(&snapshot), view::nodes(&snapshot)].concat().join("\n"));
     }
-    let (interrupt, screen) = (Interrupt::watch()?, Screen::take(terminal)?);
+    let (interrupt, mut screen) = (Interrupt::watch()?, Screen::take()?);
+    let title = format!("linac top: {} (arrows scroll, q ends it)", text::plain(&args.at.server));
     while !interrupt.has_come() {
-        let title = format!("linac top: {} (Ctrl-C ends it)", text::plain(&args.server));
-        screen.show(std::iter::once(title).chain(view::lines(&probe.look()?)).collect())?;
-        std::thread::sleep(PAUSE);
+        let head = [vec![title.clone()], view::summary(&snapshot)].concat();
+        if screen.show_until(Instant::now() + PAUSE, &head, &view::nodes(&snapshot))?.is_break() {
+            break;
+        }
+        snapshot = probe.look()?;
     }
     Ok(())
-}
-
-/// The terminal's second screen, which is given back when this is dropped.
-struct Screen(Term);
-
-impl Screen {
-    fn take(terminal: Term) -> Outcome<Self> {
-        terminal.write_str("\x1b[?1049h")?;
-        terminal.hide_cursor()?;
-        Ok(Self(terminal))
-    }
-
-    fn show(&self, mut lines: Vec<String>) -> Outcome {
-        let (height, width) = self.0.size();
-        let room = usize::from(height).saturating_sub(2);
-        if lines.len() > room + 1 {
-            let hidden = lines.drain(room..).count();
-            lines.push(format!("… and {hidden} more lines"));
-        }
-        self.0.move_cursor_to(0, 0)?;
-        for line in lines {
-            self.0.clear_line()?;
-            self.0.write_line(&console::truncate_str(&line, width.into(), "…"))?;
-        }
-        self.0.write_str("\x1b[J")?;
-        Ok(self.0.flush()?)
-    }
-}
-
-impl Drop for Screen {
-    fn drop(&mut self) {
-        // A terminal that is gone needs no mending.
-        _ = self.0.write_str("\x1b[?1049l").and(self.0.show_cursor()).and(self.0.flush());
-    }
 }

@@ -1,31 +1,50 @@
 //! Asking a server how it is. This works with scsynth too, which only tells less.
 
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
-use linac::prelude::*;
-use linac::{Message, OscValue, Result, Status};
+use linac_protocol::{Arg, Args, Message, message};
 
-/// The meter's def, and the address of its messages.
-const METER: &str = "/linac_top";
-/// The seconds after which a meter that nobody keeps alive frees itself.
-const METER_LIFE: f64 = 10.0;
-/// The add action of the meter.
-const AT_TAIL: i32 = 1;
-/// The seconds that a server has for an answer.
-const PATIENCE: f64 = 2.0;
+use super::meter::{METER, Meter};
+use super::tree::{self, Node};
+use crate::commands::Outcome;
+use crate::commands::connection::Connection;
+
+/// How long a server has for an answer.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 pub struct Snapshot {
     pub status: Status,
-    /// The device's name, and its dropouts.
-    pub device: Option<(String, usize)>,
+    pub device: Option<Device>,
     /// Bytes of real-time memory.
-    pub free_memory: Option<f64>,
+    pub free_memory: Option<i32>,
     /// The peak and the RMS of each channel.
     pub levels: Vec<[f32; 2]>,
-    /// In the order in which they run. `None` if the answer is too large for the connection.
-    pub nodes: Option<Vec<NodeRow>>,
+    /// `None` if the answer is too large for the connection.
+    pub nodes: Option<Vec<Node>>,
+    /// False if the nodes fit in the connection only without their controls.
+    pub has_controls: bool,
     /// The defs that play, the costliest first.
     pub defs: Vec<DefRow>,
+}
+
+pub struct Status {
+    pub ugens: i32,
+    pub synths: i32,
+    pub groups: i32,
+    pub defs: i32,
+    /// In percent.
+    pub average_load: f32,
+    pub peak_load: f32,
+    pub sample_rate: f32,
+}
+
+pub struct Device {
+    pub name: String,
+    pub dropouts: i32,
+    /// The decibels by which `--protect` turns the sound down, if it is on.
+    pub gain_reduction: Option<f32>,
+    levels: Vec<[f32; 2]>,
 }
 
 pub struct DefRow {
@@ -35,121 +54,110 @@ pub struct DefRow {
     pub load: Option<f64>,
 }
 
-pub struct NodeRow {
-    pub id: i32,
-    pub depth: usize,
-    /// A group has none.
-    pub def: Option<String>,
-}
-
-pub struct Probe {
-    server: Server,
+pub struct Probe<'a> {
+    server: Connection<'a>,
     is_linac: bool,
-    meter_def: Option<SynthDef>,
-    /// The meter's node. It lies far from the ids that people type, which no server knows to be taken.
-    meter: i32,
-    is_metering: bool,
+    channels: usize,
+    meter: Option<Meter>,
+    /// From this many synths on, their controls are not asked for: a reply that is too large costs the server time.
+    too_many_synths: i32,
 }
 
-impl Probe {
-    pub fn new(server: Server, channels: usize) -> Result<Self> {
-        server.set_latency(0.0)?;
-        let meter_def = (channels > 0).then(|| meter_def(channels)).transpose()?;
-        let meter = i32::MAX - (std::process::id() % (1 << 24)) as i32;
-        let mut probe = Self { server, is_linac: false, meter_def, meter, is_metering: false };
-        let version = probe.ask(Message::new("/version"), "/version.reply");
-        probe.is_linac = version.is_some_and(|reply| reply.to_string().contains("linac"));
+impl<'a> Probe<'a> {
+    pub fn new(server: Connection<'a>, channels: usize) -> Outcome<Self> {
+        let mut probe = Self { server, is_linac: false, channels, meter: None, too_many_synths: i32::MAX };
+        let names_linac =
+            |mut args: Args<'_>| args.any(|arg| matches!(arg, Arg::Text(text) if text.starts_with(b"linac")));
+        probe.is_linac = probe.ask(&message!("/version"), "/version.reply", names_linac)? == Some(true);
+        if probe.device()?.map_or(0, |device| device.levels.len()) < channels {
+            probe.meter = Meter::new(probe.server.address, channels).ok();
+        }
         Ok(probe)
     }
 
-    pub fn look(&mut self) -> Result<Snapshot> {
-        let mut status = self.server.status()?;
-        let mut nodes = self
-            .ask(Message::new("/g_queryTree").args([0, 0]), "/g_queryTree.reply")
-            .map(|reply| rows(&reply));
-        if let Some(nodes) = &mut nodes {
-            let place =
-                nodes.iter().position(|node| node.id == self.meter && node.def.as_deref() == Some(METER));
-            self.is_metering = place.is_some();
-            if let Some(place) = place {
-                (_, status.synths) = (nodes.remove(place), status.synths.saturating_sub(1));
-            }
+    pub fn look(&mut self) -> Outcome<Snapshot> {
+        let silent = format!("{} did not answer within {PATIENCE:?}", self.server.address.server);
+        let mut status = self.ask(&message!("/status"), "/status.reply", read_status)?.ok_or(silent)?;
+        let mut nodes = if status.synths < self.too_many_synths { self.tree(true)? } else { None };
+        let has_controls = nodes.is_some();
+        if !has_controls {
+            self.too_many_synths = self.too_many_synths.min(1 + status.synths * 3 / 4);
+            nodes = self.tree(false)?;
         }
-        let ask_linac = |query, reply| self.is_linac.then(|| self.ask(Message::new(query), reply))?;
-        let device = ask_linac("/device_query", "/device_info")
-            .and_then(|reply| Some((reply.args.first()?.to_string(), reply.args.get(1)?.number()? as usize)));
-        let free_memory = ask_linac("/rtMemoryStatus", "/rtMemoryStatus.reply")
-            .and_then(|reply| reply.args.first()?.number());
-        let defs = self.defs(nodes.as_deref().unwrap_or_default());
-        Ok(Snapshot { status, device, free_memory, levels: self.levels()?, nodes, defs })
+        if let (Some(nodes), Some(meter)) = (&mut nodes, &mut self.meter) {
+            let is_meter = |node: &mut Node| node.id == meter.node && node.def.as_deref() == Some(METER);
+            meter.is_playing = nodes.extract_if(.., is_meter).count() > 0;
+            status.synths -= i32::from(meter.is_playing);
+        }
+        let device = self.device()?;
+        let levels = match &mut self.meter {
+            Some(meter) => meter.levels()?,
+            None => device.iter().flat_map(|device| device.levels.clone()).collect(),
+        };
+        let free_memory =
+            self.ask_linac(&message!("/rtMemoryStatus"), "/rtMemoryStatus.reply", |mut args| args.int())?;
+        let defs = self.defs(nodes.as_deref().unwrap_or_default())?;
+        Ok(Snapshot { status, device, free_memory, levels, nodes, has_controls, defs })
     }
 
-    fn defs(&self, nodes: &[NodeRow]) -> Vec<DefRow> {
+    fn tree(&mut self, with_controls: bool) -> Outcome<Option<Vec<Node>>> {
+        self.ask(&message!("/g_queryTree", 0, i32::from(with_controls)), "/g_queryTree.reply", tree::read)
+    }
+
+    fn device(&mut self) -> Outcome<Option<Device>> {
+        self.ask_linac(&message!("/device_query", self.channels as i32), "/device_info", |mut args| {
+            let (name, dropouts) =
+                (String::from_utf8_lossy(args.text().unwrap_or_default()).into(), args.int());
+            let mut numbers = args.filter_map(Arg::float);
+            let gain_reduction = numbers.next().filter(|&decibels| decibels >= 0.0);
+            let levels = std::iter::from_fn(|| Some([numbers.next()?, numbers.next()?])).collect();
+            Device { name, dropouts, gain_reduction, levels }
+        })
+    }
+
+    fn defs(&mut self, nodes: &[Node]) -> Outcome<Vec<DefRow>> {
         let mut counts = BTreeMap::new();
         nodes
             .iter()
             .filter_map(|node| node.def.as_deref())
             .for_each(|def| *counts.entry(def).or_insert(0) += 1);
-        let query = Message::new("/d_cost").args(counts.keys().copied());
-        let costs = self.is_linac.then(|| self.ask(query, "/d_cost.reply")).flatten().map(|reply| reply.args);
+        let query = message("/d_cost", &counts.keys().map(|&name| name.into()).collect::<Vec<_>>());
+        let costs = self.ask_linac(&query, "/d_cost.reply", |args| {
+            args.skip(1).step_by(2).filter_map(Arg::float).collect::<Vec<_>>()
+        })?;
         let row = |(at, (name, synths)): (usize, (&str, usize))| {
-            let load =
-                costs.as_ref().and_then(|costs| Some(costs.get(2 * at + 1)?.number()? * synths as f64));
+            let load = costs.as_ref().and_then(|costs| Some(f64::from(*costs.get(at)?) * synths as f64));
             DefRow { name: name.into(), synths, load }
         };
         let mut rows: Vec<_> = counts.into_iter().enumerate().map(row).collect();
         let weight = |row: &DefRow| row.load.unwrap_or(row.synths as f64);
         rows.sort_by(|one, other| weight(other).total_cmp(&weight(one)));
-        rows
+        Ok(rows)
     }
 
-    fn ask(&self, query: Message, reply: &str) -> Option<Message> {
-        self.server.send(query).and_then(|()| self.server.receive(reply, PATIENCE)).ok()?
+    /// scsynth would post a failure for each of linac's own queries.
+    fn ask_linac<T>(&mut self, query: &[u8], reply: &str, read: fn(Args<'_>) -> T) -> Outcome<Option<T>> {
+        if self.is_linac { self.ask(query, reply, read) } else { Ok(None) }
     }
 
-    fn levels(&mut self) -> Result<Vec<[f32; 2]>> {
-        let Some(def) = &self.meter_def else { return Ok(Vec::new()) };
-        if !std::mem::replace(&mut self.is_metering, true) {
-            self.server.load(def)?;
-            self.server.send(Message::new("/s_new").arg(METER).args([self.meter, AT_TAIL, 0]))?;
+    /// Reads the arguments of the `reply` to a query. Gives `None` if the query fails, or has no answer in time.
+    fn ask<T>(&mut self, query: &[u8], reply: &str, read: fn(Args<'_>) -> T) -> Outcome<Option<T>> {
+        self.server.send(query)?;
+        let asked = Instant::now();
+        while let Some(packet) = self.server.receive(PATIENCE.saturating_sub(asked.elapsed()))? {
+            match Message::parse(&packet) {
+                Ok(message) if message.echo() == reply.as_bytes() => return Ok(Some(read(message.args))),
+                Ok(message) if message.echo() == b"/fail" => break,
+                // An answer that came too late for an earlier query.
+                _ => {}
+            }
         }
-        self.server.send(Message::new("/n_set").arg(self.meter).arg("alive").arg(1))?;
-        let is_ours = |message: &Message| message.args.first() == Some(&self.meter.into());
-        let next = |seconds| self.server.receive(METER, seconds).ok()?;
-        let waiting = std::iter::from_fn(|| next(0.0)).filter(is_ours).last();
-        let latest = waiting.or_else(|| std::iter::from_fn(|| next(PATIENCE)).take(64).find(is_ours));
-        let numbers: Vec<_> =
-            latest.iter().flat_map(|message| &message.args).skip(2).filter_map(OscValue::number).collect();
-        Ok(numbers.as_chunks().0.iter().map(|pair| pair.map(|level| level as f32)).collect())
+        Ok(None)
     }
 }
 
-impl Drop for Probe {
-    fn drop(&mut self) {
-        // If the server cannot be told, the meter frees itself.
-        if self.is_metering {
-            _ = self.server.send(Message::new("/n_free").arg(self.meter));
-        }
-    }
-}
-
-fn meter_def(channels: usize) -> Result<SynthDef> {
-    let meter = SendPeakRMS::kr(In::ar(0).num_channels(channels), METER).reply_rate(8).peak_lag(2);
-    let abandoned = Sweep::kr(Control::tr("alive", 0)).gt(METER_LIFE);
-    SynthDef::new(METER, (meter, FreeSelf::kr(abandoned)))
-}
-
-/// Reads a `/g_queryTree.reply` that has no controls.
-fn rows(reply: &Message) -> Vec<NodeRow> {
-    let mut args = reply.args.iter().skip(1);
-    // How many children are still to come in each open group.
-    let (mut rows, mut open) = (Vec::new(), Vec::<usize>::new());
-    while let (Some(&OscValue::Int(id)), Some(&OscValue::Int(children))) = (args.next(), args.next()) {
-        let def = (children < 0).then(|| args.next().map(OscValue::to_string).unwrap_or_default());
-        rows.push(NodeRow { id, depth: open.len(), def });
-        open.last_mut().into_iter().for_each(|left| *left -= 1);
-        open.push(children.max(0) as usize);
-        while open.pop_if(|left| *left == 0).is_some() {}
-    }
-    rows
+fn read_status(mut args: Args<'_>) -> Status {
+    let [_unused, ugens, synths, groups, defs] = [(); 5].map(|()| args.int());
+    let [average_load, peak_load, sample_rate] = [(); 3].map(|()| args.float());
+    Status { ugens, synths, groups, defs, average_load, peak_load, sample_rate }
 }

@@ -28,6 +28,18 @@ fn every_command_has_help_an_example_and_a_place_in_the_manual() {
 }
 
 #[test]
+fn with_no_arguments_it_says_what_to_try() {
+    Desk::new().refuses("", &["linac demo", "linac install-sclang", "linac -u 57110", "linac --help"]);
+}
+
+#[test]
+fn a_plugins_inputs_are_unknown() {
+    let desk = Desk::new();
+    assert_says(&desk.run("ugens MoogLadder").success(), &["plugin", "inputs and outputs are unknown"]);
+    assert_says(&desk.run("ugens --json MoogLadder").success(), &[r#""inputs":null"#]);
+}
+
+#[test]
 fn ugens_are_described_and_searched() {
     let desk = Desk::new();
     assert_says(&desk.run("ugens RLPF").success(), &["ar kr", "freq", "440"]);

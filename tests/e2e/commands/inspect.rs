@@ -18,6 +18,14 @@ fn a_def_is_printed_with_its_names_as_plain_text() {
 }
 
 #[test]
+fn columns_line_up_whatever_the_width_of_letters() {
+    let def =
+        SynthDef::new("wide", Out::kr(0, [Control::kr("周波数", 1), Control::kr("e\u{301}cho", 2)])).unwrap();
+    let text = Desk::new().put("wide", def.as_bytes()).run("inspect wide").success();
+    assert_says(&text, &["\\周波数  1", "\\e\u{301}cho    2"]);
+}
+
+#[test]
 fn all_that_a_score_lacks_is_named() {
     let desk = Desk::new();
     assert_says(

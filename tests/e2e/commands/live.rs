@@ -3,8 +3,8 @@
 use linac::Result;
 use linac::prelude::*;
 
-use super::{Desk, assert_says};
-use crate::support::{LiveServer, Program, free_port};
+use super::{Desk, chord};
+use crate::support::{LiveServer, Program, finish, free_port};
 
 #[test]
 fn send_prints_the_replies() {
@@ -26,46 +26,21 @@ fn send_prints_the_replies() {
 }
 
 #[test]
-fn top_shows_levels_and_nodes_and_leaves_nothing_playing() -> Result<()> {
-    for program in [Program::Linac, Program::Scsynth] {
-        let (desk, live) = (Desk::new(), LiveServer::udp(program, &[]));
-        let server = Server::connect(live.address)?;
-        let (group, def) = (
-            server.group(Place::Head(&server.root()))?,
-            SynthDef::new("le\x1bvel", Out::ar(1, DC::ar(0.25)))?,
-        );
-        for _ in 0..2 {
-            server.synth(&def).place(Place::Head(&group)).start()?;
-        }
-        server.sync()?;
-        let top = format!("top --server {}", live.address);
-        let view = desk.run(&top).success();
-        assert_says(&view, &["silent", "peak -6.0 dB", "2 synths", "2  le\\u{1b}vel", "and 1 more"]);
-        assert_eq!(view.contains("dropouts"), program == Program::Linac);
-        let json = desk.json(&format!("{top} --json --channels 0"));
-        assert_eq!(json["nodes"][3]["depth"], 2);
-        assert_eq!(
-            json["playing"][0]["load"].as_f64().is_some_and(|load| load > 0.0),
-            program == Program::Linac
-        );
-        assert_eq!(server.status()?.synths, 2);
-    }
-    Ok(())
-}
-
-#[test]
-fn top_leaves_alone_a_node_whose_id_was_typed() -> Result<()> {
+fn send_takes_arrays_as_they_are_typed() -> Result<()> {
     let (desk, live) = (Desk::new(), LiveServer::udp(Program::Linac, &[]));
-    std::fs::write(desk.path("level.scsyndef"), SynthDef::new("level", Out::ar(0, DC::ar(0.5)))?.as_bytes())
-        .unwrap();
-    let run = |command: &str, rest: &str| {
-        desk.run(&format!("{command} --server {} {rest}", live.address)).success()
-    };
-    run("send", &format!("/d_load {}", desk.path("level.scsyndef").display()));
-    run("send", "/s_new level 1000 0 0");
-    for _ in 0..2 {
-        assert_says(&run("top", ""), &["peak -6.0 dB", "1000 level"]);
+    Server::connect(live.address)?.load(&chord()?)?;
+    let send = format!("send --server {}", live.address);
+    desk.run(&format!("{send} /b_alloc 0 8 1 [/s_new chord 1000 0 0 notes [1 2]]")).success();
+    let notes = || desk.run(&format!("{send} /s_getn 1000 notes 2")).success();
+    assert_eq!(notes(), "/n_setn 1000 notes 2 1 2\n");
+    let typings: [&[&str]; 4] = [&["[0, -0.5]"], &["[1,", "-0.5]"], &["[", "2", "-0.5", "]"], &["[3,-0.5]"]];
+    for (first, words) in typings.into_iter().enumerate() {
+        finish(desk.command(&format!("{send} /n_set 1000 notes")).args(words).arg("--json")).success();
+        assert_eq!(notes(), format!("/n_setn 1000 notes 2 {first} -0.5\n"));
     }
+    desk.refuses(&format!("{send} /n_set 1000 notes [1 2"), &["never closed"]);
+    desk.refuses(&format!("{send} /n_set 1000 notes 1 2]"), &["closes no ["]);
+    desk.refuses(&format!("{send} /d_load [ab]*.scsyndef"), &["'[ab]*.scsyndef'"]);
     Ok(())
 }
 

@@ -5,10 +5,13 @@ mod inspect;
 mod live;
 mod render;
 mod sclang;
+mod top;
 
 use std::path::PathBuf;
 use std::process::Command;
+use std::time::{Duration, Instant};
 
+use linac::prelude::*;
 use tempfile::TempDir;
 
 use crate::support::{Finished, Program, Sound, finish};
@@ -16,6 +19,11 @@ use crate::support::{Finished, Program, Sound, finish};
 /// One note of the built-in def.
 const NOTE: &str =
     r#"[[0, ["/s_new", "default", 1000, 0, 0, "freq", 330]], [1, ["/n_set", 1000, "gate", 0]], [2]]"#;
+
+/// A def with an array among its controls, which it plays on the first two channels.
+fn chord() -> linac::Result<SynthDef> {
+    SynthDef::new("chord", Out::ar(0, K2A::ar(Control::kr("notes", [0.25, 0.5]) + Control::kr("pan", 0))))
+}
 
 /// A folder to work in, which also stands for the user's own.
 struct Desk(TempDir);
@@ -73,4 +81,17 @@ impl Desk {
 #[track_caller]
 fn assert_says(output: &str, words: &[&str]) {
     assert!(words.iter().all(|word| output.contains(word)), "not all of {words:?} are in:\n{output}");
+}
+
+/// Looks until all of `words` are seen. Only a fault takes a minute.
+#[track_caller]
+fn eventually(look: impl Fn() -> String, words: &[&str]) {
+    let start = Instant::now();
+    loop {
+        let seen = look();
+        if words.iter().all(|word| seen.contains(word)) || start.elapsed() > Duration::from_secs(60) {
+            return assert_says(&seen, words);
+        }
+        std::thread::sleep(Duration::from_millis(50));
+    }
 }

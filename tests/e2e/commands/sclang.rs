@@ -15,6 +15,53 @@ fn nothing_of_the_users_is_overwritten() {
 }
 
 #[test]
+fn server_linac_switches_servers_and_scores_and_back() {
+    let desk = Desk::new();
+    desk.run("install-sclang").success();
+    let script = format!(
+        r#"var done = Condition(), out = {out:?};
+        var programs = {{ ~say.(Server.program ++ ", " ++ Score.program) }};
+        Server.linac;
+        Server.linac("--driver none");
+        s.addr = NetAddr("127.0.0.1", {port});
+        s.options.zeroConf_(false).loadDefs_(false);
+        s.bootSync;
+        OSCFunc({{ |reply| ~say.(reply[5].asString.keep(5)); done.unhang }}, '/version.reply').oneShot;
+        s.sendMsg("/version");
+        done.hang;
+        s.sendMsg("/quit");
+        Score([[0, ["/d_cost"]], [0.1, [0]]]).recordNRT(out ++ ".osc", out, options: s.options,
+            completionString: ">" + (out ++ ".txt").quote, action: {{ |code| ~say.(code); done.unhang }});
+        done.hang;
+        programs.();
+        Server.scsynth;
+        programs.();
+        Server.linac.supernova;
+        programs.();
+        ~say.(Linac.command(nil, \windows, [3, 14]));
+        ~say.(SCDoc.parseFileFull(Platform.userExtensionDir +/+ "linac/HelpSource/Classes/Linac.schelp").notNil);"#,
+        out = desk.path("out.aiff"),
+        port = free_port(),
+    );
+    let program = std::fs::canonicalize(env!("CARGO_BIN_EXE_linac")).unwrap().display().to_string();
+    assert_eq!(
+        run_sclang_in(&desk.path(""), &script),
+        [
+            "linac",
+            "0",
+            &format!("exec '{program}' --driver none, exec '{program}' --driver none"),
+            "exec scsynth, exec scsynth",
+            "exec supernova, exec scsynth",
+            &format!("\"{program}\" --compat 3.14"),
+            "true",
+        ]
+    );
+    // scsynth does not know the command in that score.
+    let posted = String::from_utf8(desk.read("out.aiff.txt")).unwrap();
+    assert!(posted.contains("start time") && !posted.contains("FAILURE"), "{posted}");
+}
+
+#[test]
 fn the_help_pages_parse_and_their_examples_sound() {
     let desk = Desk::new();
     desk.run("install-sclang").success();
