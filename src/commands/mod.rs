@@ -3,6 +3,7 @@
 mod connection;
 mod demo;
 mod devices;
+mod export;
 mod inspect;
 mod install_sclang;
 mod interrupt;
@@ -37,6 +38,7 @@ struct Cli {
 enum Command {
     Demo(demo::Args),
     Render(render::Args),
+    Export(export::Args),
     Devices(devices::Args),
     Ugens(ugens::Args),
     Inspect(inspect::Args),
@@ -86,6 +88,7 @@ fn perform(command: Command) -> Outcome {
     match command {
         Command::Demo(args) => demo::run(&args),
         Command::Render(args) => render::run(&args),
+        Command::Export(args) => export::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::Ugens(args) => ugens::run(&args),
         Command::Inspect(args) => inspect::run(&args),

@@ -9,10 +9,10 @@ use std::ops::Range;
 use linac_engine::{Change, Def, News, NodeKey, Observer, Schedule, Tree};
 use linac_protocol::{MessageWriter, NodeInfo, NodeNews};
 
-use crate::Reservations;
 use crate::packet::{ClientId, Origin, OwnedPacket, TimedPacket};
 use crate::staging::Prepared;
 use crate::text::Shown;
+use crate::{Observation, Reservations};
 
 /// Once one part in so many of a buffer is used, commands wait until it has been handed over. The rest is for what
 /// the commands so far can still set off.
@@ -52,6 +52,8 @@ pub(crate) enum Event {
     Completed(Box<Prepared>),
     /// Drop a packet that has been performed.
     Performed(TimedPacket),
+    /// Pass on what a shell has seen.
+    Observed(Observation),
     /// Drop bundles that will never run.
     Cleared(#[expect(dead_code, reason = "held only to be dropped")] Schedule<OwnedPacket>),
     /// Drop a def.

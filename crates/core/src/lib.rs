@@ -37,7 +37,7 @@ pub use self::dump::Dump;
 pub use self::events::EventBuffer;
 pub use self::limits::Reservations;
 pub use self::packet::{Account, Charge, ClientId, Origin, OwnedPacket, TimedPacket};
-pub use self::replies::{Failure, Output, Replies};
+pub use self::replies::{Failure, Observation, Output, Replies};
 pub use self::rt::{BlockTime, Channels, LoadStats, RtCommands, RtPlugins};
 pub use self::staging::{
     AsyncCommand, AsyncCommands, BufferMirror, BufferView, Change, Defs, NoShell, Outcome, Prepared, Refusal,

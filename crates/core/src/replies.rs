@@ -19,14 +19,25 @@ pub enum Output {
     Post(String),
     /// A command has failed. Its client is owed [`Failure::to_packet`], and the console [`Failure::line`].
     Failure(Failure),
-    /// A packet has been performed. Its time tag now says when, counted from the first block.
+    /// A packet has been performed.
     Performed(TimedPacket),
+    /// What the shell has seen on the audio thread, in its place among the packets.
+    Observed(Observation),
     /// Whether a client is now registered for notifications.
     Registered(ClientId, bool),
     /// The argument of a `/dumpOSC`, for whoever receives packets.
     DumpMode(i32),
     /// A client has asked the server to end, and has been answered.
     Quit,
+}
+
+/// What a log of the performance needs to know beside the packets.
+#[derive(Debug)]
+pub enum Observation {
+    /// A block begins, which stands for this time.
+    Block(std::ops::Range<linac_protocol::Time>),
+    /// A control bus has a new value.
+    Bus(usize, f32),
 }
 
 /// A command that has failed.
@@ -132,6 +143,7 @@ impl Replies {
                 }
                 Event::Completed(prepared) => answer(*prepared, out),
                 Event::Performed(packet) => out(Output::Performed(packet)),
+                Event::Observed(found) => out(Output::Observed(found)),
                 Event::Cleared(_) | Event::Retired(_) => {}
             }
         }

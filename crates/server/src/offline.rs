@@ -26,6 +26,8 @@ pub struct Summary {
     pub failures: usize,
     /// How many of those failed for want of a SynthDef, a UGen or a sound file.
     pub missing: usize,
+    /// How many of those in turn were synths of a def that was not loaded.
+    pub unknown_defs: usize,
     /// The first of the failures.
     pub first_failure: Option<Failure>,
 }
@@ -87,7 +89,8 @@ impl Renderer {
         self.core.shell.streams.lock().close_all();
         self.poll();
         self.post();
-        self.summary.missing += self.core.rt.missing_defs;
+        self.summary.unknown_defs = self.core.rt.missing_defs;
+        self.summary.missing += self.summary.unknown_defs;
         outcome.map(|()| self.summary)
     }
 

@@ -127,6 +127,7 @@ impl Options {
             self,
             World::new(&self.settings(sample_rate)?).ok_or(Error::Memory)?,
             &self.reservations(),
+            false,
         )
     }
 

@@ -26,7 +26,10 @@ pub fn survey(defs: Vec<SynthDef>, score: Option<&ScoreFile>) -> Outcome<Finding
     let mut found = Findings { defs, ..Findings::default() };
     if let Some(score) = score {
         score.for_each(&mut |_, message| found.follow(message, 0))?;
-        found.check_started();
+        // What a log starts and never loads was missing live too.
+        if score.logged_by.is_none() {
+            found.check_started();
+        }
     }
     let (registry, settings) = (crate::commands::registry(), Settings::default());
     for def in &found.defs {

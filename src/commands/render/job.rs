@@ -1,27 +1,40 @@
-//! Rendering one score, with its progress and its summary.
+//! Rendering one score, with its progress.
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+use linac_scorelog::Header;
 use linac_server::{Console, Error, Options, Renderer};
-use linac_soundfile::{Format, Reader, Sample, Writer};
-use serde_json::json;
+use linac_soundfile::{Format, Reader, Sample};
 
+use super::excerpt::{Excerpt, Span};
+use super::files::Files;
 use super::plot::Plot;
+use super::report::{Levels, Report};
 use crate::commands::interrupt::Interrupt;
 use crate::commands::score::ScoreFile;
 use crate::commands::{Outcome, text};
 
+const KEEP_GOING: &str = "--keep-going renders the rest";
+
 /// How scores are rendered.
 #[derive(clap::Args)]
 pub struct Settings {
-    /// Frames a second
-    #[arg(long, default_value_t = 48_000, value_name = "HZ")]
-    rate: u32,
-    /// Output channels
-    #[arg(long, default_value_t = 2, value_name = "COUNT")]
-    channels: usize,
+    /// Frames a second [default: a log's own, or 48000]
+    #[arg(long, value_name = "HZ")]
+    rate: Option<u32>,
+    /// Output channels [default: a log's own, or 2]
+    #[arg(long, value_name = "COUNT")]
+    channels: Option<usize>,
+    /// Write a file for each pair of channels: NAME-1-2.wav, NAME-3-4.wav and so on
+    #[arg(long)]
+    pairs: bool,
+    #[command(flatten)]
+    span: Span,
+    /// Write the sound even if a SynthDef, UGen or sound file is missing
+    #[arg(long)]
+    keep_going: bool,
     /// The file format, as an extension such as wav, aiff or flac [default: by the name, or wav in a folder]
     #[arg(long, value_name = "EXTENSION")]
     pub format: Option<String>,
@@ -31,10 +44,10 @@ pub struct Settings {
     /// A sound file for the input buses to play
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
-    /// Make random numbers the same in every run
+    /// Make random numbers the same in every run [default: a log's own]
     #[arg(long, value_name = "NUMBER", allow_negative_numbers = true)]
     seed: Option<i32>,
-    /// The SuperCollider whose sound is followed: 3.13 or 3.14 [default: LINAC_COMPAT, or 3.13]
+    /// The SuperCollider whose sound is followed: 3.13 or 3.14 [default: a log's own, or LINAC_COMPAT, or 3.13]
     #[arg(long, value_name = "NUMBER")]
     compat: Option<linac_unit::Compat>,
     /// Draw the waveform and a spectrogram
@@ -79,9 +92,8 @@ impl<'a> Session<'a> {
         let (bars, defaults) = (MultiProgress::new(), Options::default());
         let shown = bars.clone();
         let options = Options {
-            outputs: settings.channels,
+            outputs: 2,
             threads: (defaults.threads / at_once).max(1),
-            seed: settings.seed,
             compat: settings.compat.map_or_else(crate::scsynth::usual_compat, Ok)?,
             def_folders: crate::scsynth::def_folders(),
             plugin_folders: crate::scsynth::plugin_folders(),
@@ -101,40 +113,59 @@ impl<'a> Session<'a> {
         self.bars.suspend(write)
     }
 
+    /// The server for a score, and its sample rate. The command line wins over a log's header.
+    fn server_for(&self, score: &ScoreFile) -> Outcome<(Options, f64)> {
+        let (mut options, rate) = match &score.logged_by {
+            Some(header) => (as_logged(header, self.options.clone())?, header.sample_rate),
+            None => (self.options.clone(), 48_000.0),
+        };
+        options.outputs = self.settings.channels.unwrap_or(options.outputs);
+        options.compat = self.settings.compat.unwrap_or(options.compat);
+        options.seed = self.settings.seed.or(options.seed);
+        Ok((options, self.settings.rate.map_or(rate, f64::from)))
+    }
+
     /// An older file at `out` is replaced only by a whole render.
     pub fn render(&self, score: &ScoreFile, out: &Path) -> Outcome {
-        let (began, rate, channels) = (Instant::now(), f64::from(self.settings.rate), self.settings.channels);
-        let format = self.settings.format_of(out)?;
-        let options =
-            Options { profile: self.settings.profile.then(Default::default), ..self.options.clone() };
-        let renderer =
-            Renderer::new(&options, rate, self.settings.input.as_ref().map(Reader::open).transpose()?)?;
-        let mut writer = Writer::stage(out, format, channels, rate)?;
-        let mut plot =
-            self.settings.plot.as_ref().map(|path| (Plot::new(score.seconds, rate, channels), path));
-        let (mut levels, bar) = (Levels::default(), self.progress_bar((score.seconds * rate) as u64, out)?);
-        let outcome = renderer.render(&mut score.playable()?, &mut |frames| {
-            levels.take(frames);
-            plot.iter_mut().for_each(|(plot, _)| plot.take(frames));
-            bar.inc((frames.len() / channels) as u64);
-            if self.is_interrupted() { Err(Error::Interrupted) } else { Ok(writer.write(frames)?) }
-        });
+        let (began, settings) = (Instant::now(), self.settings);
+        if !settings.keep_going {
+            self.aside(|| score.require_sounds()).map_err(|failure| format!("{failure}; {KEEP_GOING}"))?;
+        }
+        let (options, rate) = self.server_for(score)?;
+        let (format, channels) = (settings.format_of(out)?, options.outputs);
+        let mut excerpt = Excerpt::new(&settings.span, score.seconds, rate)?;
+        let renderer = Renderer::new(&options, rate, settings.input.as_ref().map(Reader::open).transpose()?)?;
+        let mut files = Files::stage(out, format, channels, rate, settings.pairs)?;
+        let (mut levels, mut plot, mut frames) = (Levels::default(), None, 0);
+        let bar = self.progress_bar((excerpt.end * rate) as u64, out)?;
+        let outcome =
+            renderer.render(&mut score.playable(excerpt.last_event, excerpt.end)?, &mut |samples| {
+                bar.inc((samples.len() / channels) as u64);
+                let kept = excerpt.cut(samples, channels);
+                frames += kept.len() / channels;
+                levels.take(kept);
+                if settings.plot.is_some() && !kept.is_empty() {
+                    let seconds = excerpt.end - excerpt.first_frame as f64 / rate;
+                    plot.get_or_insert_with(|| Plot::new(seconds, rate, channels)).take(kept);
+                }
+                if self.is_interrupted() { Err(Error::Interrupted) } else { Ok(files.write(kept)?) }
+            });
         bar.finish_and_clear();
         let summary = outcome?;
-        if summary.missing > 0 {
-            return Err(format!(
-                "nothing was written, as {} commands lacked a SynthDef, UGen or file",
-                summary.missing
-            )
-            .into());
+        // A log holds every def that its server had, so a synth that finds none found none live either.
+        let missing = summary.missing - if score.logged_by.is_some() { summary.unknown_defs } else { 0 };
+        if missing > 0 && !settings.keep_going {
+            let reason = format!("{missing} commands lacked a SynthDef, UGen or file");
+            return Err(format!("nothing was written, as {reason}; {KEEP_GOING}").into());
         }
-        writer.finish()?;
-        let seconds = summary.frames as f64 / rate;
-        let speed = seconds / began.elapsed().as_secs_f64();
+        if excerpt.is_silent() {
+            return Err("nothing was written, as all is silence".into());
+        }
         let report = Report {
-            out,
-            seconds,
-            speed,
+            files: files.finish()?,
+            start: excerpt.first_frame as f64 / rate,
+            seconds: frames as f64 / rate,
+            speed: summary.frames as f64 / rate / began.elapsed().as_secs_f64(),
             levels,
             clips: format.sample().clips(),
             failures: summary.failures,
@@ -143,7 +174,7 @@ impl<'a> Session<'a> {
         if let Some(profile) = &options.profile {
             self.aside(|| text::say(super::profile::report(profile)))?;
         }
-        plot.map_or(Ok(()), |(plot, path)| {
+        plot.zip(settings.plot.as_ref()).map_or(Ok(()), |(plot, path)| {
             plot.save(path).map_err(|error| format!("cannot write {path:?}: {error}").into())
         })
     }
@@ -155,71 +186,26 @@ impl<'a> Session<'a> {
     }
 }
 
-#[derive(Default)]
-struct Levels {
-    peak: f32,
-    /// Samples beyond full scale.
-    over: usize,
-    not_finite: usize,
-}
-
-impl Levels {
-    fn take(&mut self, samples: &[f32]) {
-        // The bits of a size are ordered as the size is, with infinity and NaN last, and they compare quickly.
-        let greatest = f32::from_bits(samples.iter().map(|sample| sample.abs().to_bits()).max().unwrap_or(0));
-        if greatest <= 1.0 {
-            self.peak = self.peak.max(greatest);
-            return;
-        }
-        for size in samples.iter().map(|sample| sample.abs()) {
-            if size.is_finite() {
-                self.peak = self.peak.max(size);
-                self.over += usize::from(size > 1.0);
-            } else {
-                self.not_finite += 1;
-            }
-        }
-    }
-}
-
-struct Report<'a> {
-    out: &'a Path,
-    seconds: f64,
-    speed: f64,
-    levels: Levels,
-    /// Whether the file's format cuts samples off at full scale.
-    clips: bool,
-    failures: usize,
-}
-
-impl Report<'_> {
-    fn line(&self) -> String {
-        let Self { out, seconds, speed, levels, .. } = self;
-        let over = if self.clips { "samples clipped" } else { "samples above full scale" };
-        let troubles = [
-            (levels.over, over),
-            (levels.not_finite, "samples NaN or infinite"),
-            (self.failures, "commands failed"),
-        ];
-        let troubles: String = troubles
-            .iter()
-            .filter(|(count, _)| *count > 0)
-            .map(|(count, what)| format!(", {count} {what}"))
-            .collect();
-        let (out, peak) = (text::plain(out.display()), text::decibels(levels.peak));
-        format!("{out}: {seconds:.2} s, peak {peak}{troubles}, {speed:.1} times real time")
-    }
-
-    fn json(&self) -> String {
-        let summary = json!({
-            "file": self.out.to_string_lossy(),
-            "seconds": self.seconds,
-            "peak": text::float_json(self.levels.peak),
-            "above_full_scale": self.levels.over,
-            "not_finite": self.levels.not_finite,
-            "failures": self.failures,
-            "speed": self.speed,
-        });
-        summary.to_string()
-    }
+/// The options of the server that wrote a log. It loads no folder of defs, as the log holds those that it had.
+fn as_logged(header: &Header, rest: Options) -> Outcome<Options> {
+    Ok(Options {
+        block_size: header.block_size,
+        inputs: header.inputs,
+        outputs: header.outputs,
+        audio_buses: header.audio_buses,
+        control_buses: header.control_buses,
+        buffers: header.buffers,
+        generators: header.generators,
+        nodes: header.nodes,
+        defs: header.defs,
+        memory: header.memory,
+        seed: Some(header.seed),
+        batching: header.batching,
+        compat: header
+            .compat
+            .parse()
+            .map_err(|error| format!("it follows {}, but {error}", header.compat))?,
+        def_folders: Vec::new(),
+        ..rest
+    })
 }

@@ -1,9 +1,12 @@
 //! `linac render`.
 
 mod canvas;
+mod excerpt;
+mod files;
 mod job;
 mod plot;
 mod profile;
+mod report;
 
 use std::collections::HashMap;
 use std::num::NonZero;
@@ -12,14 +15,15 @@ use std::sync::Mutex;
 use std::{fs, thread};
 
 pub use self::job::{Session, Settings};
-use super::score::ScoreFile;
+use super::score::{ScoreFile, Search};
 use super::{Outcome, text};
 
-/// Render scores, binary or JSON, to sound files
+/// Render scores, binary or JSON, and logs of live sets to sound files
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   linac render piece.json piece.wav
   linac render --rate 96000 --plot piece.png piece.osc piece.flac
+  linac render --skip-silence --tail 5 --pairs set.osc set.wav
   linac render *.json sounds/")]
 pub struct Args {
     /// The scores
@@ -29,12 +33,14 @@ pub struct Args {
     out: PathBuf,
     #[command(flatten)]
     settings: Settings,
+    #[command(flatten)]
+    search: Search,
 }
 
 pub fn run(args: &Args) -> Outcome {
     let is_folder = args.out.is_dir() || args.out.to_string_lossy().ends_with(std::path::is_separator);
     match &args.scores[..] {
-        [score] if !is_folder => render(&Session::new(&args.settings, 1)?, score, &args.out),
+        [score] if !is_folder => render(&Session::new(&args.settings, 1)?, score, &args.search, &args.out),
         [_, _, ..] if args.settings.plot.is_some() => {
             Err("--plot draws one score, and there are several".into())
         }
@@ -47,14 +53,15 @@ pub fn run(args: &Args) -> Outcome {
     }
 }
 
-fn render(session: &Session<'_>, path: &Path, out: &Path) -> Outcome {
-    let score = fs::read(path).map_err(Into::into).and_then(|bytes| ScoreFile::parse(bytes, path));
+fn render(session: &Session<'_>, path: &Path, search: &Search, out: &Path) -> Outcome {
+    let score =
+        fs::read(path).map_err(Into::into).and_then(|bytes| ScoreFile::parse(bytes, path, search, None));
     score
         .and_then(|score| session.render(&score, out))
         .map_err(|failure| format!("{}: {failure}", path.display()).into())
 }
 
-fn render_into_folder(Args { scores, out, settings }: &Args) -> Outcome {
+fn render_into_folder(Args { scores, out, settings, search }: &Args) -> Outcome {
     let extension = settings.format.as_deref().unwrap_or("wav");
     let sound_of = |score: &Path| out.join(score.file_name().unwrap_or_default()).with_extension(extension);
     let mut taken = HashMap::new();
@@ -71,7 +78,7 @@ fn render_into_folder(Args { scores, out, settings }: &Args) -> Outcome {
     let (session, queue) = (Session::new(settings, workers)?, Mutex::new(scores.iter()));
     let work = || {
         let mine = std::iter::from_fn(|| queue.lock().ok()?.next()).take_while(|_| !session.is_interrupted());
-        let outcomes = mine.map(|score| render(&session, score, &sound_of(score)));
+        let outcomes = mine.map(|score| render(&session, score, search, &sound_of(score)));
         outcomes
             .filter_map(|outcome| outcome.map_err(|failure| session.aside(|| text::complain(failure))).ok())
             .count()

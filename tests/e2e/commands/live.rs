@@ -43,18 +43,3 @@ fn send_takes_arrays_as_they_are_typed() -> Result<()> {
     desk.refuses(&format!("{send} /d_load [ab]*.scsyndef"), &["'[ab]*.scsyndef'"]);
     Ok(())
 }
-
-#[test]
-fn a_killed_server_has_logged_a_score_that_renders() -> Result<()> {
-    let desk = Desk::new();
-    let live = LiveServer::udp(Program::Linac, &["--log-score", desk.path("set.osc").to_str().unwrap()]);
-    let server = Server::connect(live.address)?;
-    let synth = server.synth(&SynthDef::new("level", Out::ar(0, DC::ar(0.5)))?).start()?;
-    server.wait(0.1)?;
-    synth.free()?;
-    server.sync()?;
-    drop(live);
-    desk.run("render set.osc set.wav").success();
-    assert_eq!(desk.sound("set.wav").peak(), 0.5);
-    Ok(())
-}

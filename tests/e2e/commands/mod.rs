@@ -3,8 +3,10 @@
 mod help;
 mod inspect;
 mod live;
+mod log;
 mod render;
 mod sclang;
+mod stored;
 mod top;
 
 use std::path::PathBuf;

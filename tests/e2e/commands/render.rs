@@ -73,6 +73,62 @@ fn a_mistake_is_named_with_its_place_and_costs_no_older_file() {
 }
 
 #[test]
+fn a_part_of_a_score_is_cut_to_the_frame() -> linac::Result<()> {
+    let (desk, score) = (Desk::new(), Score::new());
+    score.server().wait(0.5)?;
+    let synth = score
+        .server()
+        .synth(&SynthDef::new("rise", OffsetOut::ar(0, Sweep::ar(0).rate(0.1) + 0.1))?)
+        .start()?;
+    score.server().wait(1.5)?;
+    synth.free()?;
+    desk.put("rise.osc", score.to_bytes());
+    let render = |flags: &str| {
+        let said =
+            desk.run(&format!("render rise.osc out.wav --rate 1000 --samples float {flags}")).success();
+        (desk.sound("out.wav").channels.remove(0), said)
+    };
+    let (whole, _) = render("");
+    assert_eq!(render("--from 0.7 --to 0:01.5").0, whole[700..1500]);
+    let (after_silence, said) = render("--skip-silence --plot out.png");
+    assert_eq!(after_silence, whole[500..]);
+    assert_says(&said, &["from 0.50 s on"]);
+    assert_eq!(render("--tail 1").0.len(), 3000);
+    // The synth is freed after --to, and so plays on.
+    let (rung_out, _) = render("--to 1 --tail 2");
+    assert!(rung_out.len() == 3000 && rung_out[2999] > 0.3);
+    desk.refuses("render rise.osc out.wav --from 1:00", &["--from 60", "2.00 s"]);
+    desk.refuses("render rise.osc out.wav --tail -1", &["-1", "seconds"]);
+    desk.refuses("render rise.osc out.wav --to 0.4 --skip-silence", &["silence"]);
+    Ok(())
+}
+
+#[test]
+fn each_pair_of_channels_gets_a_file() {
+    let desk = Desk::new();
+    desk.put("five.osc", score_of(Out::ar(0, DC::ar([0.1, 0.2, 0.3, 0.4, 0.5])), 0.0).to_bytes());
+    let summary = desk.json("render five.osc stem.wav --channels 5 --pairs --samples float --json");
+    assert_eq!(summary["files"], serde_json::json!(["stem-1-2.wav", "stem-3-4.wav", "stem-5.wav"]));
+    let levels = |name| desk.sound(name).channels.iter().map(|samples| samples[63]).collect::<Vec<_>>();
+    assert_eq!(
+        ["stem-1-2.wav", "stem-3-4.wav", "stem-5.wav"].map(levels),
+        [&[0.1, 0.2][..], &[0.3, 0.4], &[0.5]]
+    );
+}
+
+#[test]
+fn keep_going_renders_what_is_there() {
+    let desk = Desk::new();
+    desk.put("gap.json", NOTE.replace("[2]", r#"[2, ["/s_new", "absent"]]"#));
+    desk.refuses("render gap.json out.wav", &["--keep-going"]);
+    assert_says(
+        &desk.run("render gap.json out.wav --keep-going").success(),
+        &["absent", "1 commands failed"],
+    );
+    assert!(desk.sound("out.wav").peak() > 0.02);
+}
+
+#[test]
 fn clipping_is_counted() {
     let desk = Desk::new();
     desk.put("loud.osc", score_of(Out::ar(0, DC::ar(2)), 0.0).to_bytes());

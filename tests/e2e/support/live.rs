@@ -19,6 +19,11 @@ impl LiveServer {
         Self::boot(program, program.command(), "-u", flags)
     }
 
+    /// Boots linac on UDP, from a command that has its folder and environment.
+    pub fn from_command(command: Command, flags: &[&str]) -> Self {
+        Self::boot(Program::Linac, command, "-u", flags)
+    }
+
     /// Boots a server on TCP.
     pub fn tcp(program: Program, flags: &[&str]) -> Self {
         Self::boot(program, program.command(), "-t", flags)

@@ -102,7 +102,6 @@ impl RtCommands {
         read_outputs(self.engine.world(), output, channels);
         self.engine.end_block();
         self.block_steps = 0;
-        self.frames += self.engine.world().settings().block_size as u64;
         self.serve_plugins();
     }
 }

@@ -14,6 +14,7 @@ use std::mem;
 
 use linac_engine::{Engine, NodeKey, Observer, Position, Schedule};
 use linac_protocol::{Arg, Args, Command, Message, Status, Time};
+use linac_unit::World;
 
 pub use self::block::{BlockTime, Channels};
 use self::controls::{Bus, Layout};
@@ -24,7 +25,7 @@ use crate::limits::{MAX_BLOCK_STEPS, MAX_PACKET_STEPS};
 use crate::packet::{ClientId, Origin, OwnedPacket, TimedPacket};
 use crate::staging::{Change, Prepared};
 use crate::text::Shown;
-use crate::{Reservations, version};
+use crate::{Observation, Reservations, version};
 
 /// What `/status` tells beside the engine's counts. Only a shell that has a clock knows it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -59,8 +60,6 @@ pub struct RtCommands {
     pub missing_defs: usize,
     events: EventWriter,
     schedule: Schedule<OwnedPacket>,
-    /// How many frames have been computed.
-    frames: u64,
     /// The work done for this packet, and for the earlier ones of this block.
     packet_steps: usize,
     block_steps: usize,
@@ -81,7 +80,6 @@ impl RtCommands {
             missing_defs: 0,
             events: EventWriter::new(reservations),
             schedule: Schedule::default(),
-            frames: 0,
             packet_steps: 0,
             block_steps: 0,
             deferred: 0,
@@ -109,6 +107,11 @@ impl RtCommands {
     /// Posts text, which brings its own line ends.
     pub fn post(&mut self, text: std::fmt::Arguments<'_>) {
         self.events.post(text);
+    }
+
+    /// Lets `look` see the world, and put what it finds among the events.
+    pub fn observe(&mut self, look: impl FnOnce(&World, &mut dyn FnMut(Observation))) {
+        look(self.engine.world(), &mut |found| self.events.push(Event::Observed(found)));
     }
 
     /// Performs one message, or reports why not.
@@ -147,15 +150,12 @@ impl RtCommands {
         self.spend(self.engine.tree().descend(key).skip(1).count().saturating_mul(each))
     }
 
-    fn perform_packet(&mut self, mut packet: TimedPacket) {
+    fn perform_packet(&mut self, packet: TimedPacket) {
         let muted_errors = mem::take(&mut self.muted_errors);
         packet.value.messages().for_each(|message| self.perform(&message, packet.value.origin));
         self.muted_errors = muted_errors;
         let steps = mem::take(&mut self.packet_steps).saturating_add(packet.value.size() / 4);
         self.block_steps = self.block_steps.saturating_add(steps);
-        // A quarter of a sample keeps the time off the edge between two blocks.
-        let frame = (self.frames + self.engine.offset().sample as u64) as f64 + 0.25;
-        packet.time = Time::from_seconds(frame / self.engine.sample_rate()).0;
         self.events.push_garbage(Event::Performed(packet));
     }
 

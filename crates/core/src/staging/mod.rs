@@ -7,6 +7,7 @@ mod buffers;
 mod mirror;
 mod refusal;
 
+use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use linac_engine::{Def, Engine};
@@ -134,6 +135,8 @@ impl Shell for NoShell {
 pub struct AsyncCommands {
     /// The buffers as they will be once all commands so far have taken effect.
     pub buffers: BufferMirror,
+    /// If there is a list, each def that is compiled joins it, as a SynthDef file.
+    pub compiled: Option<RefCell<Vec<Vec<u8>>>>,
     settings: Settings,
     registry: Registry,
     reply_bytes: usize,
@@ -141,7 +144,7 @@ pub struct AsyncCommands {
 
 impl AsyncCommands {
     pub(crate) fn new(settings: Settings, registry: Registry, reply_bytes: usize) -> Self {
-        Self { buffers: BufferMirror::new(settings.buffers), settings, registry, reply_bytes }
+        Self { buffers: BufferMirror::new(settings.buffers), compiled: None, settings, registry, reply_bytes }
     }
 
     /// Does the slow part of a command. The result must reach the audio thread, or outlive `self`.
@@ -175,7 +178,11 @@ impl AsyncCommands {
         for source in &sources {
             let name = Shown(source.name.as_bytes());
             match catch_unwind(AssertUnwindSafe(|| Plan::compile(source, &self.registry, &self.settings))) {
-                Ok(Ok(plan)) => defs.extend(Def::family(source, plan)),
+                Ok(Ok(plan)) => {
+                    defs.extend(Def::family(source, plan));
+                    let file = || linac_synthdef::write(std::slice::from_ref(source));
+                    self.compiled.iter().for_each(|list| list.borrow_mut().extend(file()));
+                }
                 Ok(Err(error)) => refuse(format!("SynthDef '{name}': {error}")),
                 Err(_) => refuse(format!("SynthDef '{name}' has met a defect in linac's compiler")),
             }

@@ -22,6 +22,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 use linac_audio::{Block, Device, Request, Running};
 use linac_core::{ClientId, Core, EventBuffer, LoadStats};
+use linac_scorelog::BusWatch;
 use linac_ugens::devices::Pointer;
 use linac_unit::{Settings, World};
 use ringbuf::HeapRb;
@@ -32,7 +33,6 @@ use self::intake::Intake;
 use self::network::{Listener, Sockets};
 pub use self::network::{Network, Ports};
 pub use self::player::Player;
-use self::score_log::ScoreLog;
 use self::threads::{ReplyThread, Threads};
 use crate::{Error, Options, native};
 
@@ -113,9 +113,9 @@ impl LiveServer {
         let (pool, pointer) = (world.pool.region().clone(), Arc::new(Pointer::default()));
         world.provide(pointer.clone());
         let reservations = options.reservations();
-        let Core { shell, staging, replies, mut rt, .. } = native::boot(options, world, &reservations)?;
+        let Core { shell, staging, replies, mut rt, .. } =
+            native::boot(options, world, &reservations, live.score_log.is_some())?;
         rt.engine.watch_outputs();
-        let score_log = live.score_log.as_deref().map(ScoreLog::create).transpose()?;
 
         let (intake, deliveries) = Intake::new(options, shell.host.clone());
         let (send_written, written) = HeapRb::new(2).split();
@@ -127,6 +127,10 @@ impl LiveServer {
         let (device, streams) = (shell.device.clone(), shell.streams.clone());
 
         let mut threads = Threads { running: Vec::new(), intake: intake.clone(), retired };
+        let log =
+            live.score_log.as_ref().map(|path| score_log::start(path, options, &rt, &staging, &mut threads));
+        let (score_log, slow_log) = log.transpose()?.unzip();
+        let shared_buses = if _segment.is_some() { options.control_buses } else { 0 };
         let replier =
             ReplyThread { replies, written, emptied, to_stage, score_log, until_quit: Some(until_quit) };
         let player = Player {
@@ -136,9 +140,12 @@ impl LiveServer {
             written: send_written,
             emptied: receive_emptied,
             reply_thread: threads.start("replies", |intake| replier.run(intake))?,
+            log_watch: slow_log.is_some().then(|| BusWatch::new(shared_buses)),
             posts_lateness: options.verbosity >= 0,
         };
-        threads.start("staging", move |intake| threads::stage(staging, shell, &slow_commands, intake))?;
+        threads.start("staging", move |intake| {
+            threads::stage(staging, shell, slow_log, &slow_commands, intake)
+        })?;
         threads.start("disk", move |intake| threads::serve_disk(&streams, intake))?;
         threads.start("memory", move |intake| system::fetch_pages(&pool, intake))?;
         let listener = sockets.listen(&live.network, &intake)?;

@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::thread::Thread;
 
 use crossbeam_channel::Sender;
-use linac_core::{BlockTime, Channels, EventBuffer, LoadStats, RtCommands};
+use linac_core::{BlockTime, Channels, EventBuffer, LoadStats, Observation, RtCommands};
 use linac_dsp::NoDenormals;
 use linac_protocol::Time;
+use linac_scorelog::BusWatch;
 use ringbuf::traits::{Consumer, Producer};
 use ringbuf::{HeapCons, HeapProd};
 
@@ -26,6 +27,8 @@ pub struct Player {
     pub(super) written: HeapProd<EventBuffer>,
     pub(super) emptied: HeapCons<EventBuffer>,
     pub(super) reply_thread: Thread,
+    /// There is one if a score is logged.
+    pub(super) log_watch: Option<BusWatch>,
     pub(super) posts_lateness: bool,
 }
 
@@ -39,7 +42,10 @@ impl Player {
         let Some(rt) = &mut self.rt else { return };
         let _mode = NoDenormals::enter();
         let block_size = rt.engine.world().settings().block_size;
-        let block = BlockTime::spanning(time, block_size);
+        let block = BlockTime::spanning(time.clone(), block_size);
+        if self.log_watch.is_some() {
+            rt.observe(|_, report| report(Observation::Block(time)));
+        }
 
         let mut arrivals = 0;
         while arrivals < ARRIVALS_PER_SAMPLE * block_size && !rt.is_busy() {
@@ -57,6 +63,14 @@ impl Player {
             arrivals += 1;
         }
         rt.process(&block, input, output, Channels::Planar);
+        if let Some(watch) = &mut self.log_watch {
+            rt.observe(|world, report| {
+                // The block has ended, so a bus that it wrote is one block old.
+                let unwritten =
+                    |bus| world.control_bus(bus).filter(|bus| bus.age() != 1).map(|bus| bus.get());
+                watch.scan(unwritten, |bus, value| report(Observation::Bus(bus, value)));
+            });
+        }
 
         let empty = rt.has_events().then(|| self.emptied.try_pop()).flatten();
         let has_news = arrivals > 0 || empty.is_some();

@@ -1,61 +1,68 @@
-//! Writing what a live server performs as a score.
+//! Where `--log-score` meets the server's threads.
 
-use std::fs::File;
-use std::io::{self, Write};
 use std::path::Path;
-use std::time::Instant;
 
-use linac_core::TimedPacket;
-use linac_protocol::{Command, Message, Time, bundle, framed};
+use linac_core::{AsyncCommand, AsyncCommands, ClientId, OwnedPacket, Prepared, RtCommands};
+use linac_protocol::Packet;
+use linac_scorelog::{Header, Recorder, SlowRecorder};
 
-use crate::Error;
+use super::threads::Threads;
+use crate::native::Native;
+use crate::{Error, Options};
 
-/// A score that grows by whole bundles, so that it stays readable if the server is killed.
-pub(super) struct ScoreLog {
-    file: File,
-    unwritten: Vec<u8>,
-    began: Instant,
-    latest: Time,
-}
-
-impl ScoreLog {
-    pub fn create(path: &Path) -> Result<Self, Error> {
-        let file = File::create(path).map_err(|cause| Error::ScoreLog(path.into(), cause))?;
-        Ok(Self { file, unwritten: Vec::new(), began: Instant::now(), latest: Time(0) })
-    }
-}
-
-/// Whether a message can matter to a render.
-fn is_heard(message: &Message<'_>) -> bool {
-    use Command::*;
-    message.command().is_some_and(|command| {
-        !matches!(
-            command,
-            Status | Notify | Sync | Quit | Version | DumpOsc | ClearSchedule | DeviceSwitch | DeviceQuery
-        )
-    })
-}
-
-impl ScoreLog {
-    pub fn performed(&mut self, packet: &TimedPacket) {
-        // A render runs completion messages by itself.
-        let mut heard = packet.value.messages().filter(is_heard).map(|message| message.bytes).peekable();
-        if packet.value.origin.depth == 0 && heard.peek().is_some() {
-            self.latest = self.latest.max(Time(packet.time));
-            self.unwritten.extend(framed(&bundle(self.latest, heard)));
+/// Starts the log of a server that has just booted, and the thread that writes it.
+pub(super) fn start(
+    path: &Path,
+    options: &Options,
+    rt: &RtCommands,
+    staging: &AsyncCommands,
+    threads: &mut Threads,
+) -> Result<(Recorder, SlowRecorder), Error> {
+    let settings = rt.engine.world().settings();
+    let header = Header {
+        sample_rate: settings.sample_rate,
+        block_size: options.block_size,
+        inputs: options.inputs,
+        outputs: options.outputs,
+        audio_buses: options.audio_buses,
+        control_buses: options.control_buses,
+        buffers: options.buffers,
+        generators: options.generators,
+        nodes: options.nodes,
+        defs: options.defs,
+        memory: options.memory,
+        seed: settings.seed,
+        batching: options.batching,
+        compat: options.compat.to_string(),
+        folder: std::env::current_dir().unwrap_or_default(),
+    };
+    let (recorder, slow, writer) =
+        linac_scorelog::create(path, &header).map_err(|cause| Error::ScoreLog(path.into(), cause))?;
+    writer.older.iter().for_each(|older| options.console.post(&format!("The older log is now {older:?}\n")));
+    slow.loaded_at_boot(staging.compiled.iter().flat_map(|defs| defs.take()));
+    threads.start("log", |intake| {
+        if let Err(error) = writer.run() {
+            intake.console.post(&format!("WARNING: the score is no longer written: {error}\n"));
         }
-    }
-
-    pub fn flush(&mut self) -> io::Result<()> {
-        self.file.write_all(&std::mem::take(&mut self.unwritten))
-    }
+    })?;
+    Ok((recorder, slow))
 }
 
-impl Drop for ScoreLog {
-    /// Makes the score last as long as the server did.
-    fn drop(&mut self) {
-        let end = self.latest.max(Time::from_seconds(self.began.elapsed().as_secs_f64()));
-        self.unwritten.extend(framed(&bundle(end, std::iter::empty::<&[u8]>())));
-        _ = self.flush();
+/// Puts a receipt ahead of the completion message of a slow command that has succeeded.
+pub(super) fn add_receipt(
+    log: &mut SlowRecorder,
+    slow: &AsyncCommand,
+    prepared: &mut Prepared,
+    staging: &AsyncCommands,
+    shell: &Native,
+) {
+    let defs = staging.compiled.as_ref().map(|defs| defs.take()).unwrap_or_default();
+    let locate = |path| shell.paths.resolve(path).ok();
+    if let Some(receipt) = prepared.answer.as_ref().and_then(|_| log.receipt(&slow.message, &defs, &locate))
+        && let Ok(receipt) = Packet::peek(&receipt)
+    {
+        OwnedPacket::split(&receipt, ClientId::NOBODY.into(), &mut |first| {
+            prepared.completion.insert(0, first)
+        });
     }
 }

@@ -8,14 +8,16 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender};
 use linac_core::limits::MAX_BACKLOG_BYTES;
 use linac_core::{
-    Account, AsyncCommand, AsyncCommands, Charge, EventBuffer, Failure, Output, Replies, RtCommands,
+    Account, AsyncCommand, AsyncCommands, Charge, ClientId, EventBuffer, Failure, Observation, Output,
+    Replies, RtCommands,
 };
+use linac_protocol::Time;
+use linac_scorelog::{Recorder, SlowRecorder};
 use ringbuf::traits::{Consumer, Producer};
 use ringbuf::{HeapCons, HeapProd};
 
 use super::intake::{Delivery, Intake};
-use super::score_log::ScoreLog;
-use super::{spawn, wait_until};
+use super::{score_log, spawn, wait_until};
 use crate::Error;
 use crate::native::{Native, Streams};
 
@@ -69,7 +71,7 @@ pub(super) struct ReplyThread {
     pub written: HeapCons<EventBuffer>,
     pub emptied: HeapProd<EventBuffer>,
     pub to_stage: Sender<(AsyncCommand, Charge)>,
-    pub score_log: Option<ScoreLog>,
+    pub score_log: Option<Recorder>,
     /// Nothing is ever sent. It is dropped once a client has asked the server to quit.
     pub until_quit: Option<Sender<()>>,
 }
@@ -83,10 +85,6 @@ impl ReplyThread {
             while let Some(mut events) = self.written.try_pop() {
                 self.deliver(&mut events, &waiting, intake);
                 _ = self.emptied.try_push(events);
-            }
-            if let Some(Err(error)) = self.score_log.as_mut().map(ScoreLog::flush) {
-                self.score_log = None;
-                intake.console.post(&format!("WARNING: the score is no longer written: {error}\n"));
             }
         }
     }
@@ -106,7 +104,15 @@ impl ReplyThread {
                 Output::Packet(client, packet) => intake.clients.send(client, &packet),
                 Output::Post(text) => intake.console.post(&text),
                 Output::Failure(failure) => intake.fail(&failure),
-                Output::Performed(packet) => self.score_log.iter_mut().for_each(|log| log.performed(&packet)),
+                Output::Performed(packet) => self.score_log.iter_mut().for_each(|log| {
+                    let is_own = packet.value.origin.client == ClientId::NOBODY;
+                    log.performed(Time(packet.time), is_own, packet.value.messages());
+                }),
+                Output::Observed(found) => match (&mut self.score_log, found) {
+                    (Some(log), Observation::Block(time)) => log.begin_block(time),
+                    (Some(log), Observation::Bus(bus, value)) => log.bus_changed(bus, value),
+                    (None, _) => {}
+                },
                 Output::Registered(client, registered) => intake.clients.set_registered(client, registered),
                 Output::DumpMode(mode) => intake.dump_mode.store(mode, Relaxed),
                 Output::Quit => self.until_quit = None,
@@ -119,11 +125,13 @@ impl ReplyThread {
 pub(super) fn stage(
     mut staging: AsyncCommands,
     mut shell: Native,
+    mut log: Option<SlowRecorder>,
     commands: &Receiver<(AsyncCommand, Charge)>,
     intake: &Intake,
 ) {
     for (slow, _charge) in commands.iter().take_while(|_| intake.is_open()) {
-        let prepared = staging.prepare(&slow, &mut shell);
+        let mut prepared = staging.prepare(&slow, &mut shell);
+        log.iter_mut().for_each(|log| score_log::add_receipt(log, &slow, &mut prepared, &staging, &shell));
         // A file that could not be closed is reported before the `/done` of its `/b_close`.
         shell.streams.lock().failures.drain(..).for_each(|failure| intake.fail(&failure));
         intake.push(Delivery::Prepared(prepared));

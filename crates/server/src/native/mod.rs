@@ -33,11 +33,17 @@ pub struct Native {
     #[cfg(feature = "live")]
     pub(crate) device: Arc<std::sync::OnceLock<linac_audio::Running>>,
     pub(crate) host: Arc<Host>,
-    paths: Paths,
+    pub(crate) paths: Paths,
 }
 
-/// A core that reaches files and plugins, and has loaded the defs in the options' folders.
-pub(crate) fn boot(options: &Options, mut world: World, sizes: &Reservations) -> Result<Core<Native>, Error> {
+/// A core that reaches files and plugins, and has loaded the defs in the options' folders. If it `lists_defs`,
+/// it keeps them in [`AsyncCommands::compiled`].
+pub(crate) fn boot(
+    options: &Options,
+    mut world: World,
+    sizes: &Reservations,
+    lists_defs: bool,
+) -> Result<Core<Native>, Error> {
     let (streams, disk) = Streams::new(world.settings().buffers);
     world.provide(disk);
     let plugins = options.plugins();
@@ -51,6 +57,7 @@ pub(crate) fn boot(options: &Options, mut world: World, sizes: &Reservations) ->
     };
     let mut core = Core::new(world, options.registry_with(plugins), sizes, shell).ok_or(Error::Memory)?;
     core.rt.plugins = Some(Box::new(plugins::AudioSide));
+    core.staging.compiled = lists_defs.then(Default::default);
     core.rt.complete(defs::load_at_boot(&core.staging, options));
     Ok(core)
 }

@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 /// Turns what clients write into paths.
-pub(super) struct Paths {
+pub(crate) struct Paths {
     root: Option<PathBuf>,
 }
 
