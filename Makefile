@@ -2,7 +2,7 @@
 CARGO ?= cargo
 FLAGS ?= -u 57110
 
-.PHONY: run build test lint generate bench soak install test-install build-packages test-packages
+.PHONY: run build test lint generate bench soak install test-install test-desktop build-packages test-packages
 
 run: build
 	$(CARGO) run --release --locked --quiet --bin linac -- $(FLAGS)
@@ -15,7 +15,7 @@ test: test-packages
 
 lint: test-packages
 	shellcheck .ci/run scripts/* crates/plugins/tests/build-plugin
-	cppcheck --quiet --error-exitcode=1 --enable=warning,portability '-DPluginLoad(name)=void load(InterfaceTable* inTable)' crates/plugins
+	cppcheck --quiet --error-exitcode=1 --enable=warning,portability '-DPluginLoad(name)=void load(InterfaceTable* inTable)' crates/plugins tests/e2e/systems
 	$(CARGO) fmt --all --check
 	CARGO=$(CARGO) scripts/check-features
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
@@ -35,6 +35,9 @@ install: build-packages
 
 test-install: build-packages
 	scripts/test-install
+
+test-desktop:
+	scripts/$@
 
 build-packages:
 	@scripts/install-packages build

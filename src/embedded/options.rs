@@ -50,7 +50,7 @@ impl Options {
             sample_rate: None,
             input: None,
             #[cfg(feature = "engine")]
-            device: Default::default(),
+            device: linac_server::Request { jack_as_scsynth: false, ..Default::default() },
         }
     }
 

@@ -8,4 +8,5 @@ mod library;
 mod plugins;
 mod server;
 mod support;
+mod systems;
 mod ugens;

@@ -24,8 +24,8 @@ pub struct Timing {
     pub is_continuous: bool,
 }
 
-/// The processor with its current block. This is what passes from one device to the next.
-pub struct Blocks {
+/// The processor with its current block. When the device changes, this moves to the new one.
+pub struct BlockAdapter {
     processor: Box<dyn Processor>,
     pub meters: Arc<Meters>,
     pub sample_rate: u32,
@@ -41,7 +41,7 @@ pub struct Blocks {
     last_end: Option<Time>,
 }
 
-impl Blocks {
+impl BlockAdapter {
     pub fn new(processor: Box<dyn Processor>, request: &Request, sample_rate: u32) -> Self {
         let (size, meters) = (request.block_size.max(1), Arc::<Meters>::default());
         meters.set_sample_rate(sample_rate.into());
@@ -114,16 +114,18 @@ impl Blocks {
     }
 }
 
-/// Channels in memory, each `stride` samples after the last.
+/// Channels in memory, each a stride after the last.
+#[derive(Default)]
 pub struct Planar<'a> {
     pub input: &'a [f32],
     pub output: &'a mut [f32],
-    pub stride: usize,
+    pub input_stride: usize,
+    pub output_stride: usize,
 }
 
 impl Ports for Planar<'_> {
     fn read(&mut self, channel: usize, at: usize, samples: &mut [f32]) {
-        let start = channel * self.stride + at;
+        let start = channel * self.input_stride + at;
         match self.input.get(start..start + samples.len()) {
             Some(source) => samples.copy_from_slice(source),
             None => samples.fill(0.0),
@@ -131,7 +133,7 @@ impl Ports for Planar<'_> {
     }
 
     fn write(&mut self, channel: usize, at: usize, samples: &[f32]) {
-        let start = channel * self.stride + at;
+        let start = channel * self.output_stride + at;
         if let Some(target) = self.output.get_mut(start..start + samples.len()) {
             target.copy_from_slice(samples);
         }
@@ -145,15 +147,15 @@ pub mod tests {
     pub const STEADY: Timing = Timing { start: Time(0), seconds_per_frame: 1.0, is_continuous: true };
 
     /// A processor at 48 kHz, with blocks of 8 frames, that copies its one input to its one output.
-    pub fn wire(clip: Option<f32>) -> Blocks {
+    pub fn wire(clip: Option<f32>) -> BlockAdapter {
         let request = Request { inputs: 1, outputs: 1, block_size: 8, clip, ..Request::default() };
-        Blocks::new(Box::new(|block: Block| block.output.copy_from_slice(block.input)), &request, 48000)
+        BlockAdapter::new(Box::new(|block: Block| block.output.copy_from_slice(block.input)), &request, 48000)
     }
 
-    fn through(mut blocks: Blocks, input: &[f32], period: usize) -> Vec<f32> {
+    fn through(mut blocks: BlockAdapter, input: &[f32], period: usize) -> Vec<f32> {
         let mut output = vec![9.0; input.len()];
         for (input, output) in input.chunks(period).zip(output.chunks_mut(period)) {
-            blocks.run(&mut Planar { input, output, stride: period }, input.len(), STEADY);
+            blocks.run(&mut Planar { input, output, ..Planar::default() }, input.len(), STEADY);
         }
         output
     }

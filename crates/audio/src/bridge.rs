@@ -1,4 +1,4 @@
-//! What a driver's callback calls, and how the processor is lent to it.
+//! The link between a driver's callback and the processor.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use linac_protocol::Time;
 
 use crate::Meters;
-use crate::blocks::{Blocks, Ports, Timing};
+use crate::blocks::{BlockAdapter, Ports, Timing};
 use crate::clock::Clock;
 use crate::resample::Converter;
 
@@ -21,32 +21,40 @@ pub struct Period {
     pub latency: f64,
 }
 
-struct Loan {
-    blocks: Blocks,
+/// Where a period ended. The next one is continuous with it if it starts in the same place.
+#[derive(Clone, Copy, PartialEq)]
+struct Boundary {
+    seconds: f64,
+    latency: f64,
+    gaps: u64,
+}
+
+/// The processor, with what it needs to run on one device.
+struct Renderer {
+    blocks: BlockAdapter,
     converter: Option<Converter>,
     device_rate: f64,
     /// The clock counts from here, which keeps the precision of its floats.
     origin: Time,
     clock: Clock,
-    /// The end of the last period, its latency, and the dropouts until then.
-    last: (f64, f64, u64),
+    last_end: Option<Boundary>,
 }
 
-impl Loan {
-    fn run(&mut self, ports: &mut dyn Ports, Period { frames, lateness, latency }: Period) {
+impl Renderer {
+    /// `gaps` counts the breaks in the device's time so far.
+    fn run(&mut self, ports: &mut dyn Ports, Period { frames, lateness, latency }: Period, gaps: u64) {
         let began = Instant::now();
         let now = Time::now().0.wrapping_sub(self.origin.0) as i64 as f64 * Time(1).seconds();
-        let dropouts = self.blocks.meters.dropouts();
-        if dropouts != self.last.2 {
+        if self.last_end.is_some_and(|last| last.gaps != gaps) {
             self.clock.reset();
         }
         let (start, end) = self.clock.advance(now - lateness, frames);
         let timing = Timing {
             start: self.origin.after(start + latency),
             seconds_per_frame: (end - start) / frames as f64,
-            is_continuous: (start, latency, dropouts) == self.last,
+            is_continuous: self.last_end == Some(Boundary { seconds: start, latency, gaps }),
         };
-        self.last = (end, latency, dropouts);
+        self.last_end = Some(Boundary { seconds: end, latency, gaps });
         match &mut self.converter {
             Some(converter) => converter.run(&mut self.blocks, ports, frames, timing),
             None => self.blocks.run(ports, frames, timing),
@@ -57,39 +65,46 @@ impl Loan {
     }
 }
 
-/// Joins one stream to the processor. The processor is lent once the stream runs, and taken back before
-/// it closes, so it outlives whatever happens to the device's thread.
+/// Joins one stream to the processor. The processor is attached once the stream runs, and detached before the
+/// stream closes, so it outlives whatever happens to the device's thread.
+#[derive(Default)]
 pub struct Bridge {
     /// Nobody ever waits for this lock: both sides only try it.
-    loan: Mutex<Option<Loan>>,
+    renderer: Mutex<Option<Renderer>>,
     meters: Arc<Meters>,
-    is_open: AtomicBool,
+    is_attached: AtomicBool,
     is_lost: AtomicBool,
     callbacks: AtomicU64,
+    gaps: AtomicU64,
 }
 
 impl Bridge {
     pub fn new(meters: Arc<Meters>) -> Arc<Self> {
-        let (loan, is_open, is_lost, callbacks) = Default::default();
-        Arc::new(Self { loan, meters, is_open, is_lost, callbacks })
+        Arc::new(Self { meters, ..Self::default() })
     }
 
     /// Serves a callback. Without the processor it leaves the outputs alone, so they must start silent.
     pub fn run(&self, ports: &mut dyn Ports, period: Period) {
         self.callbacks.fetch_add(1, Relaxed);
         if period.frames > 0
-            && self.is_open.load(Relaxed)
-            && let Ok(mut loan) = self.loan.try_lock()
-            && let Some(loan) = &mut *loan
+            && self.is_attached.load(Relaxed)
+            && let Ok(mut renderer) = self.renderer.try_lock()
+            && let Some(renderer) = &mut *renderer
         {
-            loan.run(ports, period);
+            renderer.run(ports, period, self.gaps.load(Relaxed));
         }
     }
 
     pub fn count_dropout(&self) {
-        if self.is_open.load(Relaxed) {
+        if self.is_attached.load(Relaxed) {
             self.meters.count_dropout();
+            self.reset_clock();
         }
+    }
+
+    /// Says that the next period does not follow the last one in time.
+    pub fn reset_clock(&self) {
+        self.gaps.fetch_add(1, Relaxed);
     }
 
     /// Tells the supervisor that the stream is dead.
@@ -106,24 +121,25 @@ impl Bridge {
         self.callbacks.load(Relaxed)
     }
 
-    pub fn lend(&self, mut blocks: Blocks, device_rate: u32) {
+    pub fn attach(&self, mut blocks: BlockAdapter, device_rate: u32) {
         blocks.realign();
         let converter = (device_rate != blocks.sample_rate).then(|| Converter::new(&blocks, device_rate));
         let device_rate = f64::from(device_rate);
-        let (origin, clock, last) = (Time::now(), Clock::new(device_rate), (f64::NAN, 0.0, 0));
-        *self.between_callbacks() = Some(Loan { blocks, converter, device_rate, origin, clock, last });
-        self.is_open.store(true, Relaxed);
+        let (origin, clock) = (Time::now(), Clock::new(device_rate));
+        *self.between_callbacks() =
+            Some(Renderer { blocks, converter, device_rate, origin, clock, last_end: None });
+        self.is_attached.store(true, Relaxed);
     }
 
-    pub fn take_back(&self) -> Option<Blocks> {
-        self.is_open.store(false, Relaxed);
-        self.between_callbacks().take().map(|loan| loan.blocks)
+    pub fn detach(&self) -> Option<BlockAdapter> {
+        self.is_attached.store(false, Relaxed);
+        self.between_callbacks().take().map(|renderer| renderer.blocks)
     }
 
-    fn between_callbacks(&self) -> MutexGuard<'_, Option<Loan>> {
+    fn between_callbacks(&self) -> MutexGuard<'_, Option<Renderer>> {
         loop {
-            match self.loan.try_lock() {
-                Ok(loan) => return loan,
+            match self.renderer.try_lock() {
+                Ok(renderer) => return renderer,
                 Err(TryLockError::Poisoned(poisoned)) => return poisoned.into_inner(),
                 Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_micros(200)),
             }

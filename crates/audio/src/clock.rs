@@ -11,6 +11,10 @@ const LARGEST_JITTER: f64 = 0.05;
 /// The most by which a period is stretched to make up for an error.
 const LARGEST_STRETCH: f64 = 0.02;
 
+/// Seconds for which the device must keep time before its rate is learned. One that runs as fast as it can, such
+/// as JACK when it freewheels, steps the clock much more often, and so leaves the rate alone.
+const SETTLING_TIME: f64 = 1.0;
+
 /// Maps a device's frames to seconds of the system's clock.
 pub struct Clock {
     seconds_per_frame: f64,
@@ -45,7 +49,9 @@ impl Clock {
         // At first this is the mean of all errors, so that one late callback does not set the time for long.
         let gain = (SQRT_2 * speed).max(self.count.recip());
         let end = start + period + (gain * error).clamp(-LARGEST_STRETCH * period, LARGEST_STRETCH * period);
-        self.seconds_per_frame += speed * speed * error / frames as f64;
+        if self.count * period > SETTLING_TIME {
+            self.seconds_per_frame += speed * speed * error / frames as f64;
+        }
         self.next = Some(end);
         (start, end)
     }
@@ -70,6 +76,15 @@ mod tests {
             now += frames as f64 / true_rate;
         }
         assert!((clock.sample_rate() - true_rate).abs() < 0.2);
+    }
+
+    #[test]
+    fn a_device_that_freewheels_leaves_the_rate_alone() {
+        let mut clock = Clock::new(48000.0);
+        for period in 0..100_000 {
+            clock.advance(f64::from(period) * 1e-4, 1024);
+        }
+        assert!((clock.sample_rate() - 48000.0).abs() < 0.01, "{}", clock.sample_rate());
     }
 
     #[test]

@@ -2,12 +2,12 @@
 
 use linac_protocol::Time;
 
-use crate::blocks::{Blocks, Ports, Timing};
+use crate::blocks::{BlockAdapter, Ports, Timing};
 use crate::{Processor, Request};
 
 /// Runs a processor for a host that asks for interleaved frames. Time passes only as frames are asked for.
 pub struct Hosted {
-    blocks: Blocks,
+    blocks: BlockAdapter,
     origin: Time,
     frames: u64,
 }
@@ -16,7 +16,7 @@ impl Hosted {
     /// Takes the channels and the block size from `request`.
     pub fn new(processor: impl Processor, request: &Request, sample_rate: u32) -> Self {
         Self {
-            blocks: Blocks::new(Box::new(processor), request, sample_rate),
+            blocks: BlockAdapter::new(Box::new(processor), request, sample_rate),
             origin: Time::now(),
             frames: 0,
         }

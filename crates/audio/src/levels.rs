@@ -1,6 +1,6 @@
 //! How loud the sound is that reaches the device.
 
-use crate::meters::Figure;
+use crate::meters::AtomicF64;
 
 /// The channels that are measured.
 const MAX_CHANNELS: usize = 64;
@@ -15,14 +15,14 @@ const SILENCE: f64 = 1e-7;
 #[derive(Debug)]
 pub struct Levels {
     /// Each channel's falling peak and its mean square.
-    channels: [[Figure; 2]; MAX_CHANNELS],
+    channels: [[AtomicF64; 2]; MAX_CHANNELS],
     /// The falling peak of the factor by which the limiter turns down. It is 0 without a limiter.
-    limiting: Figure,
+    limiting: AtomicF64,
 }
 
 impl Default for Levels {
     fn default() -> Self {
-        Self { channels: std::array::from_fn(|_| Default::default()), limiting: Figure::default() }
+        Self { channels: std::array::from_fn(|_| Default::default()), limiting: AtomicF64::default() }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Audio drivers: JACK, sound cards through cpal, and a silent clock.
+//! Audio drivers: JACK, sound cards and sound servers through cpal, and a silent clock.
 //!
 //! [`Device::open`] finds a device and so the sample rate. [`Device::start`] then calls a [`Processor`] for
 //! one whole block at a time, whatever the device's period. The processor keeps running, at that rate, when
@@ -13,6 +13,7 @@ mod drivers;
 mod hosted;
 mod levels;
 mod meters;
+mod priority;
 mod protect;
 mod request;
 mod resample;
@@ -20,10 +21,11 @@ mod supervisor;
 
 use linac_protocol::Time;
 
-pub use drivers::{DeviceInfo, devices, raise_priority};
+pub use drivers::{DeviceInfo, devices};
 pub use hosted::Hosted;
 pub use levels::Levels;
 pub use meters::Meters;
+pub use priority::Priority;
 pub use request::{Driver, Request};
 pub use supervisor::{Device, Running};
 
@@ -59,6 +61,9 @@ impl Error {
         Self::Refused { device: device.to_string(), reason: reason.to_string() }
     }
 }
+
+/// Shows the user a line. It is never called on the audio thread.
+type Post = std::sync::Arc<dyn Fn(&str) + Send + Sync>;
 
 /// One block of sound. Each channel's frames lie together, one channel after the other.
 pub struct Block<'a> {

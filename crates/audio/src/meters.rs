@@ -1,4 +1,4 @@
-//! Figures that the audio thread keeps for others.
+//! The load, the dropouts and the measured rate, which the audio thread records for other threads.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -6,9 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::Levels;
 
 #[derive(Debug, Default)]
-pub(crate) struct Figure(AtomicU64);
+pub(crate) struct AtomicF64(AtomicU64);
 
-impl Figure {
+impl AtomicF64 {
     pub fn get(&self) -> f64 {
         f64::from_bits(self.0.load(Relaxed))
     }
@@ -21,11 +21,11 @@ impl Figure {
 /// How well the processor keeps up with the device. Any thread may read these.
 #[derive(Debug, Default)]
 pub struct Meters {
-    average_load: Figure,
-    peak_load: Figure,
+    average_load: AtomicF64,
+    peak_load: AtomicF64,
     /// Seconds of sound since the peak was set.
-    peak_age: Figure,
-    sample_rate: Figure,
+    peak_age: AtomicF64,
+    sample_rate: AtomicF64,
     dropouts: AtomicU64,
     /// How loud the output is.
     pub levels: Levels,

@@ -10,7 +10,7 @@ pub enum Driver {
     Auto,
     /// A JACK server.
     Jack,
-    /// A sound card, through ALSA, Core Audio or WASAPI.
+    /// A sound card, through PulseAudio or PipeWire, ALSA, Core Audio or WASAPI.
     Cpal,
     /// No device: time passes, and nothing is heard.
     None,
@@ -61,6 +61,9 @@ pub struct Request {
     pub clip: Option<f32>,
     /// Whether the output passes a DC filter and a limiter first.
     pub protect: bool,
+    /// Whether JACK is used by scsynth's rules: `device` names the JACK client even if a sound card has that
+    /// name, and ports are connected only as the environment says. Otherwise they go to the speakers.
+    pub jack_as_scsynth: bool,
 }
 
 impl Default for Request {
@@ -76,6 +79,7 @@ impl Default for Request {
             period: None,
             clip: None,
             protect: false,
+            jack_as_scsynth: true,
         }
     }
 }

@@ -1,164 +1,163 @@
 //! Running the processor at its own rate on a device that has another.
 
-use std::f64::consts::PI;
+use rubato::audioadapter_buffers::direct::SequentialSlice;
+use rubato::{
+    Async, FixedAsync, Indexing, Resampler, Resizable, SincInterpolationParameters, SincInterpolationType,
+    WindowFunction,
+};
 
-use crate::blocks::{Blocks, Planar, Ports, Timing};
+use crate::blocks::{BlockAdapter, Planar, Ports, Timing};
 
 /// The filter's length at the lower of the two rates.
-const TAPS: usize = 64;
-/// Filters stored between one frame and the next. Those in between are interpolated.
-const PHASES: usize = 256;
-/// Where the filter halves the level, as a share of the lower Nyquist frequency.
-const CUTOFF: f64 = 0.92;
-/// Device frames converted at a time.
-const PIECE: usize = 128;
+const TAPS: f64 = 96.0;
+/// The most device frames that are converted at a time.
+const CHUNK: usize = 128;
 
-/// A windowed-sinc converter for several channels. It counts in whole numbers, and so never drifts.
-struct Resampler {
-    from: usize,
-    to: usize,
-    taps: usize,
-    filters: Box<[f32]>,
-    filter: Box<[f32]>,
-    /// How far the next output lies past the first stored frame, in `1 / to` of a frame.
-    phase: usize,
-    /// `capacity` samples for each channel, of which the first `filled` count.
-    history: Box<[f32]>,
-    capacity: usize,
-    filled: usize,
+/// A windowed-sinc resampler with its input and output. In each, the channels lie one after the other.
+struct Stage {
+    resampler: Async<f32>,
+    input: Box<[f32]>,
+    output: Box<[f32]>,
+    /// The frames that each channel has room for.
+    input_stride: usize,
+    output_stride: usize,
 }
 
-fn windowed_sinc(distance: f64, taps: usize, bandwidth: f64) -> f32 {
-    const BLACKMAN_HARRIS: [f64; 4] = [0.35875, 0.48829, 0.14128, 0.01168];
-    let turn = 2.0 * PI * distance / taps as f64;
-    let window: f64 = BLACKMAN_HARRIS.iter().zip(0..).map(|(a, k)| a * (f64::from(k) * turn).cos()).sum();
-    let sinc = if distance == 0.0 { bandwidth } else { (PI * bandwidth * distance).sin() / (PI * distance) };
-    (window * sinc) as f32
-}
-
-/// Sums in eight lanes, which the compiler turns into vectors.
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let pairs = a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0);
-    pairs.fold([0.0; 8], |sums, (a, b)| std::array::from_fn(|k| sums[k] + a[k] * b[k])).iter().sum()
-}
-
-impl Resampler {
-    /// Starts with a filter's length of silence and `slack` frames more. It takes `most` frames at a time.
-    fn new(from: usize, to: usize, channels: usize, most: usize, slack: usize) -> Self {
-        let taps = (TAPS * from.max(to)).div_ceil(to).next_multiple_of(8);
-        let bandwidth = CUTOFF * (to as f64 / from as f64).min(1.0);
-        let distance = |phase, tap| (tap + 1) as f64 - (taps / 2) as f64 - phase as f64 / PHASES as f64;
-        let filters = (0..=PHASES)
-            .flat_map(|phase| (0..taps).map(move |tap| windowed_sinc(distance(phase, tap), taps, bandwidth)))
-            .collect();
-        let capacity = taps + 2 * slack + most;
-        let (filter, history) = (vec![0.0; taps].into(), vec![0.0; channels * capacity].into());
-        Self { from, to, taps, filters, filter, phase: 0, history, capacity, filled: taps + slack }
+impl Stage {
+    /// `device_side` says whether the device gives the input or takes the output. The output has room for
+    /// `spare` frames beyond those of one chunk.
+    fn new(ratio: f64, channels: usize, device_side: FixedAsync, spare: usize) -> Self {
+        let filter = SincInterpolationParameters::new(
+            (TAPS / ratio.min(1.0)) as usize,
+            WindowFunction::BlackmanHarris,
+        )
+        .oversampling_factor(256)
+        .interpolation(SincInterpolationType::Linear);
+        let resampler = Async::new_sinc(ratio, 1.0, &filter, CHUNK, channels.max(1), device_side)
+            .expect("both sample rates are above 0");
+        let (input_stride, output_stride) =
+            (resampler.input_frames_max(), resampler.output_frames_max() + spare);
+        let buffer = |stride: usize| vec![0.0; channels.max(1) * stride].into();
+        Self {
+            input: buffer(input_stride),
+            output: buffer(output_stride),
+            input_stride,
+            output_stride,
+            resampler,
+        }
     }
 
-    /// The frames to push before `count` can be pulled.
-    fn needed(&self, count: usize) -> usize {
-        ((self.phase + count * self.from) / self.to + self.taps).saturating_sub(self.filled)
-    }
-
-    fn push(&mut self, count: usize, mut fill: impl FnMut(usize, &mut [f32])) {
-        let end = (self.filled + count).min(self.capacity);
-        for (channel, history) in self.history.chunks_exact_mut(self.capacity).enumerate() {
-            fill(channel, &mut history[self.filled..end]);
-        }
-        self.filled = end;
-    }
-
-    /// Makes `count` frames in `output`, whose channels are `stride` apart.
-    fn pull(&mut self, count: usize, output: &mut [f32], stride: usize) {
-        for frame in 0..count {
-            let (first, fine) = (self.phase / self.to, self.phase % self.to * PHASES);
-            let blend = (fine % self.to) as f32 / self.to as f32;
-            let (below, above) = self.filters[fine / self.to * self.taps..].split_at(self.taps);
-            for (tap, (below, above)) in self.filter.iter_mut().zip(below.iter().zip(above)) {
-                *tap = below + blend * (above - below);
-            }
-            for (history, output) in self.history.chunks_exact(self.capacity).zip(output.chunks_mut(stride)) {
-                output[frame] = dot(&self.filter, history.get(first..).unwrap_or_default());
-            }
-            self.phase += self.from;
-        }
-        let spent = (self.phase / self.to).min(self.filled);
-        for history in self.history.chunks_exact_mut(self.capacity) {
-            history.copy_within(spent..self.filled, 0);
-        }
-        self.filled -= spent;
-        self.phase %= self.to;
+    /// Converts a chunk into the output from frame `output_offset` on, and returns how many frames that gave.
+    fn convert(&mut self, output_offset: usize) -> Option<usize> {
+        let channels = self.resampler.nbr_channels();
+        let input = SequentialSlice::new(&self.input, channels, self.input_stride).ok()?;
+        let mut output = SequentialSlice::new_mut(&mut self.output, channels, self.output_stride).ok()?;
+        let indexing = Indexing::new().output_offset(output_offset);
+        self.resampler.process_into_buffer(&input, &mut output, Some(&indexing)).ok().map(|(_, made)| made)
     }
 }
 
 /// Converts input to the processor's rate, and its output to the device's.
 pub struct Converter {
-    inward: Resampler,
-    outward: Resampler,
-    /// The processor's side of a piece, with channels `stride` apart.
-    input: Box<[f32]>,
-    output: Box<[f32]>,
-    stride: usize,
-    /// The device's side of a piece of output.
-    converted: Box<[f32]>,
+    inward: Stage,
+    outward: Stage,
+    /// The processor's frames for each of the device's.
+    ratio: f64,
+    /// Converted input that the processor has not had yet, in frames. The output decides how many frames the
+    /// processor makes, which can be a few more than the same chunk of input gives, so this starts above 0.
+    waiting: usize,
+    /// The processor's frames by which it is ahead of the device, as it makes whole ones only.
+    lead: f64,
 }
 
 impl Converter {
-    pub fn new(blocks: &Blocks, device_rate: u32) -> Self {
-        let ((inputs, outputs), own, device) =
-            (blocks.channels(), blocks.sample_rate as usize, device_rate as usize);
-        let stride = (PIECE * own).div_ceil(device) + 1;
+    pub fn new(blocks: &BlockAdapter, device_rate: u32) -> Self {
+        let (inputs, outputs) = blocks.channels();
+        let ratio = f64::from(blocks.sample_rate) / f64::from(device_rate);
+        let waiting = 4 + 4 * ratio.ceil() as usize;
         Self {
-            // The output decides how many frames are made, which can be one ahead of the input.
-            inward: Resampler::new(device, own, inputs, PIECE, device.div_ceil(own) + 1),
-            outward: Resampler::new(own, device, outputs, stride, 0),
-            input: vec![0.0; inputs * stride].into(),
-            output: vec![0.0; outputs * stride].into(),
-            stride,
-            converted: vec![0.0; outputs * PIECE].into(),
+            inward: Stage::new(ratio, inputs, FixedAsync::Input, 2 * waiting),
+            outward: Stage::new(ratio.recip(), outputs, FixedAsync::Output, 0),
+            ratio,
+            waiting,
+            lead: 0.0,
         }
     }
 
-    /// Like [`Blocks::run`], with `frames` and `timing` at the device's rate.
-    pub fn run(&mut self, blocks: &mut Blocks, ports: &mut dyn Ports, frames: usize, timing: Timing) {
-        let (own, device, stride) = (self.outward.from as f64, self.outward.to as f64, self.stride);
-        for at in (0..frames).step_by(PIECE) {
-            let count = PIECE.min(frames - at);
-            let made = self.outward.needed(count);
+    /// Like [`BlockAdapter::run`], with `frames` and `timing` at the device's rate.
+    pub fn run(&mut self, blocks: &mut BlockAdapter, ports: &mut dyn Ports, frames: usize, timing: Timing) {
+        for at in (0..frames).step_by(CHUNK) {
             let timing = Timing {
-                start: timing
-                    .start
-                    .after((at as f64 - self.outward.phase as f64 / own) * timing.seconds_per_frame),
-                seconds_per_frame: timing.seconds_per_frame * device / own,
+                start: timing.start.after((at as f64 + self.lead / self.ratio) * timing.seconds_per_frame),
+                seconds_per_frame: timing.seconds_per_frame / self.ratio,
                 is_continuous: timing.is_continuous || at > 0,
             };
-            self.inward.push(count, |channel, samples| ports.read(channel, at, samples));
-            self.inward.pull(made, &mut self.input, stride);
-            blocks.run(&mut Planar { input: &self.input, output: &mut self.output, stride }, made, timing);
-            self.outward.push(made, |channel, samples| {
-                samples.copy_from_slice(&self.output[channel * stride..][..samples.len()]);
-            });
-            self.outward.pull(count, &mut self.converted, PIECE);
-            for (channel, samples) in self.converted.chunks_exact(PIECE).enumerate() {
-                ports.write(channel, at, &samples[..count]);
-            }
+            // The buffers fit any chunk. Were one refused, its output would stay silent.
+            _ = self.run_chunk(blocks, ports, at, CHUNK.min(frames - at), timing);
         }
+    }
+
+    fn run_chunk(
+        &mut self,
+        blocks: &mut BlockAdapter,
+        ports: &mut dyn Ports,
+        at: usize,
+        count: usize,
+        timing: Timing,
+    ) -> Option<()> {
+        let (inward, outward) = (&mut self.inward, &mut self.outward);
+        let (inputs, outputs) = blocks.channels();
+        inward.resampler.set_chunk_size(count).ok()?;
+        outward.resampler.set_chunk_size(count).ok()?;
+        let needed = outward.resampler.input_frames_next();
+
+        if inputs > 0 {
+            for (channel, samples) in inward.input.chunks_exact_mut(inward.input_stride).enumerate() {
+                ports.read(channel, at, &mut samples[..count]);
+            }
+            self.waiting += inward.convert(self.waiting)?;
+        }
+        let mut own_rate = Planar {
+            input: &inward.output,
+            input_stride: inward.output_stride,
+            output: &mut outward.input,
+            output_stride: outward.input_stride,
+        };
+        blocks.run(&mut own_rate, needed, timing);
+        let used = needed.min(self.waiting);
+        for samples in inward.output.chunks_exact_mut(inward.output_stride) {
+            samples.copy_within(used..self.waiting, 0);
+        }
+        self.waiting -= used;
+        self.lead += needed as f64 - count as f64 * self.ratio;
+
+        outward.convert(0)?;
+        for (channel, samples) in outward.output.chunks_exact(outward.output_stride).take(outputs).enumerate()
+        {
+            ports.write(channel, at, &samples[..count]);
+        }
+        Some(())
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use super::*;
     use crate::blocks::tests::{STEADY, wire};
 
-    /// What is left of a sine from the device, after its way to a 48 kHz processor and back.
+    /// What is left of a sine from the device, after its way to a 48 kHz processor and back in uneven periods.
     fn round_trip(device_rate: u32, step: f64) -> Vec<f64> {
         let input: Vec<f32> = (0..12000).map(|frame| (f64::from(frame) * step).sin() as f32).collect();
         let (mut output, mut blocks) = (vec![0.0; input.len()], wire(None));
         let mut converter = Converter::new(&blocks, device_rate);
-        for (input, output) in input.chunks(300).zip(output.chunks_mut(300)) {
-            converter.run(&mut blocks, &mut Planar { input, output, stride: 300 }, 300, STEADY);
+        let (mut random, mut at) = (fastrand::Rng::with_seed(1), 0);
+        while at < input.len() {
+            let frames = [1, 2, 129, 300][random.usize(..4)].min(input.len() - at);
+            let mut ports = Planar { input: &input[at..], output: &mut output[at..], ..Planar::default() };
+            converter.run(&mut blocks, &mut ports, frames, STEADY);
+            at += frames;
         }
         output[2000..].iter().map(|&sample| f64::from(sample)).collect()
     }

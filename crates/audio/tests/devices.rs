@@ -46,6 +46,11 @@ fn studio() -> MutexGuard<'static, PathBuf> {
         let config = r#"
             pcm.tape { type file; slave.pcm { type null }; file "DIR/out"; format raw; hint.description "Tape deck" }
             pcm.words { type linear; slave { pcm tape; format S16_LE }; hint.description "Sixteen bits" }
+            pcm.bin { type null; hint.description "Discards" }
+            pcm.hw {
+                @args [ CARD DEV ]; @args.CARD.type string; @args.DEV.type integer; type null
+            }
+            namehint.pcm.seventh "hw:CARD=7,DEV=0|DESCSeventh"
             pcm.microphone {
                 type file; slave.pcm { type null }; file "/dev/null"; infile "DIR/in"; hint.description "Microphone"
             }"#;
@@ -53,8 +58,10 @@ fn studio() -> MutexGuard<'static, PathBuf> {
         // SAFETY: every test waits for this before it starts a thread or calls into C.
         unsafe {
             std::env::set_var("ALSA_CONFIG_PATH", folder.join("alsa.conf"));
+            std::env::set_var("PULSE_SERVER", "unix:/nonexistent");
             std::env::set_var("JACK_DEFAULT_SERVER", "linac-driver-tests");
-            std::env::set_var("SC_JACK_DEFAULT_OUTPUTS", "system");
+            std::env::remove_var("SC_JACK_DEFAULT_INPUTS");
+            std::env::remove_var("SC_JACK_DEFAULT_OUTPUTS");
         }
         Mutex::new(folder)
     });
@@ -127,6 +134,11 @@ impl Player {
     }
 
     #[track_caller]
+    fn has_said(&self, words: &str) {
+        eventually(words, || self.posted.lock().unwrap().contains(words));
+    }
+
+    #[track_caller]
     fn plays_on(&self, device: &str) {
         eventually(device, || self.running.device_name() == device);
         let before = self.counts[0].load(Relaxed);
@@ -196,11 +208,12 @@ fn without_a_device_the_silent_clock_runs_and_says_so() {
 fn jack_can_go_and_come_back_at_another_rate() {
     let _turn = studio();
     let jack = Jack::start("48000");
-    let player =
-        Player::start(Request { inputs: 1, sample_rate: Some(22050), ..Request::default() }).unwrap();
+    let request =
+        Request { inputs: 1, sample_rate: Some(22050), jack_as_scsynth: false, ..Request::default() };
+    let player = Player::start(request).unwrap();
     player.plays_on("JACK");
     assert_eq!(player.sample_rate, 48000);
-    let wiring = "SuperCollider:in_1\nSuperCollider:out_1\n   system:playback_1\nSuperCollider:out_2\n";
+    let wiring = "SuperCollider:in_1\n   system:capture_1\nSuperCollider:out_1\n   system:playback_1\nSuperCollider:out_2\n";
     assert!(jack.connections().contains(wiring), "{}", jack.connections());
 
     drop(jack);
@@ -218,5 +231,44 @@ fn jack_can_go_and_come_back_at_another_rate() {
     player.running.switch(Driver::Jack, Some("linac-driver-tests:other".into())).unwrap();
     player.plays_on("JACK");
     assert!(jack.connections().contains("other:out_1"));
+    drop(player);
+}
+
+#[test]
+fn alsas_short_names_are_known() {
+    let _turn = studio();
+    assert_eq!(Player::start(card("hw:7")).unwrap().running.device_name(), "hw:CARD=7,DEV=0");
+}
+
+#[test]
+fn a_thread_that_never_sleeps_gets_no_priority() {
+    let _turn = studio();
+    Player::start(card("bin")).unwrap().has_said("never sleeps");
+}
+
+#[test]
+fn jack_is_taken_up_when_it_comes_and_left_for_a_card() {
+    let _turn = studio();
+    let player = Player::start(Request::default()).unwrap();
+    player.plays_on("silent clock");
+    let jack = Jack::start("48000");
+    player.plays_on("JACK");
+    assert_eq!(player.running.switch(Driver::Auto, Some("bin".into())).unwrap(), "bin");
+    assert!(!jack.connections().contains("SuperCollider"));
+    assert_eq!(player.running.switch(Driver::Auto, Some("JACK".into())).unwrap(), "JACK");
+    assert!(jack.connections().contains("SuperCollider:out_1"));
+    drop(player);
+}
+
+#[test]
+fn what_jack_cannot_do_is_said() {
+    let _turn = studio();
+    let jack = Jack::start("48000");
+    let request = Request { sample_rate: Some(44100), period: Some(64), ..Request::default() };
+    let player = Player::start(request).unwrap();
+    for words in ["does not offer 44100 Hz", "1024 frames, not 64", "no output is connected"] {
+        player.has_said(words);
+    }
+    assert!(!jack.connections().contains("   "), "{}", jack.connections());
     drop(player);
 }

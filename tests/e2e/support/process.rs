@@ -1,5 +1,6 @@
 //! Child processes that cannot hang a test or outlive it.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::net::{TcpListener, UdpSocket};
 use std::process::{Child, Command, ExitStatus, Stdio};
@@ -24,6 +25,14 @@ impl Finished {
         assert!(self.status.success(), "{}:\n{}", self.status, self.output);
         self.output
     }
+}
+
+/// Runs a program that was built for the same system as the tests. Under an emulator, `LINAC_TEST_RUNNER` names that.
+pub fn built_program(path: impl AsRef<OsStr>) -> Command {
+    let Some(runner) = std::env::var_os("LINAC_TEST_RUNNER") else { return Command::new(path) };
+    let mut command = Command::new(runner);
+    command.arg(path);
+    command
 }
 
 /// Runs `command` to its end.

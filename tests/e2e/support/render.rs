@@ -5,7 +5,7 @@ use std::process::Command;
 
 use linac::{Score, Signal, SynthDef};
 
-use super::{Finished, Sound, finish};
+use super::{Finished, Sound, built_program, finish};
 
 /// A server's executable.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,7 +16,7 @@ pub enum Program {
 
 impl Program {
     pub fn command(self) -> Command {
-        Command::new(if self == Self::Linac { env!("CARGO_BIN_EXE_linac") } else { "scsynth" })
+        if self == Self::Linac { built_program(env!("CARGO_BIN_EXE_linac")) } else { Command::new("scsynth") }
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::Found;
+use super::{Prepared, Stream};
 use crate::blocks::Planar;
 use crate::bridge::{Bridge, Period};
 use crate::{Driver, Error, Request};
@@ -24,6 +24,8 @@ impl Drop for StopOnDrop {
     }
 }
 
+impl Stream for StopOnDrop {}
+
 fn tick(bridge: &Bridge, frames: u32, sample_rate: u32, stop: &AtomicBool) {
     let length = Duration::from_secs(frames.into()) / sample_rate;
     let mut due = Instant::now();
@@ -33,19 +35,20 @@ fn tick(bridge: &Bridge, frames: u32, sample_rate: u32, stop: &AtomicBool) {
             due = Instant::now();
         }
         let period = Period { frames: frames as usize, lateness: due.elapsed().as_secs_f64(), latency: 0.0 };
-        bridge.run(&mut Planar { input: &[], output: &mut [], stride: 0 }, period);
+        bridge.run(&mut Planar::default(), period);
         due += length;
         thread::sleep(due.saturating_duration_since(Instant::now()));
     }
 }
 
-pub fn silence(request: &Request) -> Found {
+pub fn silence(request: &Request) -> Prepared {
     let sample_rate = request.sample_rate.filter(|&rate| rate > 0).unwrap_or(DEFAULT_RATE);
     let frames = request.period_or_default();
-    Found {
+    Prepared {
         driver: Driver::None,
         name: NAME.into(),
         sample_rate,
+        pinned_device: None,
         start: Box::new(move |bridge, _| {
             let stop = Arc::new(AtomicBool::new(false));
             let stream = StopOnDrop(stop.clone());

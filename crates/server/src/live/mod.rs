@@ -20,11 +20,11 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
-use linac_audio::{Block, Device, Request, Running};
+use linac_audio::{Block, Device, Priority, Request, Running};
 use linac_core::{ClientId, Core, EventBuffer, LoadStats};
 use linac_scorelog::BusWatch;
 use linac_ugens::devices::Pointer;
-use linac_unit::{Settings, World};
+use linac_unit::{Settings, Standing, World};
 use ringbuf::HeapRb;
 use ringbuf::traits::{Producer, Split};
 
@@ -69,14 +69,8 @@ impl LiveServer {
         options.check()?;
         let sockets = Sockets::bind(&live.network)?;
         let (options, console_thread) = ConsoleThread::take_over(options)?;
-        let Options { inputs, outputs, block_size, verbosity, .. } = options;
-        let console = options.console.clone();
-        let post = move |line: &str| {
-            if verbosity >= -1 {
-                console.post(&format!("{line}\n"));
-            }
-        };
-        let device = Device::open(Request { inputs, outputs, block_size, ..request }, post)?;
+        let Options { inputs, outputs, block_size, .. } = options;
+        let device = Device::open(Request { inputs, outputs, block_size, ..request }, line_poster(&options))?;
         let (server, mut player) =
             Self::assemble(&options, live, device.sample_rate().into(), sockets, console_thread)?;
         let running = device.start(move |block: Block<'_>| {
@@ -106,8 +100,10 @@ impl LiveServer {
         sockets: Sockets,
         _console: ConsoleThread,
     ) -> Result<(Self, Player), Error> {
-        let prepare_thread = linac_audio::raise_priority;
-        let settings = Settings { realtime: true, prepare_thread, ..options.settings(sample_rate)? };
+        let priority = Priority::new(line_poster(options));
+        let for_workers = priority.clone();
+        let worker_standing = Some(Standing(Arc::new(move || for_workers.adopt())));
+        let settings = Settings { realtime: true, worker_standing, ..options.settings(sample_rate)? };
         let mut world = World::new(&settings).ok_or(Error::Memory)?;
         let _segment = sockets.ports().main().and_then(|port| system::share(&mut world, port, options));
         let (pool, pointer) = (world.pool.region().clone(), Arc::new(Pointer::default()));
@@ -141,6 +137,7 @@ impl LiveServer {
             emptied: receive_emptied,
             reply_thread: threads.start("replies", |intake| replier.run(intake))?,
             log_watch: slow_log.is_some().then(|| BusWatch::new(shared_buses)),
+            priority,
             posts_lateness: options.verbosity >= 0,
         };
         threads.start("staging", move |intake| {
@@ -202,6 +199,16 @@ fn wait_until(timeout: Duration, is_done: impl Fn() -> bool) {
     let began = Instant::now();
     while !is_done() && began.elapsed() < timeout {
         std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+/// Posts the lines of the audio drivers, unless failures are hidden.
+fn line_poster(options: &Options) -> impl Fn(&str) + use<> {
+    let (console, verbosity) = (options.console.clone(), options.verbosity);
+    move |line| {
+        if verbosity >= -1 {
+            console.post(&format!("{line}\n"));
+        }
     }
 }
 

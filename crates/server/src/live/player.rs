@@ -1,9 +1,11 @@
 //! The audio thread's part.
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::thread::Thread;
 
 use crossbeam_channel::Sender;
+use linac_audio::Priority;
 use linac_core::{BlockTime, Channels, EventBuffer, LoadStats, Observation, RtCommands};
 use linac_dsp::NoDenormals;
 use linac_protocol::Time;
@@ -29,6 +31,7 @@ pub struct Player {
     pub(super) reply_thread: Thread,
     /// There is one if a score is logged.
     pub(super) log_watch: Option<BusWatch>,
+    pub(super) priority: Arc<Priority>,
     pub(super) posts_lateness: bool,
 }
 
@@ -40,6 +43,7 @@ impl Player {
     /// Makes one block, which stands for `time` on the clock of the time tags. `input` and `output` are planar.
     pub fn play(&mut self, input: &[f32], output: &mut [f32], time: Range<Time>) {
         let Some(rt) = &mut self.rt else { return };
+        self.priority.observe();
         let _mode = NoDenormals::enter();
         let block_size = rt.engine.world().settings().block_size;
         let block = BlockTime::spanning(time.clone(), block_size);

@@ -1,125 +1,42 @@
-//! Sound cards, through cpal: finding one, and agreeing on a format.
+//! Sound cards and sound servers, through cpal. The output stream drives the processor, and input reaches it
+//! through a ring.
 
+mod input;
+mod lookup;
+mod output;
 mod samples;
-mod streams;
-pub(super) mod system;
 
-use cpal::traits::{DeviceTrait, HostTrait};
+use cpal::traits::StreamTrait;
 use cpal::{BufferSize, Device, StreamConfig, SupportedBufferSize, SupportedStreamConfigRange};
 
-use super::{DeviceInfo, Found};
+pub use self::lookup::describe;
+use self::lookup::{Direction, name};
+use self::samples::{CODECS, Codec};
+use super::Prepared;
 use crate::{Driver, Error, Request};
-use samples::{CODECS, Codec};
-
-#[derive(Clone, Copy)]
-enum Direction {
-    In,
-    Out,
-}
-
-impl Direction {
-    fn default_device(self) -> Option<Device> {
-        match self {
-            Self::In => host().default_input_device(),
-            Self::Out => host().default_output_device(),
-        }
-    }
-
-    fn formats(self, device: &Device) -> Result<Vec<SupportedStreamConfigRange>, cpal::Error> {
-        match self {
-            Self::In => device.supported_input_configs().map(Iterator::collect),
-            Self::Out => device.supported_output_configs().map(Iterator::collect),
-        }
-    }
-
-    fn preferred_rate(self, device: &Device) -> Result<u32, cpal::Error> {
-        let config = match self {
-            Self::In => device.default_input_config(),
-            Self::Out => device.default_output_config(),
-        };
-        config.map(|config| config.sample_rate())
-    }
-}
-
-fn host() -> cpal::Host {
-    system::silence_library_messages();
-    cpal::default_host()
-}
-
-fn all_devices() -> Vec<Device> {
-    host().devices().map(Iterator::collect).unwrap_or_default()
-}
-
-fn description(device: &Device) -> String {
-    device.description().map(|description| description.name().to_owned()).unwrap_or_default()
-}
-
-/// ALSA's identifiers, such as `hw:0`, are what its users know. Other systems' are opaque.
-fn name(device: &Device) -> String {
-    match device.id() {
-        Ok(id) if cfg!(target_os = "linux") => id.id().to_owned(),
-        _ => description(device),
-    }
-}
-
-pub fn describe() -> Vec<DeviceInfo> {
-    let default = Direction::Out.default_device().as_ref().map(name);
-    let info = |device: &Device| {
-        let most = |direction: Direction| {
-            direction.formats(device).iter().flatten().map(|format| format.channels().into()).max()
-        };
-        let rate = Direction::Out.preferred_rate(device).or_else(|_| Direction::In.preferred_rate(device));
-        Some(DeviceInfo {
-            driver: Driver::Cpal,
-            name: name(device),
-            description: description(device),
-            sample_rate: rate.ok()?,
-            inputs: most(Direction::In).unwrap_or(0),
-            outputs: most(Direction::Out).unwrap_or(0),
-            is_default: Some(name(device)) == default,
-        })
-    };
-    all_devices().iter().filter_map(info).collect()
-}
-
-/// The device with this name, or else the first whose name or description holds it, in any case.
-fn by_name(wanted: &str, direction: Direction) -> Result<Device, Error> {
-    // sclang's users write the system's interface first, as in "MME : Speakers".
-    let part = wanted.split_once(" : ").map_or(wanted, |(_, name)| name).to_lowercase();
-    let mut devices = all_devices();
-    devices.retain(|device| match direction {
-        Direction::In => device.supports_input(),
-        Direction::Out => device.supports_output(),
-    });
-    let resembles = |device: &&Device| {
-        [name(device), description(device)].iter().any(|text| text.to_lowercase().contains(&part))
-    };
-    let found =
-        devices.iter().find(|device| name(device) == wanted).or_else(|| devices.iter().find(resembles));
-    let unknown = || Error::UnknownDevice { name: wanted.into(), known: devices.iter().map(name).collect() };
-    found.cloned().ok_or_else(unknown)
-}
 
 /// One direction of a device, with its format.
-struct Side {
+struct Endpoint {
     device: Device,
     config: StreamConfig,
     codec: &'static Codec,
 }
 
-impl Side {
+impl Endpoint {
     /// Takes the format nearest in rate, then with the fewest channels that suffice, then the finest.
-    fn new(wanted: Option<&str>, direction: Direction, request: &Request) -> Result<Self, Error> {
-        let device = match wanted.filter(|name| !name.is_empty()) {
-            Some(wanted) => by_name(wanted, direction)?,
-            None => direction.default_device().ok_or(Error::NoDevice)?,
-        };
+    fn new(device: Device, direction: Direction, request: &Request) -> Result<Self, Error> {
         let refused = |reason: cpal::Error| Error::refused(name(&device), reason);
-        let rate =
-            request.sample_rate.map_or_else(|| direction.preferred_rate(&device), Ok).map_err(refused)?;
-        let channels = match direction {
+        let preferred_rate = || direction.preferred_format(&device).map(|format| format.sample_rate());
+        let rate = request.sample_rate.map_or_else(preferred_rate, Ok).map_err(refused)?;
+        let asked = match direction {
             Direction::In => request.inputs,
             Direction::Out => request.outputs,
+        };
+        // A sound server would mix eight channels down to two as if they were surround sound, and lower the
+        // level. So it gets its device's own channels, and converts only between mono and stereo.
+        let channels = match lookup::native_channels(&device, direction) {
+            Some(native) if asked > 1 => native.max(2),
+            _ => asked,
         };
         let nearest_rate = |format: &SupportedStreamConfigRange| {
             rate.max(format.min_sample_rate()).min(format.max_sample_rate())
@@ -143,33 +60,38 @@ impl Side {
         let config = StreamConfig { channels: format.channels(), sample_rate, buffer_size };
         Ok(Self { device, config, codec: &CODECS[rank] })
     }
-}
 
-/// The input that goes with an output, which must have its rate.
-fn find_input(request: &Request, sample_rate: u32) -> Result<Side, Error> {
-    let wanted = request.input_device.as_ref().or(request.device.as_ref()).map(String::as_str);
-    let input =
-        Side::new(wanted, Direction::In, &Request { sample_rate: Some(sample_rate), ..request.clone() })?;
-    if input.config.sample_rate != sample_rate {
-        return Err(Error::refused(name(&input.device), format!("it cannot record at {sample_rate} Hz")));
+    /// Builds a stream and starts it. If that fails, a second attempt leaves the buffer size to the device.
+    fn play(
+        &self,
+        build: &dyn Fn(StreamConfig) -> Result<cpal::Stream, cpal::Error>,
+    ) -> Result<cpal::Stream, Error> {
+        let attempt = |config| build(config).and_then(|stream| stream.play().map(|()| stream));
+        attempt(self.config)
+            .or_else(|_| attempt(StreamConfig { buffer_size: BufferSize::Default, ..self.config }))
+            .map_err(|error| Error::refused(name(&self.device), error))
     }
-    Ok(input)
 }
 
-pub fn find(request: &Request) -> Result<Found, Error> {
-    let output = Side::new(request.device.as_deref(), Direction::Out, request)?;
-    let sample_rate = output.config.sample_rate;
-    let input = match (request.inputs > 0).then(|| find_input(request, sample_rate)) {
-        // A card without inputs is common, but a wrong name is a mistake.
-        Some(Err(error)) if request.input_device.is_some() && request.input_device != request.device => {
-            return Err(error);
-        }
-        input => input,
-    };
-    Ok(Found {
+/// Whether a device that can play has this name.
+pub fn exists(name: &str) -> bool {
+    lookup::device(Some(name), Direction::Out).is_ok()
+}
+
+pub fn find(request: &Request) -> Result<Prepared, Error> {
+    let device = lookup::device(request.device.as_deref(), Direction::Out)?;
+    let output = Endpoint::new(device, Direction::Out, request)?;
+    let is_on_server = lookup::is_on_sound_server(&output.device);
+    let request = Request { sample_rate: Some(output.config.sample_rate), ..request.clone() };
+    // A card without inputs is common, but a wrong name is a mistake.
+    if request.inputs > 0 && request.input_device.is_some() && request.input_device != request.device {
+        input::find(&request, is_on_server)?;
+    }
+    Ok(Prepared {
         driver: Driver::Cpal,
         name: name(&output.device),
-        sample_rate,
-        start: Box::new(|bridge, post| streams::start(output, input, bridge, post)),
+        pinned_device: is_on_server.then(|| lookup::SOUND_SERVER_DEFAULT.into()),
+        sample_rate: output.config.sample_rate,
+        start: Box::new(move |bridge, post| output::start(&output, &request, bridge, post)),
     })
 }

@@ -11,8 +11,8 @@ pub struct Codec {
     pub clear: fn(&mut Data),
     /// Stores samples from an index on, a stride apart.
     pub store: fn(&mut Data, usize, usize, &[f32]),
-    /// Queues all of the data.
-    pub queue: fn(&Data, &mut HeapProd<f32>),
+    /// Queues all frames. Each has the first number of channels, and is cut or padded to the second.
+    pub queue: fn(&Data, usize, usize, &mut HeapProd<f32>),
 }
 
 const fn codec<T: SizedSample + FromSample<f32>>() -> Codec
@@ -28,8 +28,11 @@ where
             let slots = data.as_slice_mut::<T>().unwrap_or_default().iter_mut().skip(first).step_by(stride);
             slots.zip(samples).for_each(|(slot, sample)| *slot = T::from_sample(sample.clamp(-top, top)));
         },
-        queue: |data, queue| {
-            queue.push_iter(data.as_slice::<T>().unwrap_or_default().iter().map(|sample| sample.to_sample()));
+        queue: |data, offered, wanted, queue| {
+            let frames = data.as_slice::<T>().unwrap_or_default().chunks_exact(offered);
+            queue.push_iter(frames.flat_map(|frame| {
+                frame.iter().map(|sample| sample.to_sample()).chain(std::iter::repeat(0.0)).take(wanted)
+            }));
         },
     }
 }

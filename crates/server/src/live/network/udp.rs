@@ -11,7 +11,6 @@ use linac_protocol::Message;
 use socket2::SockRef;
 
 use crate::live::intake::Intake;
-use crate::live::system;
 
 const MAX_DATAGRAM_BYTES: usize = 65_507;
 /// What the system is asked to hold for a burst. It may grant less.
@@ -61,7 +60,7 @@ pub fn listen(socket: &Arc<UdpSocket>, intake: &Intake) {
         }
         if checked.elapsed() >= CHECKING_PERIOD {
             checked = Instant::now();
-            let total = system::dropped_datagrams(socket);
+            let total = linac_system::dropped_datagrams(socket);
             if let count @ 1.. = total.wrapping_sub(std::mem::replace(&mut dropped, total)) {
                 intake
                     .console

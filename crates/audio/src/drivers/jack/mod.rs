@@ -1,21 +1,25 @@
 //! JACK, with scsynth's client and port names.
 
-use std::ffi::{CString, c_char};
+mod connections;
+
+use std::ffi::{CString, c_char, c_void};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use jack::jack_sys::{self, jack_client_t};
 use jack::{
-    AudioIn, AudioOut, Client, ClientOptions, ClientStatus, Control, LatencyType, NotificationHandler, Port,
-    PortFlags, ProcessHandler, ProcessScope,
+    AsyncClient, AudioIn, AudioOut, Client, ClientOptions, ClientStatus, Control, LatencyType,
+    NotificationHandler, Port, PortFlags, ProcessHandler, ProcessScope,
 };
 
-use super::{DeviceInfo, Found, Post, Stream};
+use super::{DeviceInfo, Prepared, Stream};
 use crate::blocks::Ports;
 use crate::bridge::{Bridge, Period};
-use crate::{Driver, Error, Request};
+use crate::{Driver, Error, Post, Request};
 
-const NAME: &str = "JACK";
+pub const NAME: &str = "JACK";
 const DEFAULT_CLIENT: &str = "SuperCollider";
 /// A running server turns a client away while another of its name opens, even on another server.
 const ATTEMPTS: u32 = 15;
@@ -70,73 +74,113 @@ pub fn describe() -> Option<DeviceInfo> {
     })
 }
 
-pub fn find(request: &Request) -> Result<Found, Error> {
+pub fn find(request: &Request) -> Result<Prepared, Error> {
     let client = open(request.input_device.as_ref().or(request.device.as_ref()).map_or("", String::as_str))?;
-    let (inputs, outputs) = (request.inputs, request.outputs);
-    Ok(Found {
+    let request = request.clone();
+    Ok(Prepared {
         driver: Driver::Jack,
         name: NAME.into(),
+        pinned_device: None,
         sample_rate: client.sample_rate(),
         start: Box::new(move |bridge, post| {
-            start(client, inputs, outputs, bridge, post).map_err(|error| Error::refused(NAME, error))
+            start(client, &request, bridge, post).map_err(|error| Error::refused(NAME, error))
         }),
     })
 }
 
 fn start(
     client: Client,
-    inputs: usize,
-    outputs: usize,
+    request: &Request,
     bridge: Arc<Bridge>,
     post: &Post,
-) -> Result<Stream, jack::Error> {
+) -> Result<Box<dyn Stream>, jack::Error> {
     post(&format!("JackDriver: client name is '{}'", client.name()));
+    if let Some(asked) = request.period.filter(|&asked| asked > 0 && asked != client.buffer_size()) {
+        post(&format!("The buffer size is {} frames, not {asked}, as JACK sets it.", client.buffer_size()));
+    }
+    if let (Some(_), Some(second)) = (&request.input_device, &request.device) {
+        post(&format!("The second name {second:?} is not used, as one JACK client has all ports."));
+    }
     let input = |number| client.register_port(&format!("in_{number}"), AudioIn::default());
     let output = |number| client.register_port(&format!("out_{number}"), AudioOut::default());
     let process = Process {
-        inputs: (1..=inputs).map(input).collect::<Result<_, _>>()?,
-        outputs: (1..=outputs).map(output).collect::<Result<_, _>>()?,
+        inputs: (1..=request.inputs).map(input).collect::<Result<_, _>>()?,
+        outputs: (1..=request.outputs).map(output).collect::<Result<_, _>>()?,
         sample_rate: client.sample_rate().into(),
         bridge: bridge.clone(),
     };
-    let notices = Notices { bridge, sample_rate: client.sample_rate() };
+    let shutdown = Arc::new(Shutdown { has_happened: AtomicBool::new(false), bridge: bridge.clone() });
+    // SAFETY: the client is not active yet, and `JackStream` keeps `shutdown` for as long as the client is open.
+    unsafe {
+        jack_sys::jack_on_shutdown(client.raw(), Some(on_shutdown), Arc::as_ptr(&shutdown).cast_mut().cast())
+    };
+    let notices = Notices { bridge, sample_rate: client.sample_rate(), shutdown: shutdown.clone() };
     let active = client.activate_async(notices, process)?;
-    let client = active.as_client();
-    let own = |stem, number| format!("{}:{stem}_{number}", client.name());
-    for (peer, number) in peers(client, "SC_JACK_DEFAULT_INPUTS", PortFlags::IS_OUTPUT).iter().zip(1..=inputs)
-    {
-        connect(client, peer, &own("in", number), post);
-    }
-    for (peer, number) in
-        peers(client, "SC_JACK_DEFAULT_OUTPUTS", PortFlags::IS_INPUT).iter().zip(1..=outputs)
-    {
-        connect(client, &own("out", number), peer, post);
-    }
-    Ok(Box::new(active))
+    let is_heard = connections::make(active.as_client(), request, post);
+    let unconnected = (!is_heard && request.outputs > 0).then(|| request.clone());
+    Ok(Box::new(JackStream { active: Some(active), shutdown, unconnected }))
 }
 
-/// The ports that an environment variable names: by one pattern, or in a list with commas.
-fn peers(client: &Client, variable: &str, direction: PortFlags) -> Vec<String> {
-    match std::env::var(variable).unwrap_or_default().as_str() {
-        "" => Vec::new(),
-        list if list.contains([',', ':']) => list.split(',').map(str::to_owned).collect(),
-        pattern => client.ports(Some(pattern), AUDIO_PORTS, direction),
+/// The end of a client's server.
+struct Shutdown {
+    has_happened: AtomicBool,
+    bridge: Arc<Bridge>,
+}
+
+impl Shutdown {
+    fn report(&self) {
+        self.has_happened.store(true, Relaxed);
+        self.bridge.report_loss();
     }
 }
 
-fn connect(client: &Client, source: &str, target: &str, post: &Post) {
-    let outcome = client.connect_ports_by_name(source, target).map_or("couldn't connect", |()| "connected");
-    post(&format!("JackDriver: {outcome}  {source} to {target}"));
+/// PipeWire 0.3.65 calls only this older one of JACK's two shutdown callbacks, which the `jack` crate does not set.
+unsafe extern "C" fn on_shutdown(shutdown: *mut c_void) {
+    // SAFETY: `start` has registered a `Shutdown` that outlives the client.
+    unsafe { &*shutdown.cast::<Shutdown>() }.report();
+}
+
+struct JackStream {
+    /// `None` only while this is dropped.
+    active: Option<AsyncClient<Notices, Process>>,
+    shutdown: Arc<Shutdown>,
+    /// The request, while the ports that it should be connected to are missing.
+    unconnected: Option<Request>,
+}
+
+impl Stream for JackStream {
+    fn maintain(&mut self, post: &Post) {
+        if let Some(client) = self.active.as_ref().map(AsyncClient::as_client)
+            && let Some(request) =
+                self.unconnected.take_if(|request| connections::can_be_heard(client, request))
+        {
+            connections::make(client, &request, post);
+        }
+    }
+}
+
+impl Drop for JackStream {
+    /// A client whose server has gone is not closed: PipeWire's libjack would hang (0.3.65) or abort (1.4.2).
+    fn drop(&mut self) {
+        if self.shutdown.has_happened.load(Relaxed) {
+            std::mem::forget((self.active.take(), self.shutdown.clone()));
+        }
+    }
 }
 
 struct Notices {
     bridge: Arc<Bridge>,
     sample_rate: u32,
+    shutdown: Arc<Shutdown>,
 }
 
 impl NotificationHandler for Notices {
     unsafe fn shutdown(&mut self, _: ClientStatus, _: &str) {
-        self.bridge.report_loss();
+        self.shutdown.report();
+    }
+
+    fn freewheel(&mut self, _: &Client, _: bool) {
+        self.bridge.reset_clock();
     }
 
     /// PipeWire can change its rate. The device is then opened anew, with resampling.
