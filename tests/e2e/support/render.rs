@@ -30,6 +30,7 @@ pub struct Render<'a> {
     /// What the input buses play.
     pub input: Option<&'a Sound>,
     pub flags: &'a [&'a str],
+    pub environment: &'a [(&'a str, &'a str)],
 }
 
 impl Render<'_> {
@@ -39,7 +40,7 @@ impl Render<'_> {
     }
 
     pub fn of_bytes(score: Vec<u8>, channels: usize) -> Self {
-        Self { score, channels, sample_rate: 48_000, input: None, flags: &[] }
+        Self { score, channels, sample_rate: 48_000, input: None, flags: &[], environment: &[] }
     }
 
     /// The sound that `program` makes.
@@ -65,7 +66,7 @@ impl Render<'_> {
     pub fn run_in(&self, program: Program, folder: &Path) -> Finished {
         std::fs::write(folder.join("score.osc"), &self.score).unwrap();
         let mut command = program.command();
-        command.current_dir(folder).args([
+        command.current_dir(folder).envs(self.environment.iter().copied()).args([
             "-D",
             "0",
             "-m",

@@ -93,6 +93,9 @@ impl Sound {
 }
 
 fn channel_difference(got: &[f32], wanted: &[f32], limit_db: f64) -> Option<String> {
+    if got == wanted {
+        return None;
+    }
     let judged = || (0..wanted.len()).filter(|&frame| wanted[frame].is_finite());
     let rms = |of: &dyn Fn(usize) -> f64| {
         (judged().map(|n| of(n).powi(2)).sum::<f64>() / wanted.len() as f64).sqrt()

@@ -10,8 +10,14 @@ fn the_short_cuts_hold_with_narrower_vectors() {
         SimdLevel::available().filter(|level| ![SimdLevel::SCALAR, SimdLevel::preferred()].contains(level))
     {
         let mut tests = Command::new(std::env::current_exe().unwrap());
-        tests.args(["ugens::shortcuts::", "ugens::runner::", "ugens::batching::"]);
-        let output = tests.env("LINAC_VECTORS", level.name()).output().unwrap();
+        tests.args([
+            "ugens::shortcuts::",
+            "ugens::runner::",
+            "ugens::batching::",
+            "ugens::exactness::every",
+            "ugens::trees::",
+        ]);
+        let output = tests.env("LINAC_VECTORS", level.name()).env("LINAC_TREES", "20").output().unwrap();
         let report = String::from_utf8_lossy(&output.stdout);
         assert!(output.status.success() && !report.contains(" 0 passed"), "{}: {report}", level.name());
     }

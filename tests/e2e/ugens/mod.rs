@@ -1,11 +1,13 @@
 //! Properties of every UGen. The registry drives them, so that a new one cannot go untested.
 
+mod access;
 mod batching;
 mod convolution;
 mod csound;
 mod equations;
 mod hostile;
 mod levels;
+mod order;
 mod outside;
 mod patch;
 mod processors;

@@ -1,20 +1,20 @@
 //! Putting any UGen in a graph, with the buffers and the input that its recipe draws on.
 
 use std::f32::consts::TAU;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex};
 
 use linac::prelude::*;
 use linac::{Message, Rate};
 use linac_server::{Console, Renderer};
-use linac_unit::Declaration;
+use linac_unit::{Declaration, Settings, Shape};
 use tempfile::NamedTempFile;
 
 use super::recipes;
 use crate::support::Sound;
 
-pub const SECONDS: f64 = 0.2;
 /// Whole blocks, in which the synth that seeds has come and gone.
-pub const SEED_SECONDS: f64 = 0.004;
+const SEED_SECONDS: f64 = 0.004;
 const SAMPLE_RATE: u32 = 48_000;
 const TABLE_FRAMES: usize = 1024;
 /// A bus that is free at both rates.
@@ -71,15 +71,33 @@ pub fn seed(server: &Server) {
     server.wait(SEED_SECONDS).unwrap();
 }
 
-/// Renders within this process, and gives what was posted too.
+/// What is posted when a unit touches a bus, a buffer or a generator without having declared that.
+pub const UNDECLARED: &str = "its form does not declare";
+
+/// [`INPUT`] as a file. Other runs of the tests may be reading it, so it is replaced whole.
+static INPUT_FILE: LazyLock<PathBuf> = LazyLock::new(|| {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let (file, path) = (NamedTempFile::new_in(folder).unwrap(), folder.join("ugen-input.wav"));
+    INPUT.write(file.path());
+    file.persist(&path).map(|_| path).unwrap()
+});
+
+/// Renders within this process, and gives what was posted too. No unit may touch what it has not declared.
 pub fn render(score: &Score, options: linac_server::Options) -> (Sound, String) {
-    let (input, posted) = (NamedTempFile::new().unwrap(), Arc::new(Mutex::new(String::new())));
-    INPUT.write(input.path());
+    let (sound, posted) = render_with_any_posts(score, options);
+    assert_eq!(posted.lines().find(|line| line.contains(UNDECLARED)), None);
+    (sound, posted)
+}
+
+/// As [`render`], but a unit that touches what it has not declared only fails its synth.
+pub fn render_with_any_posts(score: &Score, options: linac_server::Options) -> (Sound, String) {
+    let posted = Arc::new(Mutex::new(String::new()));
     let sink = posted.clone();
     let console = Console::new(move |text| sink.lock().unwrap().push_str(text));
-    let options = linac_server::Options { console, verbosity: -1, seed: Some(1), ..options };
+    let options =
+        linac_server::Options { console, verbosity: -1, seed: Some(1), checks_access: true, ..options };
     let renderer =
-        Renderer::new(&options, SAMPLE_RATE.into(), linac_soundfile::Reader::open(input.path()).ok())
+        Renderer::new(&options, SAMPLE_RATE.into(), linac_soundfile::Reader::open(&*INPUT_FILE).ok())
             .unwrap();
     let mut samples = Vec::new();
     let mut keep = |frames: &[f32]| {
@@ -113,6 +131,21 @@ impl Patch {
     /// What the UGen gives and does, by its recipe, as audio.
     pub fn sound(&self) -> Signal {
         self.sound_of(self.inputs(), recipes::outputs(&self.ugen))
+    }
+
+    /// Whether the UGen draws random numbers.
+    pub fn draws(&self) -> bool {
+        let inputs: Vec<_> = self.inputs().iter().map(|input| (input.rate(), input.constant())).collect();
+        let shape = Shape {
+            name: self.ugen.name,
+            rate: self.rate,
+            special: 0,
+            inputs: &inputs,
+            outputs: recipes::outputs(&self.ugen),
+            needs_exactness: false,
+            settings: &Settings::default(),
+        };
+        (self.ugen.form)(&shape).effects.draws_at_start
     }
 
     pub fn inputs(&self) -> Vec<Signal> {
@@ -193,8 +226,8 @@ impl Patch {
             "kslow" => A2K::kr(heard(3)).into(),
             "index" => at_rate(heard(3) * 20),
             "morph" => self.source("kslow") * 0.9 + 1,
-            "line" => Line::kr(0, 1, 0.1).into(),
-            "late" => at_rate(Line::ar(-1, 1, SECONDS).gt(0)),
+            "line" => Line::kr(0, 1, 0.07).into(),
+            "late" => at_rate(Line::ar(-1, 1.3, 0.2).gt(0)),
             "early" => 1 - self.source("late"),
             "bus" => SPARE_BUS.into(),
             "written" => {

@@ -3,7 +3,7 @@
 //! An input gets the word of its UGen's recipe, or else the word for its name, or else its default. A list gets
 //! several words, with commas between them. [`Patch::source`](super::patch::Patch::source) says what they mean.
 
-use linac_unit::{Declaration, InputDeclaration};
+use linac_unit::{Declaration, InputDeclaration, Rate};
 
 /// The word for an input of each name.
 const BY_NAME: &[(&str, &str)] = &[
@@ -130,7 +130,8 @@ const RECIPES: &[(&str, &str)] = &[
     ("Unwrap", "lo=-0.1 hi=0.1"),
 ];
 
-fn listed(names: &str, name: &str) -> bool {
+/// Whether a name is among several that spaces divide.
+pub fn listed(names: &str, name: &str) -> bool {
     names.split(' ').any(|listed| listed == name)
 }
 
@@ -166,6 +167,11 @@ pub fn acts_on_the_synth(ugen: &Declaration) -> bool {
 
 pub fn can_move(input: &InputDeclaration) -> bool {
     listed(MOVING, input.name)
+}
+
+/// Whether a patch of this UGen differs when its inputs are in motion.
+pub fn has_moving_inputs(ugen: &Declaration, rate: Rate) -> bool {
+    matches!(rate, Rate::Audio | Rate::Control) && ugen.inputs.iter().any(can_move)
 }
 
 #[test]

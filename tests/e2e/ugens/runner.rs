@@ -4,7 +4,7 @@ use linac::prelude::*;
 use linac::{Message, Rate, Result};
 use linac_unit::prelude::{Cx, F32, Form, LaneGroup, Lanes, Plain, Recursive, Started, inputs, ugens};
 
-use super::batching::{fault, threading_fault};
+use super::batching::{assert_unchanged_by, counts, fault, shared, threading_fault};
 use super::patch::{heard, render};
 use crate::support::score_of;
 
@@ -13,7 +13,7 @@ fn series(count: usize, first: f32, step: f32) -> Signal {
 }
 
 #[test]
-fn a_wide_def_sounds_the_same_in_strands() {
+fn a_wide_def_sounds_the_same() {
     let bank = BPF::ar(heard(0) + Saw::ar(55)).freq(series(150, 100.0, 40.0)).rq(0.1);
     let partials =
         SinOsc::ar(series(300, 100.0, 17.0)) * SinOsc::kr(series(300, 3.0, 0.1)) * Line::kr(1, 0, 1);
@@ -22,28 +22,33 @@ fn a_wide_def_sounds_the_same_in_strands() {
         let panned = Signal::from(Pan2::ar(&branches).pos(series(7, -0.9, 0.3)));
         let outs = Signal::fill(panned.channels().len(), |at| Out::ar(at % 3, panned.channel(at)));
         for graph in [Out::ar(0, panned.mix()).into(), outs] {
-            assert_eq!(fault(&score_of(graph, 0.1)), None);
+            assert_unchanged_by(&["fused-units"], &score_of(graph, 0.1));
         }
     }
 }
 
 #[test]
-fn strands_hand_their_wires_to_patterns_and_keep_their_voices_apart() -> Result<()> {
+fn wide_defs_hand_their_wires_to_patterns_and_keep_their_voices_apart() -> Result<()> {
     let (score, sound) = (Score::new(), heard(0) * Control::kr("gain", 1));
     let bank = Signal::from(BPF::ar(sound).freq(series(150, 100.0, 40.0)).rq(0.1));
     let picked = Demand::ar(heard(2), [Dseq::dr([7, 70, 140].map(|at| bank.channel(at))).repeats(99)]);
     let def = SynthDef::new("wide", Out::ar(0, [bank.mix(), picked.into()]))?;
     score.server().synth(&def).set("gain", [0.5, 0.3, -0.1]).start_each()?;
     score.server().wait(0.2)?;
-    assert_eq!(fault(&score), None);
+    assert_unchanged_by(&["resting-biquad-groups"], &score);
     Ok(())
 }
 
 #[test]
-fn unseeded_noise_is_the_same_with_any_number_of_threads() {
-    let sources = Dust::ar([90; 200]) + PinkNoise::ar() * LFNoise1::kr([30; 200]) + WhiteNoise::ar();
-    let score = score_of(Out::ar(0, Ringz::ar(sources).freq(series(200, 200.0, 11.0)).mix()), 0.1);
+fn unseeded_noise_is_the_same_with_any_number_of_threads() -> Result<()> {
+    let sources = Dust::ar([90; 20]) + PinkNoise::ar() * LFNoise1::kr([30; 20]) + WhiteNoise::ar();
+    let sound = Ringz::ar(sources).freq(series(20, 200.0, 11.0) * Control::kr("ratio", 1)).mix();
+    let (score, def) = (Score::new(), SynthDef::new("noise", Out::ar(0, sound))?);
+    score.server().synth(&def).set("ratio", series(50, 1.0, 0.1)).start_each()?;
+    score.server().wait(0.1)?;
     assert_eq!(threading_fault(&score), None);
+    assert!(counts(&score, shared(1, 2))("worker-jobs") > 0);
+    Ok(())
 }
 
 #[test]
@@ -69,7 +74,7 @@ fn unseeded_brown_noise_fills_its_range_in_small_steps() {
 }
 
 #[test]
-fn small_defs_that_differ_share_their_crowds() -> Result<()> {
+fn small_defs_that_differ_sound_the_same_together() -> Result<()> {
     let score = Score::new();
     for part in 0..40 {
         let stage = |sound: Signal, kind: usize| match kind % 3 {
@@ -107,7 +112,7 @@ fn events_take_turns_on_one_bus_while_their_controls_are_mapped() -> Result<()> 
             first.map("bus", &route)?;
         }
     }
-    assert_eq!(fault(&score), None);
+    assert_unchanged_by(&["renamed-buses", "batched-voices"], &score);
     Ok(())
 }
 
@@ -146,7 +151,7 @@ fn light_voices_share_their_sums_while_they_end_one_by_one() -> Result<()> {
         voices.set("life", series(195, 0.2, -0.001)).start_each()?;
     }
     score.server().wait(0.25)?;
-    assert_eq!(fault(&score), None);
+    assert_unchanged_by(&["worker-jobs", "kept-schedules"], &score);
     Ok(())
 }
 
@@ -161,7 +166,7 @@ ugens! {
     /// Passes a signal on in scalar code.
     "PlainFuse"(Fuse) [ar] -> 1 => |_| Form::plain::<Blowing>();
     /// Passes a signal on in lanes.
-    "CrowdFuse"(Fuse) [ar] -> 1 => |_| Form::recursive::<Blowing>();
+    "LaneFuse"(Fuse) [ar] -> 1 => |_| Form::recursive::<Blowing>();
 }
 
 struct Blowing;
@@ -186,15 +191,15 @@ impl Recursive for Blowing {
         Ok(Self)
     }
 
-    fn run<L: Lanes>(crowd: &mut LaneGroup<Self, L>) {
-        crowd.process(pass);
+    fn run<L: Lanes>(group: &mut LaneGroup<Self, L>) {
+        group.process(pass);
     }
 }
 
 #[test]
 fn a_panic_ends_only_its_own_synth() -> Result<()> {
     for (ugen, defs, threads) in
-        [("PlainFuse", 1, 1), ("CrowdFuse", 1, 1), ("CrowdFuse", 20, 1), ("CrowdFuse", 2, 2)]
+        [("PlainFuse", 1, 1), ("LaneFuse", 1, 1), ("LaneFuse", 20, 1), ("LaneFuse", 2, 2)]
     {
         let (score, level) = (Score::new(), K2A::ar(Control::kr("level", 0.25)));
         let graph = Signal::from(Out::ar(0, Signal::ugen(ugen, Rate::Audio, [level.into()], 1)));
@@ -206,7 +211,7 @@ fn a_panic_ends_only_its_own_synth() -> Result<()> {
         score.server().wait(0.01)?;
 
         let (sound, posted) =
-            render(&score, linac_server::Options { ugens: UGENS.into(), threads, ..Default::default() });
+            render(&score, linac_server::Options { ugens: UGENS.into(), ..shared(1, threads) });
         let mut levels = sound.channels[0].clone();
         levels.dedup();
         assert_eq!(levels, [5.0, 4.75], "{ugen} in {defs} defs");

@@ -2,9 +2,10 @@
 
 use linac::prelude::*;
 use linac::{Rate, Result};
+use linac_dsp::SimdLevel;
 use linac_unit::Declaration;
 
-use super::patch::{INPUT, Patch, SECONDS, SEED_SECONDS, furnished_score, heard, seed};
+use super::patch::{INPUT, Patch, furnished_score, heard, seed};
 use super::{all, check_each, recipes};
 use crate::support::{Program, Render, SAME_DB, Sound, assert_same_as_scsynth};
 
@@ -50,8 +51,14 @@ const OWN_TESTS: &[(&str, &str, &str)] = &[
 const SILENT: &[&str] = &["ClearBuf.ir", "MaxLocalBufs.ir", "SubsampleOffset.ir"];
 /// In their first block, scsynth's read memory that they never set.
 const UNSET_AT_FIRST: &[&str] = &["DecodeB2.ar", "DecodeB2.kr", "Delay2.ar", "Delay2.kr"];
+/// At other block sizes scsynth's first two read beyond their memory, and its next two are silent with these recipes.
+/// The last meets a bin so faint that dividing by it magnifies the rounding of the transform.
+const USUAL_CLOCK_ONLY: &[&str] =
+    &["Ramp.ar", "Convolution3.kr", "PartConv.ar", "Unpack1FFT.dr", "PV_Div.kr"];
+/// The frames that each case plays for, in whole blocks of any size that is tried.
+const TURN: usize = 9856;
 /// The frames of a turn by which its synth's first blocks are over.
-const SETTLED: usize = 448;
+const SETTLED: usize = 640;
 /// The operators that are tried between 0 and 1, where they are defined.
 const FRACTIONS_ONLY: &[&str] =
     &["acos", "ampdb", "asin", "cpsmidi", "cpsoct", "exprand", "log", "log10", "log2", "ratiomidi"];
@@ -74,42 +81,59 @@ impl Case {
     }
 }
 
-/// Renders on both servers: ours, and then scsynth's.
-fn both(score: &Score, channels: usize, input: &Sound) -> [Sound; 2] {
-    let render = Render { input: Some(input), ..Render::new(score, channels) };
-    [Program::Linac, Program::Scsynth].map(|program| render.on(program))
-}
+/// A block size and a sample rate.
+#[derive(Clone, Copy)]
+struct Clock(usize, u32);
+
+const USUAL: Clock = Clock(64, 48_000);
+/// Vectors in blocks shorter and longer than the usual, and blocks that are too short for vectors.
+const OTHERS: [Clock; 3] = [Clock(32, 44_100), Clock(128, 96_000), Clock(8, 32_000)];
 
 /// scsynth is slow to start, so cases take turns in one score. Each is paused afterwards and not freed, as some of
-/// scsynth's UGens count on memory that nothing has used.
-fn take_turns(cases: &[Case]) -> Option<String> {
-    let (score, turn) =
-        (furnished_score(), ((SEED_SECONDS + SECONDS) * f64::from(INPUT.sample_rate)).round() as usize);
+/// scsynth's UGens count on memory that nothing has used. Its render is held against ours at each SIMD level.
+fn take_turns(cases: &[Case], Clock(block_size, sample_rate): Clock) -> Option<String> {
+    let seconds = |frames: usize| frames as f64 / f64::from(sample_rate);
+    let score = furnished_score();
     let server = score.server();
-    for case in cases {
+    for (index, case) in cases.iter().enumerate() {
         seed(server);
         let group = server.group(Place::Head(&server.root())).unwrap();
         server.synth(&case.def).place(Place::Head(&group)).start().unwrap();
-        server.wait(SECONDS).and_then(|()| group.pause()).unwrap();
+        server.wait(seconds((index + 1) * TURN) - server.now()).and_then(|()| group.pause()).unwrap();
     }
-    let input = INPUT.map(|samples| samples[..turn].repeat(cases.len()));
-    let sounds = both(&score, cases.iter().map(|case| case.channels).max()?, &input);
+    let input = Sound { sample_rate, ..INPUT.map(|samples| samples[..TURN].repeat(cases.len())) };
+    let (channels, block_size) = (cases.iter().map(|case| case.channels).max()?, block_size.to_string());
+    let render = Render {
+        input: Some(&input),
+        sample_rate,
+        flags: &["-z", &block_size],
+        ..Render::new(&score, channels)
+    };
+    let reference = render.on(Program::Scsynth);
+    let at_level = |level: SimdLevel| {
+        let environment = &[("LINAC_VECTORS", level.name()), ("LINAC_CHECK_ACCESS", "1")];
+        (level.name(), Render { environment, ..render.clone() }.on(Program::Linac))
+    };
+    let ours: Vec<_> = SimdLevel::available().map(at_level).collect();
     let faults = cases.iter().enumerate().filter_map(|(index, case)| {
         let first = if UNSET_AT_FIRST.contains(&&*case.name) { SETTLED } else { 0 };
-        let [ours, reference] =
-            sounds.each_ref().map(|sound| sound.map(|samples| samples[index * turn..][first..turn].into()));
+        let turn_of = |sound: &Sound| sound.map(|samples| samples[index * TURN..][first..TURN].into());
+        let reference = turn_of(&reference);
         let is_mute = reference.peak() == 0.0 && !SILENT.contains(&&*case.name);
-        let fault = is_mute
-            .then(|| "scsynth is silent".to_owned())
-            .or_else(|| ours.difference(&reference, SAME_DB))?;
-        Some(format!("{}: {fault}", case.name))
+        let differs = |(level, ours): &(_, Sound)| {
+            Some(format!("with {level}, {}", turn_of(ours).difference(&reference, SAME_DB)?))
+        };
+        let fault =
+            is_mute.then(|| "scsynth is silent".to_owned()).or_else(|| ours.iter().find_map(differs))?;
+        Some(format!("{} in blocks of {block_size} at {sample_rate} Hz: {fault}", case.name))
     });
     faults.reduce(|all, next| all + "\n" + &next)
 }
 
 #[track_caller]
-fn assert_as_scsynth(cases: &[Case]) {
-    check_each(&cases.chunks(16).collect::<Vec<_>>(), |cases| take_turns(cases));
+fn assert_as_scsynth(cases: &[Case], clocks: &[Clock]) {
+    let renders = clocks.iter().flat_map(|&clock| cases.chunks(32).map(move |cases| (cases, clock)));
+    check_each(&renders.collect::<Vec<_>>(), |&(cases, clock)| take_turns(cases, clock));
 }
 
 /// `def`, with each unit of this class changed in ways that the builder has no words for.
@@ -119,20 +143,31 @@ fn altered(def: &SynthDef, class: &str, alter: impl Fn(&mut linac_synthdef::UGen
     SynthDef::read(&linac_synthdef::write(&defs).unwrap()).unwrap().remove(0)
 }
 
+/// Each UGen at each of its rates, with its inputs still and in motion.
+fn ugen_cases() -> Vec<Case> {
+    let ugens = all().map(|(_, ugen)| ugen).filter(|ugen| !has_own_test(ugen));
+    let case = |(ugen, rate): (Declaration, Rate)| {
+        let form = |moving| Patch { moving: moving == 1, ..Patch::new(ugen, rate) }.sound();
+        let forms = Signal::fill(1 + usize::from(recipes::has_moving_inputs(&ugen, rate)), form);
+        Case::new(format!("{}.{}", ugen.name, rate.method()), &forms.flatten())
+    };
+    let mut cases: Vec<_> =
+        ugens.flat_map(|ugen| ugen.rates.iter().map(move |&rate| (ugen, rate))).map(case).collect();
+    // A render has as many channels as its widest case.
+    cases.sort_by_key(|case| case.channels);
+    cases
+}
+
 #[test]
 fn every_ugen_is_scsynths_at_every_rate() {
-    let ugens = all().map(|(_, ugen)| ugen).filter(|ugen| !has_own_test(ugen));
-    let cases =
-        ugens.flat_map(|ugen| ugen.rates.iter().map(move |&rate| (ugen, rate))).map(|(ugen, rate)| {
-            let can_move =
-                matches!(rate, Rate::Audio | Rate::Control) && ugen.inputs.iter().any(recipes::can_move);
-            let form = |moving| Patch { moving: moving == 1, ..Patch::new(ugen, rate) }.sound();
-            Case::new(
-                format!("{}.{}", ugen.name, rate.method()),
-                &Signal::fill(1 + usize::from(can_move), form).flatten(),
-            )
-        });
-    assert_as_scsynth(&cases.collect::<Vec<_>>());
+    assert_as_scsynth(&ugen_cases(), &[USUAL]);
+}
+
+#[test]
+fn every_ugen_is_scsynths_at_other_block_sizes_and_sample_rates() {
+    let mut cases = ugen_cases();
+    cases.retain(|case| !USUAL_CLOCK_ONLY.contains(&&*case.name));
+    assert_as_scsynth(&cases, &OTHERS);
 }
 
 #[test]
@@ -177,7 +212,7 @@ fn every_operator_is_scsynths() {
         .flat_map(|class| (0..64).map(move |special| (class, special)));
     let case =
         |(class, special)| Some(operator_case(class, special, linac_client::operator_name(class, special)?));
-    assert_as_scsynth(&operators.filter_map(case).collect::<Vec<_>>());
+    assert_as_scsynth(&operators.filter_map(case).collect::<Vec<_>>(), &[USUAL, OTHERS[0]]);
 }
 
 #[test]
@@ -204,5 +239,5 @@ fn local_buses_feed_back_as_scsynths_do() {
     let control = LocalIn::kr(0) * 0.7 + A2K::kr(heard(1));
     let sound =
         Signal::from((audio.after(LocalOut::ar(&audio)), K2A::ar(control.after(LocalOut::kr(&control)))));
-    assert_as_scsynth(&[Case::new("loops".into(), &sound.flatten())]);
+    assert_as_scsynth(&[Case::new("loops".into(), &sound.flatten())], &[USUAL, OTHERS[0]]);
 }

@@ -1,21 +1,36 @@
-//! Kernels that take a short cut for a common case sound as the plain ones do, on both sides of where it ends.
+//! Kernels that take a fast path for a common case sound as the scalar oracle does, on both sides of where it ends.
 
 use linac::prelude::*;
 use linac::{Message, Rate, Result};
+use linac_unit::FastPath;
 
-use super::batching::fault;
+use super::batching::{assert_unchanged_by, counts, optimised, oracle};
 use super::patch::{furnished_score, heard, render};
 
+/// Holds a signal against the oracle, and gives the fast paths that it has taken, of which the oracle takes none.
 /// Each channel goes to a bus of its own, so that a loud one cannot hide the fault of another.
-fn check_channels(signal: impl Into<Signal>, seconds: f64) {
+#[track_caller]
+fn paths_taken(signal: impl Into<Signal>, seconds: f64) -> Vec<FastPath> {
     let signal = signal.into().flatten();
     let (outputs, score) = (signal.channels().len(), furnished_score());
     score.server().synth(&SynthDef::new("all", Out::ar(0, signal)).unwrap()).start().unwrap();
     score.server().wait(seconds).unwrap();
-    let [plain, quick] = [false, true]
-        .map(|batching| render(&score, linac_server::Options { outputs, batching, ..Default::default() }).0);
+    let [plain, quick] = [oracle, optimised].map(|options| render(&score, options(outputs)).0);
     assert!(plain.channels.iter().all(|channel| channel.iter().any(|&sample| sample != 0.0)));
     assert_eq!(quick.difference(&plain, -85.0), None);
+    let [by_oracle, taken] = [oracle, optimised].map(|options| {
+        let count = counts(&score, options(outputs));
+        FastPath::ALL.iter().copied().filter(|path| count(path.name()) > 0).collect::<Vec<_>>()
+    });
+    assert_eq!(by_oracle, [], "the oracle has taken fast paths");
+    taken
+}
+
+/// Checks that a signal takes these fast paths, and sounds as it does without any.
+#[track_caller]
+pub fn check_paths(paths: &[FastPath], signal: impl Into<Signal>, seconds: f64) {
+    let taken = paths_taken(signal, seconds);
+    assert!(paths.iter().all(|path| taken.contains(path)), "only {taken:?} are taken");
 }
 
 /// Voices of a def that start within blocks, change their controls and end.
@@ -49,7 +64,7 @@ fn a_gain_a_panner_and_what_takes_them_are_one_unit() -> Result<()> {
             let shared =
                 Signal::from((Out::ar(&out, &pair), Out::ar(4, &pair * 0.2), Out::ar(5, pair.channel(1))));
             for graph in [Out::ar(&out, &pair).into(), OffsetOut::ar(&out, &pair).into(), shared] {
-                assert_eq!(fault(&played(graph)?), None);
+                assert_unchanged_by(&["fused-units", "batched-voices"], &played(graph)?);
             }
         }
     }
@@ -64,7 +79,7 @@ fn sums_and_the_gains_of_their_terms_are_one_unit() -> Result<()> {
     let terms = &tones * gains;
     let chain = terms.channels().iter().fold(terms.channel(5), |sum, term| sum + term);
     for sum in [terms.mix(), chain, terms.mix() + Control::kr("pan", 0)] {
-        assert_eq!(fault(&played(Out::ar(Control::kr("out", 0), sum))?), None);
+        assert_unchanged_by(&["fused-units"], &played(Out::ar(Control::kr("out", 0), sum))?);
     }
     Ok(())
 }
@@ -77,7 +92,11 @@ fn banks_of_any_sizes_run_in_twos() {
         let inputs = [heard(0) * (at + 1), 1.into(), 0.into(), 1.into()].into_iter().chain(partials);
         Signal::ugen("Klank", Rate::Audio, inputs, 1)
     };
-    check_channels([3, 40, 33, 16, 17].into_iter().enumerate().map(bank).collect::<Vec<_>>(), 0.2);
+    check_paths(
+        &[FastPath::InterleavedBanks],
+        [3, 40, 33, 16, 17].into_iter().enumerate().map(bank).collect::<Vec<_>>(),
+        0.2,
+    );
 }
 
 #[test]
@@ -88,7 +107,7 @@ fn magnitudes_move_by_any_stretch() {
             .shift(40.3 - 60.0 * stretch);
         Signal::from(IFFT::ar(chain))
     };
-    check_channels([-0.7, 0.0, 0.01, 0.3, 1.0, 1.9].map(shifted), 0.1);
+    check_paths(&[FastPath::VectorSpectrum], [-0.7, 0.0, 0.01, 0.3, 1.0, 1.9].map(shifted), 0.1);
 }
 
 #[test]
@@ -121,13 +140,13 @@ fn biquads_at_rest_keep_their_tuning_with_any_poles() {
         BLowShelf::ar(&sound).freq(&freqs).db(-20).into(),
         TwoZero::ar(&sound).freq(&freqs).into(),
     ];
-    check_channels(filters, 10.0);
+    check_paths(&[FastPath::RestingBiquads, FastPath::BiquadAlongTime], filters, 10.0);
 }
 
 #[test]
 fn biquads_that_move_keep_their_tuning_with_any_poles() {
     let (freqs, sound) = (Signal::from([20, 60, 200, 440, 2000, 5000, 11_000, 15_000]), heard(0) + 0.2);
-    // It rests now and then, and leaves the range in which filters flock.
+    // It rests now and then, and leaves the range in which filters run in single precision.
     let swept = &freqs * (SinOsc::kr(3) * 1.2).clip2(1).range(0.1, 1.4);
     let filters: [Signal; 5] = [
         LPF::ar(&sound).freq(&swept).into(),
@@ -136,7 +155,7 @@ fn biquads_that_move_keep_their_tuning_with_any_poles() {
         RHPF::ar(&sound).freq(&swept).rq(1).into(),
         BPF::ar(&sound).freq(&swept).rq(0.01).into(),
     ];
-    check_channels(filters, 3.0);
+    check_paths(&[FastPath::MovingBiquads, FastPath::LaneGroup], filters, 3.0);
 }
 
 #[test]
@@ -148,7 +167,15 @@ fn lines_of_constant_time_have_any_length() {
     let times = Signal::from(samples) / 48_000;
     let line = |name| Signal::ugen(name, Rate::Audio, [heard(0), 0.1.into(), times.clone(), 0.3.into()], 1);
     let names = ["DelayN", "DelayL", "DelayC", "CombN", "CombL", "CombC", "AllpassN", "AllpassL", "AllpassC"];
-    check_channels(names.map(line), 0.25);
+    check_paths(&[FastPath::FixedDelay], names.map(line), 0.25);
+}
+
+#[test]
+fn lines_of_moving_time_rest_glide_and_jump() {
+    let sweeps = Signal::from([0.0, 0.00002, 0.0002, 0.002]) * (SinOsc::kr(9) * 2).clip2(1);
+    let times = sweeps + LFPulse::kr(7) * 0.004 + 0.0025;
+    let line = |name| Signal::ugen(name, Rate::Audio, [heard(0), 0.1.into(), times.clone(), 0.05.into()], 1);
+    check_paths(&[FastPath::ContiguousDelay], ["DelayN", "DelayC", "CombL", "AllpassC"].map(line), 0.4);
 }
 
 #[test]
@@ -157,7 +184,7 @@ fn players_have_any_rate_and_any_channels() {
     let play = |channels, buffer: i32| {
         Signal::from(PlayBuf::ar(buffer).num_channels(channels).rate(&rates).looping(1))
     };
-    check_channels([play(1, 0), play(2, 5)], 0.25);
+    check_paths(&[FastPath::BufferSweep], [play(1, 0), play(2, 5)], 0.25);
 }
 
 #[test]
@@ -165,13 +192,18 @@ fn what_picks_a_place_in_a_buffer_or_a_line_takes_no_short_cut() {
     let wave = Signal::from(SinOsc::ar(30)) * 0.5 + 0.5;
     let read = BufRd::ar(0, &wave * 1000);
     let delayed = DelayC::ar(heard(0)).max_delay_time(0.2).delay_time(&wave * 0.1 + 0.01);
-    check_channels([Signal::from(read), delayed.into()], 0.3);
+    assert!(!paths_taken([Signal::from(read), delayed.into()], 0.3).contains(&FastPath::PolynomialSine));
+    check_paths(&[FastPath::PolynomialSine], wave, 0.3);
 }
 
 #[test]
 fn quick_noise_keeps_its_lines_and_curves() {
     let freqs = Signal::from([200, 500, 3000, 20_000]);
-    check_channels([Signal::from(LFNoise1::ar(&freqs)), LFNoise2::ar(&freqs).into()], 0.1);
+    check_paths(
+        &[FastPath::ClosedFormNoise],
+        [Signal::from(LFNoise1::ar(&freqs)), LFNoise2::ar(&freqs).into()],
+        0.1,
+    );
 }
 
 #[test]
@@ -179,7 +211,7 @@ fn ramps_wrap_any_number_of_times_in_a_block() {
     let rates = Signal::from([0.01, 0.3, -0.3, 2.5, 2.75, -7.0]);
     let end = LFPulse::kr(170) + 1.5;
     let ramp = |trigger: Signal| Signal::from(Phasor::ar(trigger).rate(&rates).start(-1).end(&end));
-    check_channels([ramp(0.into()), ramp(heard(2))], 0.2);
+    check_paths(&[FastPath::ClosedFormRamp], [ramp(0.into()), ramp(heard(2))], 0.2);
 }
 
 #[test]
@@ -188,7 +220,7 @@ fn envelopes_from_patterns_have_segments_of_any_length() {
         let seconds = Dseq::dr([0.0001, 0.004, 0.00001, 0.0007, 0.0]).repeats(20);
         Signal::from(DemandEnvGen::ar(Dseq::dr([0.2, 0.9, 0.4]).repeats(99), seconds).shape(shape).curve(3))
     };
-    check_channels([0, 1, 2, 3, 5, 6].map(envelope), 0.2);
+    check_paths(&[FastPath::VectorSegments], [0, 1, 2, 3, 5, 6].map(envelope), 0.2);
 }
 
 #[test]
@@ -196,5 +228,5 @@ fn band_limited_waves_do_not_drift() {
     let freqs = Signal::from([20, 233, 750, 999, 1000, 1001, 2922, -300]);
     let waves: [Signal; 3] =
         [Saw::ar(&freqs).into(), Pulse::ar(&freqs).width(0.3).into(), Blip::ar(&freqs).into()];
-    check_channels(waves, 1.0);
+    check_paths(&[FastPath::AngleSums], waves, 1.0);
 }

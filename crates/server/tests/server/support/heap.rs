@@ -6,6 +6,8 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
+thread_local!(static IS_WATCHED: Cell<bool> = const { Cell::new(false) });
+static WATCHED_CALLS: AtomicUsize = AtomicUsize::new(0);
 static BYTES: AtomicUsize = AtomicUsize::new(0);
 
 struct Counting;
@@ -15,6 +17,9 @@ static ALLOCATOR: Counting = Counting;
 
 fn count(taken: usize, given_back: usize) {
     CALLS.set(CALLS.get() + 1);
+    if IS_WATCHED.get() {
+        WATCHED_CALLS.fetch_add(1, Relaxed);
+    }
     BYTES.fetch_add(taken.wrapping_sub(given_back), Relaxed);
 }
 
@@ -44,6 +49,16 @@ pub fn calls_during(work: impl FnOnce()) -> usize {
     let before = CALLS.get();
     work();
     CALLS.get() - before
+}
+
+/// Has this thread's calls count in [`calls_of_watched_threads`] from now on.
+pub fn watch_this_thread() {
+    IS_WATCHED.set(true);
+}
+
+/// How often the watched threads have allocated or freed.
+pub fn calls_of_watched_threads() -> usize {
+    WATCHED_CALLS.load(Relaxed)
 }
 
 /// The bytes that all threads hold.
