@@ -6,7 +6,7 @@ use linac::prelude::*;
 
 use crate::support::{LiveServer, Program};
 
-const VOICES: usize = 800;
+const VOICES: usize = 400;
 const SECONDS: u64 = 10;
 const TICKS_A_SECOND: u64 = 100;
 

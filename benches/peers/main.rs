@@ -1,13 +1,16 @@
 //! linac beside scsynth and supernova. Words on the command line choose parts: `renders`, `ugens`, `live`, `blocks`.
+//! Further words choose workloads or UGens by name.
 //!
 //! Under `cargo test` it renders a moment of each workload, and fails only if the sound is wrong.
 
 mod blocks;
 mod chart;
+mod clients;
 mod live;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/e2e/ugens/patch.rs"]
 mod patch;
+mod piped;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/e2e/ugens/recipes.rs"]
 mod recipes;
@@ -26,7 +29,7 @@ fn main() {
     let words: Vec<_> = arguments.iter().map(String::as_str).filter(|word| !word.starts_with('-')).collect();
     let is_chosen = |part| words.is_empty() || words.contains(&part);
     if is_chosen("renders") {
-        renders::compare();
+        renders::compare(&words);
     }
     if is_chosen("ugens") {
         ugens::compare(&words);

@@ -3,8 +3,12 @@
 use linac_dsp::SimdLevel;
 
 use crate::stopwatch::{Entrant, Track, geometric_mean};
-use crate::workloads::{ALL, Piece};
+use crate::workloads::{Piece, Workload};
+use crate::{clients, workloads};
 
+/// The kinds of workload, each of which has a mean of its own.
+const KINDS: [(&str, &[(&str, Workload)]); 2] =
+    [("like voices", &workloads::ALL), ("clients' shapes", &clients::ALL)];
 const SECONDS: f64 = 20.0;
 const LIMIT_DB: f64 = -60.0;
 
@@ -23,37 +27,40 @@ fn linacs() -> Vec<(String, Entrant)> {
     entrants
 }
 
-fn assert_right(workload: &str, track: &Track) {
+/// Holds a workload against scsynth: with a seed if it has noise, and otherwise just as it is timed.
+fn assert_right(name: &str, workload: Workload, seconds: f64) {
+    let piece = Piece::new(workload, seconds);
+    let track = Track::new(&if piece.has_noise { Piece::seeded(workload, seconds) } else { piece }.score, 2);
     let reference = track.sound(Entrant::SCSYNTH);
-    assert!(reference.peak() > 0.001, "{workload} is silent on scsynth");
-    for (name, entrant) in linacs() {
+    assert!(reference.peak() > 0.001, "{name} is silent on scsynth");
+    for (setup, entrant) in linacs() {
         if let Some(difference) = track.sound(entrant).difference(&reference, LIMIT_DB) {
-            panic!("{workload} sounds wrong with {name}: {difference}");
+            panic!("{name} sounds wrong with {setup}: {difference}");
         }
     }
 }
 
 pub fn check_sound() {
-    ALL.iter()
-        .for_each(|&(name, workload)| assert_right(name, &Track::new(&Piece::new(workload, 1.0).score, 2)));
-    println!("{} workloads sound as on scsynth", ALL.len());
+    for &(name, workload) in KINDS.iter().flat_map(|(_, workloads)| *workloads) {
+        assert_right(name, workload, 1.0);
+        println!("{name} sounds as on scsynth");
+    }
 }
 
-/// The peers' time to start is taken off theirs; linac's is not.
-pub fn compare() {
+/// Compares the workloads that `words` name, or else all. The peers' time to start is taken off theirs; linac's is not.
+pub fn compare(words: &[&str]) {
     let (linacs, supernova) = (linacs(), Entrant::supernova(cores()));
     let start_ups = [Entrant::SCSYNTH, supernova].map(Track::start_up);
     let mut names: Vec<_> = linacs.iter().map(|(name, _)| name.clone()).collect();
     names.push("supernova".into());
     println!("| Workload | {} | memory |\n|{}", names.join(" | "), "---|".repeat(names.len() + 2));
 
-    let mut rows = Vec::new();
-    for (name, workload) in ALL {
+    let measure = |&(name, workload): &(&'static str, Workload)| {
+        assert_right(name, workload, SECONDS);
         let track = Track::new(&Piece::new(workload, SECONDS).score, 2);
-        assert_right(name, &track);
         let entrants: Vec<_> =
             linacs.iter().map(|&(_, entrant)| entrant).chain([supernova, Entrant::SCSYNTH]).collect();
-        let mut times = track.race_all(&entrants);
+        let mut times = track.race(&entrants);
         let reference = times.pop().flatten().unwrap() - start_ups[0];
         times[linacs.len()] = times[linacs.len()].map(|seconds| seconds - start_ups[1]);
         let mut ratios: Vec<_> =
@@ -62,10 +69,19 @@ pub fn compare() {
             track.peak_kilobytes(Entrant::linac(cores(), "")).zip(track.peak_kilobytes(Entrant::SCSYNTH));
         ratios.push(memory.map_or(f64::NAN, |(ours, theirs)| ours / theirs));
         print_row(name, &ratios);
-        rows.push((name, ratios));
+        (name, ratios)
+    };
+    let named = KINDS.iter().flat_map(|(_, workloads)| *workloads).filter(|(name, _)| words.contains(name));
+    if !named.map(measure).collect::<Vec<_>>().is_empty() {
+        return;
     }
-    let mean = |column| geometric_mean(rows.iter().map(|(_, ratios)| ratios[column]));
-    print_row("geometric mean", &(0..=names.len()).map(mean).collect::<Vec<_>>());
+    let mut rows = Vec::new();
+    for (kind, workloads) in KINDS {
+        let measured: Vec<_> = workloads.iter().map(measure).collect();
+        let mean = |column| geometric_mean(measured.iter().map(|(_, ratios)| ratios[column]));
+        print_row(&format!("geometric mean of {kind}"), &(0..=names.len()).map(mean).collect::<Vec<_>>());
+        rows.extend(measured);
+    }
 
     let file = concat!(env!("CARGO_TARGET_TMPDIR"), "/performance.svg");
     std::fs::write(file, crate::chart::draw(&names, &rows)).unwrap();

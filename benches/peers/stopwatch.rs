@@ -1,6 +1,5 @@
 //! Timing a render, and finding how much memory it takes.
 
-use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -31,44 +30,40 @@ impl Entrant {
     pub fn supernova(threads: usize) -> Self {
         Self { program: "supernova", threads: Some(threads), vectors: "" }
     }
+
+    /// The command that renders a score to `out.wav`.
+    pub fn command(self, score: &str, outputs: usize) -> Command {
+        let mut command = Command::new(self.program);
+        command.stdout(Stdio::null()).stderr(Stdio::null()).env("LINAC_VECTORS", self.vectors);
+        command.args(["-D", "0", "-m", "262144", "-w", "4096", "-n", "8192"]);
+        command.args(["-i", "0", "-o", &outputs.to_string()]);
+        command.args(self.threads.iter().flat_map(|threads| ["-T".into(), threads.to_string()]));
+        command.args(["-N", score, "_", "out.wav", "48000", "WAV", "float"]);
+        command
+    }
 }
 
 /// A score in a folder of its own.
 pub struct Track {
     folder: TempDir,
     outputs: usize,
-    input: Option<(String, usize)>,
 }
 
 impl Track {
     pub fn new(score: &Score, outputs: usize) -> Self {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("score.osc"), score.to_bytes()).unwrap();
-        Self { folder, outputs, input: None }
-    }
-
-    pub fn hearing(self, file: &Path, channels: usize) -> Self {
-        Self { input: Some((file.to_str().unwrap().into(), channels)), ..self }
+        Self { folder, outputs }
     }
 
     fn command(&self, entrant: Entrant) -> Command {
-        let (input, inputs) = self.input.as_ref().map_or(("_", 0), |(file, channels)| (file, *channels));
-        let mut command = Command::new(entrant.program);
-        command.current_dir(&self.folder).stdout(Stdio::null()).stderr(Stdio::null());
-        command.env("LINAC_VECTORS", entrant.vectors);
-        command.args(["-D", "0", "-m", "262144", "-w", "4096", "-n", "8192"]);
-        command.args(["-i", &inputs.to_string(), "-o", &self.outputs.to_string()]);
-        command.args(entrant.threads.iter().flat_map(|threads| ["-T".into(), threads.to_string()]));
-        command.args(["-N", "score.osc", input, "out.wav", "48000", "WAV", "float"]);
+        let mut command = entrant.command("score.osc", self.outputs);
+        command.current_dir(&self.folder);
         command
     }
 
     /// For each entrant that can render it, the seconds on the clock of its quickest run. They take turns.
-    pub fn race<const N: usize>(&self, entrants: [Entrant; N]) -> [Option<f64>; N] {
-        self.race_all(&entrants).try_into().unwrap()
-    }
-
-    pub fn race_all(&self, entrants: &[Entrant]) -> Vec<Option<f64>> {
+    pub fn race(&self, entrants: &[Entrant]) -> Vec<Option<f64>> {
         let mut least = vec![None::<f64>; entrants.len()];
         for at in (0..entrants.len()).cycle().take(RUNS * entrants.len()) {
             let began = Instant::now();
@@ -79,18 +74,9 @@ impl Track {
         least
     }
 
-    pub fn seconds(&self, entrant: Entrant) -> Option<f64> {
-        self.race([entrant])[0]
-    }
-
-    /// The least time that a server takes for an empty score.
+    /// The least time that a server takes for an empty score. It is taken off other times, so it has many runs.
     pub fn start_up(entrant: Entrant) -> f64 {
-        Self::new(&Score::new(), 1).least_seconds(entrant)
-    }
-
-    /// As [`seconds`](Self::seconds) from many more runs, for a time that is taken off others.
-    pub fn least_seconds(&self, entrant: Entrant) -> f64 {
-        (0..8).filter_map(|_| self.seconds(entrant)).reduce(f64::min).unwrap_or(0.0)
+        Self::new(&Score::new(), 1).race(&[entrant; 8]).into_iter().flatten().reduce(f64::min).unwrap_or(0.0)
     }
 
     pub fn sound(&self, entrant: Entrant) -> Sound {

@@ -22,7 +22,7 @@ pub const ALL: [(&str, Workload); 10] = [
 pub const SOURCES: i32 = 2;
 pub const EFFECTS: i32 = 3;
 /// The buffer of a recording.
-const SOUND: i32 = 0;
+pub const SOUND: i32 = 0;
 
 /// A score that is being written.
 pub struct Piece {
@@ -30,12 +30,25 @@ pub struct Piece {
     pub seconds: f64,
     random: fastrand::Rng,
     pub last_node: i32,
+    /// Whether its synths draw random numbers.
+    pub has_noise: bool,
 }
 
 impl Piece {
     pub fn new(workload: Workload, seconds: f64) -> Self {
+        Self::following(Score::new(), workload, seconds)
+    }
+
+    /// A piece whose random numbers are the same on every server. Seeded draws keep their order, which costs speed.
+    pub fn seeded(workload: Workload, seconds: f64) -> Self {
+        let (score, def) = (Score::new(), SynthDef::new("seed", RandSeed::ir(1).seed(1)).unwrap());
+        score.server().synth(&def).start().unwrap();
+        Self::following(score, workload, seconds)
+    }
+
+    fn following(score: Score, workload: Workload, seconds: f64) -> Self {
         let mut piece =
-            Self { score: Score::new(), seconds, random: fastrand::Rng::with_seed(1), last_node: 1000 };
+            Self { score, seconds, random: fastrand::Rng::with_seed(1), last_node: 1000, has_noise: false };
         for group in [SOURCES, EFFECTS] {
             piece.send(0.0, Message::new("/p_new").args([group, 1, 0])).unwrap();
         }
@@ -60,8 +73,15 @@ impl Piece {
         self.score.server().at(time, || self.score.server().send(message))
     }
 
-    fn define(&self, name: &str, graph: impl Into<Signal>) -> Result<()> {
+    pub fn define(&self, name: &str, graph: impl Into<Signal>) -> Result<()> {
         self.score.server().load(&SynthDef::new(name, graph)?)
+    }
+
+    /// Makes a group that is placed by an add action and its target, and gives its id.
+    pub fn new_group(&mut self, time: f64, action: i32, target: i32) -> Result<i32> {
+        self.last_node += 1;
+        self.send(time, Message::new("/g_new").args([self.last_node, action, target]))
+            .map(|()| self.last_node)
     }
 
     /// Starts a synth with a pitch, a speed, a place and a bus, of which its def takes what it needs.
