@@ -5,7 +5,6 @@ use std::net::UdpSocket;
 use std::os::fd::AsRawFd;
 
 /// Maps the pages of a range, so that its first use meets no page fault. `start` must be that of a page.
-#[expect(clippy::not_unsafe_ptr_arg_deref, reason = "the kernel checks the range, and changes no contents")]
 pub fn populate(start: *mut u8, size: usize) -> io::Result<()> {
     // SAFETY: the call leaves the memory's contents as they are, and fails for a range that is not mapped.
     match unsafe { libc::madvise(start.cast(), size, libc::MADV_POPULATE_WRITE) } {
