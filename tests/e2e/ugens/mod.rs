@@ -12,9 +12,11 @@ mod outside;
 mod patch;
 mod processors;
 mod recipes;
+mod release_3_14;
 mod runner;
 mod scsynth;
 mod shortcuts;
+mod sources;
 
 use linac_unit::Declaration;
 

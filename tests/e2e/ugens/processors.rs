@@ -23,7 +23,7 @@ fn rendered(signal: impl Into<Signal>, seconds: f64, compat: Compat) -> Sound {
 
 /// Checks that a signal takes a fast path at each block size, and sounds there as it does in scalar code.
 #[track_caller]
-fn check_path(path: FastPath, signal: impl Into<Signal>, block_sizes: &[usize]) {
+pub fn check_path(path: FastPath, signal: impl Into<Signal>, block_sizes: &[usize]) {
     let signal = signal.into().flatten();
     for &block_size in block_sizes {
         let [(plain, never), (quick, taken)] = [false, true].map(|batching| {

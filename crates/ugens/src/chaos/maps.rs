@@ -1,243 +1,296 @@
 //! Chaotic maps. They magnify any rounding, so each keeps scsynth's order of operations.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_1_PI, PI, TAU};
 
 use linac_dsp::ranges::wrap_double;
 use linac_unit::prelude::*;
 
-use super::orbit::{Map, Orbit, Restart};
+use super::orbit::{CUBICS, LINES, Map, Orbit, Restart, STEPS};
 
 inputs! {
     Cusp {
         /// Iterations a second.
         exact FREQ "freq" = 22050.0,
         /// A parameter.
-        A "a" = 1.0,
+        exact A "a" = 1.0,
         /// A parameter.
-        B "b" = 1.9,
+        exact B "b" = 1.9,
         /// The first x.
-        XI "xi" = 0.0,
+        exact XI "xi" = 0.0,
     }
     Sine {
         /// Iterations a second.
         exact FREQ "freq" = 22050.0,
         /// The factor of the phase.
-        IM "im" = 1.0,
+        exact IM "im" = 1.0,
         /// The feedback.
-        FB "fb" = 0.1,
+        exact FB "fb" = 0.1,
         /// The factor of the phase in each iteration.
-        A "a" = 1.1,
+        exact A "a" = 1.1,
         /// What each adds to the phase.
-        C "c" = 0.5,
+        exact C "c" = 0.5,
         /// The first x.
-        XI "xi" = 0.1,
+        exact XI "xi" = 0.1,
         /// The first phase.
-        YI "yi" = 0.1,
+        exact YI "yi" = 0.1,
     }
     Gingerbread {
         /// Iterations a second.
         exact FREQ "freq" = 22050.0,
         /// The first x.
-        XI "xi" = 1.2,
+        exact XI "xi" = 1.2,
         /// The first y.
-        YI "yi" = 2.1,
+        exact YI "yi" = 2.1,
     }
     Henon {
         /// Iterations a second.
         exact FREQ "freq" = 22050.0,
         /// A parameter.
-        A "a" = 1.4,
+        exact A "a" = 1.4,
         /// A parameter.
-        B "b" = 0.3,
+        exact B "b" = 0.3,
         /// The first x.
-        X0 "x0" = 0.0,
+        exact X0 "x0" = 0.0,
         /// The second x.
-        X1 "x1" = 0.0,
+        exact X1 "x1" = 0.0,
     }
     Latoocarfian {
         /// Iterations a second.
         exact FREQ "freq" = 22050.0,
         /// A parameter.
-        A "a" = 1.0,
+        exact A "a" = 1.0,
         /// A parameter.
-        B "b" = 3.0,
+        exact B "b" = 3.0,
         /// A parameter.
-        C "c" = 0.5,
+        exact C "c" = 0.5,
         /// A parameter.
-        D "d" = 0.5,
+        exact D "d" = 0.5,
         /// The first x.
-        XI "xi" = 0.5,
+        exact XI "xi" = 0.5,
         /// The first y.
-        YI "yi" = 0.5,
+        exact YI "yi" = 0.5,
     }
     Congruence {
         /// Iterations a second.
         exact FREQ "freq" = 22050.0,
         /// The factor.
-        A "a" = 1.1,
+        exact A "a" = 1.1,
         /// The increment.
-        C "c" = 0.13,
+        exact C "c" = 0.13,
         /// The modulus.
-        M "m" = 1.0,
+        exact M "m" = 1.0,
         /// The first x.
-        XI "xi" = 0.0,
+        exact XI "xi" = 0.0,
     }
     Lorenz {
         /// Iterations a second.
         exact FREQ "freq" = 22050.0,
         /// The Prandtl number.
-        S "s" = 10.0,
+        exact S "s" = 10.0,
         /// The Rayleigh number.
-        R "r" = 28.0,
+        exact R "r" = 28.0,
         /// The geometric factor.
-        B "b" = 2.667,
+        exact B "b" = 2.667,
         /// The time step.
-        H "h" = 0.05,
+        exact H "h" = 0.05,
         /// The first x.
-        XI "xi" = 0.1,
+        exact XI "xi" = 0.1,
         /// The first y.
-        YI "yi" = 0.0,
+        exact YI "yi" = 0.0,
         /// The first z.
-        ZI "zi" = 0.0,
+        exact ZI "zi" = 0.0,
     }
     Quadratic {
         /// Iterations a second.
         exact FREQ "freq" = 22050.0,
         /// The factor of x².
-        A "a" = 1.0,
+        exact A "a" = 1.0,
         /// The factor of x.
-        B "b" = -1.0,
+        exact B "b" = -1.0,
         /// The constant.
-        C "c" = -0.75,
+        exact C "c" = -0.75,
         /// The first x.
-        XI "xi" = 0.0,
+        exact XI "xi" = 0.0,
     }
     Standard {
         /// Iterations a second.
         exact FREQ "freq" = 22050.0,
         /// The strength of the kick.
-        K "k" = 1.0,
+        exact K "k" = 1.0,
         /// The first angle.
-        XI "xi" = 0.5,
+        exact XI "xi" = 0.5,
         /// The first momentum.
-        YI "yi" = 0.0,
+        exact YI "yi" = 0.0,
     }
 }
 
 ugens! {
     /// The cusp map, in steps.
-    "CuspN"(Cusp) [ar] -> 1 => |_| orbit(&CUSP);
+    "CuspN"(Cusp) [ar] -> 1 => orbit::<Cusp, STEPS>;
     /// The cusp map, in lines.
-    "CuspL"(Cusp) [ar] -> 1 => |_| orbit(&CUSP);
+    "CuspL"(Cusp) [ar] -> 1 => orbit::<Cusp, LINES>;
     /// A sine with chaotic feedback, in steps.
-    "FBSineN"(Sine) [ar] -> 1 => |_| orbit(&SINE);
+    "FBSineN"(Sine) [ar] -> 1 => orbit::<Sine, STEPS>;
     /// A sine with chaotic feedback, in lines.
-    "FBSineL"(Sine) [ar] -> 1 => |_| orbit(&SINE);
+    "FBSineL"(Sine) [ar] -> 1 => orbit::<Sine, LINES>;
     /// A sine with chaotic feedback, in cubics.
-    "FBSineC"(Sine) [ar] -> 1 => |_| orbit(&Map { restart: Restart::Abruptly, ..SINE });
+    "FBSineC"(Sine) [ar] -> 1 => orbit::<CubicSine, CUBICS>;
     /// The gingerbread man map, in steps.
-    "GbmanN"(Gingerbread) [ar] -> 1 => |_| orbit(&GINGERBREAD);
+    "GbmanN"(Gingerbread) [ar] -> 1 => orbit::<Gingerbread, STEPS>;
     /// The gingerbread man map, in lines.
-    "GbmanL"(Gingerbread) [ar] -> 1 => |_| orbit(&GINGERBREAD);
+    "GbmanL"(Gingerbread) [ar] -> 1 => orbit::<Gingerbread, LINES>;
     /// The Hénon map, in steps.
-    "HenonN"(Henon) [ar] -> 1 => |_| orbit(&HENON);
+    "HenonN"(Henon) [ar] -> 1 => orbit::<Henon, STEPS>;
     /// The Hénon map, in lines.
-    "HenonL"(Henon) [ar] -> 1 => |_| orbit(&HENON);
+    "HenonL"(Henon) [ar] -> 1 => orbit::<Henon, LINES>;
     /// The Hénon map, in cubics.
-    "HenonC"(Henon) [ar] -> 1 => |_| orbit(&HENON);
+    "HenonC"(Henon) [ar] -> 1 => orbit::<Henon, CUBICS>;
     /// Pickover's Latoocarfian map, in steps.
-    "LatoocarfianN"(Latoocarfian) [ar] -> 1 => |_| orbit(&LATOOCARFIAN);
+    "LatoocarfianN"(Latoocarfian) [ar] -> 1 => orbit::<Latoocarfian, STEPS>;
     /// Pickover's Latoocarfian map, in lines.
-    "LatoocarfianL"(Latoocarfian) [ar] -> 1 => |_| orbit(&LATOOCARFIAN);
+    "LatoocarfianL"(Latoocarfian) [ar] -> 1 => orbit::<Latoocarfian, LINES>;
     /// Pickover's Latoocarfian map, in cubics.
-    "LatoocarfianC"(Latoocarfian) [ar] -> 1 => |_| orbit(&LATOOCARFIAN);
+    "LatoocarfianC"(Latoocarfian) [ar] -> 1 => orbit::<Latoocarfian, CUBICS>;
     /// A linear congruence, in steps.
-    "LinCongN"(Congruence) [ar] -> 1 => |_| orbit(&CONGRUENCE);
+    "LinCongN"(Congruence) [ar] -> 1 => orbit::<Congruence, STEPS>;
     /// A linear congruence, in lines.
-    "LinCongL"(Congruence) [ar] -> 1 => |_| orbit(&CONGRUENCE);
+    "LinCongL"(Congruence) [ar] -> 1 => orbit::<Congruence, LINES>;
     /// A linear congruence, in cubics.
-    "LinCongC"(Congruence) [ar] -> 1 => |_| orbit(&CONGRUENCE);
+    "LinCongC"(Congruence) [ar] -> 1 => orbit::<Congruence, CUBICS>;
     /// The Lorenz attractor, in lines.
-    "LorenzL"(Lorenz) [ar] -> 1 => |_| orbit(&LORENZ);
+    "LorenzL"(Lorenz) [ar] -> 1 => orbit::<Lorenz, LINES>;
     /// A quadratic map, in steps.
-    "QuadN"(Quadratic) [ar] -> 1 => |_| orbit(&QUADRATIC);
+    "QuadN"(Quadratic) [ar] -> 1 => orbit::<Quadratic, STEPS>;
     /// A quadratic map, in lines.
-    "QuadL"(Quadratic) [ar] -> 1 => |_| orbit(&QUADRATIC);
+    "QuadL"(Quadratic) [ar] -> 1 => orbit::<Quadratic, LINES>;
     /// A quadratic map, in cubics.
-    "QuadC"(Quadratic) [ar] -> 1 => |_| orbit(&QUADRATIC);
+    "QuadC"(Quadratic) [ar] -> 1 => orbit::<Quadratic, CUBICS>;
     /// Chirikov's standard map, in steps.
-    "StandardN"(Standard) [ar] -> 1 => |_| orbit(&STANDARD);
+    "StandardN"(Standard) [ar] -> 1 => orbit::<Standard, STEPS>;
     /// Chirikov's standard map, in lines.
-    "StandardL"(Standard) [ar] -> 1 => |_| orbit(&STANDARD);
+    "StandardL"(Standard) [ar] -> 1 => orbit::<Standard, LINES>;
 }
 
-fn orbit(map: &Map) -> Form {
-    Form::plain::<Orbit>().preparing(std::sync::Arc::new(*map))
+fn orbit<M: Map, const JOINING: u8>(_: &Shape) -> Form {
+    Form::plain::<Orbit<M, JOINING>>()
 }
 
-const CUSP: Map = Map {
-    first: Cusp::XI,
-    restart: Restart::Smoothly,
-    next: |[x, ..], [a, b, ..]| [a - b * x.abs().sqrt(), 0.0, 0.0],
-    view: |x, _| x,
-    output: |x| x,
-};
+impl Map for Cusp {
+    const FIRST_X: usize = Self::XI;
 
-const QUADRATIC: Map =
-    Map { first: Quadratic::XI, next: |[x, ..], [a, b, c, _]| [a * x * x + b * x + c, 0.0, 0.0], ..CUSP };
+    #[inline(always)]
+    fn next([x, ..]: [f64; 3], [a, b, ..]: [f64; 4]) -> [f64; 3] {
+        [a - b * x.abs().sqrt(), 0.0, 0.0]
+    }
+}
 
-const SINE: Map = Map {
-    first: Sine::XI,
-    next: |[x, y, _], [im, fb, a, c]| [(im * y + fb * x).sin(), turned(a * y + c), 0.0],
-    ..CUSP
-};
+impl Map for Quadratic {
+    const FIRST_X: usize = Self::XI;
 
-const GINGERBREAD: Map = Map {
-    first: Gingerbread::XI,
-    restart: Restart::Never,
-    next: |[x, y, _], _| [1.0 - y + x.abs(), x, 0.0],
-    ..CUSP
-};
+    #[inline(always)]
+    fn next([x, ..]: [f64; 3], [a, b, c, _]: [f64; 4]) -> [f64; 3] {
+        [a * x * x + b * x + c, 0.0, 0.0]
+    }
+}
 
-const HENON: Map = Map {
-    first: Henon::X0,
-    restart: Restart::AfterEscape,
-    next: |[x, y, _], [a, b, ..]| [1.0 - a * x * x + b * y, x, 0.0],
-    ..CUSP
-};
+impl Map for Sine {
+    const FIRST_X: usize = Self::XI;
 
-const LATOOCARFIAN: Map = Map {
-    first: Latoocarfian::XI,
-    next: |[x, y, _], [a, b, c, d]| {
+    #[inline(always)]
+    fn next([x, y, _]: [f64; 3], [im, fb, a, c]: [f64; 4]) -> [f64; 3] {
+        [(im * y + fb * x).sin(), turned(a * y + c), 0.0]
+    }
+}
+
+/// `FBSineC` starts again in a way of its own.
+struct CubicSine;
+
+impl Map for CubicSine {
+    const FIRST_X: usize = Sine::XI;
+    const RESTART: Restart = Restart::Abruptly;
+
+    #[inline(always)]
+    fn next(point: [f64; 3], parameters: [f64; 4]) -> [f64; 3] {
+        Sine::next(point, parameters)
+    }
+}
+
+impl Map for Gingerbread {
+    const FIRST_X: usize = Self::XI;
+    const RESTART: Restart = Restart::Never;
+
+    #[inline(always)]
+    fn next([x, y, _]: [f64; 3], _: [f64; 4]) -> [f64; 3] {
+        [1.0 - y + x.abs(), x, 0.0]
+    }
+}
+
+impl Map for Henon {
+    const FIRST_X: usize = Self::X0;
+    const RESTART: Restart = Restart::AfterEscape;
+
+    #[inline(always)]
+    fn next([x, y, _]: [f64; 3], [a, b, ..]: [f64; 4]) -> [f64; 3] {
+        [1.0 - a * x * x + b * y, x, 0.0]
+    }
+}
+
+impl Map for Latoocarfian {
+    const FIRST_X: usize = Self::XI;
+
+    #[inline(always)]
+    fn next([x, y, _]: [f64; 3], [a, b, c, d]: [f64; 4]) -> [f64; 3] {
         [(y * b).sin() + c * (x * b).sin(), (x * a).sin() + d * (y * a).sin(), 0.0]
-    },
-    ..CUSP
-};
+    }
+}
 
-const CONGRUENCE: Map = Map {
-    first: Congruence::XI,
-    restart: Restart::Never,
-    next: |[x, ..], [a, c, modulus, _]| {
+impl Map for Congruence {
+    const FIRST_X: usize = Self::XI;
+    const RESTART: Restart = Restart::Never;
+
+    #[inline(always)]
+    fn next([x, ..]: [f64; 3], [a, c, modulus, _]: [f64; 4]) -> [f64; 3] {
         [wrap_double(x * a + c, 0.0, modulus.max(0.001_f32.into())), 0.0, 0.0]
-    },
-    view: |x, [_, _, modulus, _]| x * (2.0 / modulus.max(0.001_f32.into())) - 1.0,
-    ..CUSP
-};
+    }
 
-const LORENZ: Map = Map { first: Lorenz::XI, next: lorenz, output: |x| x * 0.04, ..CUSP };
+    #[inline(always)]
+    fn view(x: f64, [_, _, modulus, _]: [f64; 4]) -> f64 {
+        x * (2.0 / modulus.max(0.001_f32.into())) - 1.0
+    }
+}
 
-const STANDARD: Map = Map {
-    first: Standard::XI,
-    restart: Restart::Belatedly,
-    next: |[x, y, _], [kick, ..]| {
+impl Map for Lorenz {
+    const FIRST_X: usize = Self::XI;
+
+    #[inline(always)]
+    fn next(point: [f64; 3], parameters: [f64; 4]) -> [f64; 3] {
+        lorenz(point, parameters)
+    }
+
+    #[inline(always)]
+    fn output(x: f64) -> f64 {
+        x * 0.04
+    }
+}
+
+impl Map for Standard {
+    const FIRST_X: usize = Self::XI;
+    const RESTART: Restart = Restart::Belatedly;
+
+    #[inline(always)]
+    fn next([x, y, _]: [f64; 3], [kick, ..]: [f64; 4]) -> [f64; 3] {
         let y = turned(y + kick * x.sin());
         [turned(x + y), y, 0.0]
-    },
-    output: |x| (x - PI) / PI,
-    ..CUSP
-};
+    }
+
+    #[inline(always)]
+    fn output(x: f64) -> f64 {
+        (x - PI) * FRAC_1_PI
+    }
+}
 
 /// An angle less whole turns. As in scsynth, one that is far below zero stays negative.
+#[inline(always)]
 fn turned(angle: f64) -> f64 {
     let near = if angle >= TAU {
         angle - TAU
@@ -254,6 +307,7 @@ fn turned(angle: f64) -> f64 {
 }
 
 /// One step of the fourth-order Runge-Kutta method.
+#[inline(always)]
 fn lorenz([x, y, z]: [f64; 3], [s, r, b, h]: [f64; 4]) -> [f64; 3] {
     let slope = |[dx, dy, dz]: [f64; 3]| {
         [
@@ -262,7 +316,7 @@ fn lorenz([x, y, z]: [f64; 3], [s, r, b, h]: [f64; 4]) -> [f64; 3] {
             h * ((x + dx) * (y + dy) - b * (z + dz)),
         ]
     };
-    let first = slope([0.0; 3]);
+    let first = [h * s * (y - x), h * (x * (r - z) - y), h * (x * y - b * z)];
     let second = slope(first.map(|change| change * 0.5));
     let third = slope(second.map(|change| change * 0.5));
     let fourth = slope(third);

@@ -1,5 +1,7 @@
 //! Iterating a map at some rate, and joining its values by steps, lines or cubics.
 
+use std::marker::PhantomData;
+
 use linac_unit::prelude::*;
 
 const FREQ: usize = 0;
@@ -19,53 +21,63 @@ pub enum Restart {
 }
 
 /// A map of up to three coordinates. Its inputs are the rate, up to four parameters and the first coordinates.
-#[derive(Clone, Copy)]
-pub struct Map {
+pub trait Map: 'static {
     /// The input of the first x.
-    pub first: usize,
-    pub restart: Restart,
-    pub next: fn([f64; 3], [f64; 4]) -> [f64; 3],
-    /// The value that is interpolated, from x and the parameters.
-    pub view: fn(f64, [f64; 4]) -> f64,
+    const FIRST_X: usize;
+    const RESTART: Restart = Restart::Smoothly;
+
+    /// One iteration.
+    fn next(point: [f64; 3], parameters: [f64; 4]) -> [f64; 3];
+
+    /// The value that is interpolated.
+    #[inline(always)]
+    fn view(x: f64, _parameters: [f64; 4]) -> f64 {
+        x
+    }
+
     /// The sample, from the interpolated value.
-    pub output: fn(f64) -> f64,
+    #[inline(always)]
+    fn output(value: f64) -> f64 {
+        value
+    }
 }
 
-/// The last letter of the UGen's name says how values are joined.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Joining {
-    Steps,
-    Lines,
-    Cubics,
-}
+// How the values of a map are joined.
+pub const STEPS: u8 = 0;
+pub const LINES: u8 = 1;
+pub const CUBICS: u8 = 2;
 
-pub struct Orbit {
-    map: Map,
-    joining: Joining,
+pub struct Orbit<M, const JOINING: u8> {
+    map: PhantomData<M>,
     point: [f64; 3],
     /// The three values before the present one, the oldest first.
     past: [f64; 3],
     /// The coefficients of the present cubic, the constant first.
     cubic: [f64; 4],
+    /// The parameters and the first coordinates, as of the last block.
     inputs: ([f64; 4], [f64; 3]),
     escaped: bool,
+    /// The samples since the last iteration was due, and the share of a period since it was made.
     samples: f32,
     fraction: f64,
 }
 
-fn inputs(cx: &Cx, map: &Map) -> ([f64; 4], [f64; 3]) {
-    (array_of(|at| cx.value(FREQ + 1 + at).into()), array_of(|at| cx.value(map.first + at).into()))
+#[inline(always)]
+fn inputs<M: Map>(cx: &Cx) -> ([f64; 4], [f64; 3]) {
+    (array_of(|at| cx.value(FREQ + 1 + at).into()), array_of(|at| cx.value(M::FIRST_X + at).into()))
 }
 
-impl Orbit {
+impl<M: Map, const JOINING: u8> Orbit<M, JOINING> {
+    #[inline(always)]
     fn remember(&mut self, value: f64) {
         self.past = [self.past[1], self.past[2], value];
     }
 
+    #[inline(always)]
     fn follow_inputs(&mut self, cx: &Cx) {
-        let before = std::mem::replace(&mut self.inputs, inputs(cx, &self.map));
+        let before = std::mem::replace(&mut self.inputs, inputs::<M>(cx));
         let first @ [x, y, _] = self.inputs.1;
-        match self.map.restart {
+        match M::RESTART {
             Restart::Smoothly | Restart::Belatedly if first != before.1 => {
                 self.remember(self.point[0]);
                 self.point = first;
@@ -76,55 +88,63 @@ impl Orbit {
             }
             Restart::AfterEscape if self.inputs != before && self.escaped => {
                 self.past = [self.past[1], x, x];
-                (self.point, self.escaped) =
-                    ([if self.joining == Joining::Cubics { y } else { x }, x, 0.0], false);
+                (self.point, self.escaped) = ([if JOINING == CUBICS { y } else { x }, x, 0.0], false);
             }
             _ => {}
         }
     }
 
+    #[inline(always)]
     fn value(&self) -> f64 {
-        (self.map.view)(self.point[0], self.inputs.0)
+        M::view(self.point[0], self.inputs.0)
     }
 
+    #[inline(always)]
     fn iterate(&mut self) {
         self.fraction = 0.0;
         if self.escaped {
             return;
         }
         self.remember(self.value());
-        self.point = (self.map.next)(self.point, self.inputs.0);
-        if self.map.restart == Restart::AfterEscape && self.point[0].abs() > 1.5 {
+        self.point = M::next(self.point, self.inputs.0);
+        if M::RESTART == Restart::AfterEscape && self.point[0].abs() > 1.5 {
             self.escaped = true;
-            self.past = [if self.joining == Joining::Steps { self.inputs.1[0] } else { 0.0 }; 3];
-            self.point[0] = f64::from(self.joining == Joining::Cubics);
+            self.past = [if JOINING == STEPS { self.inputs.1[0] } else { 0.0 }; 3];
+            self.point[0] = f64::from(JOINING == CUBICS);
         }
-        let ([a, b, c], d) = (self.past, self.value());
-        self.cubic = [b, 0.5 * (c - a), a - 2.5 * b + 2.0 * c - 0.5 * d, 0.5 * (d - a) + 1.5 * (b - c)];
+        if JOINING == CUBICS {
+            let ([a, b, c], d) = (self.past, self.value());
+            self.cubic = [b, 0.5 * (c - a), a - 2.5 * b + 2.0 * c - 0.5 * d, 0.5 * (d - a) + 1.5 * (b - c)];
+        }
+    }
+
+    /// The sample at a share of the way from one iteration to the next, where `value` is the present one.
+    #[inline(always)]
+    fn sample(&self, value: f64, fraction: f64) -> f32 {
+        let [constant, linear, square, cube] = self.cubic;
+        M::output(match JOINING {
+            STEPS if M::RESTART == Restart::AfterEscape => self.past[2],
+            STEPS => value,
+            LINES => self.past[2] + (value - self.past[2]) * fraction,
+            _ => ((cube * fraction + square) * fraction + linear) * fraction + constant,
+        }) as f32
     }
 }
 
-impl Plain for Orbit {
+impl<M: Map, const JOINING: u8> Plain for Orbit<M, JOINING> {
     fn start(cx: &Cx) -> Started<Self> {
-        let map = *cx.prepared::<Map>().ok_or(Failure("it has no map"))?;
-        let joining = match cx.name().bytes().last() {
-            Some(b'L') => Joining::Lines,
-            Some(b'C') => Joining::Cubics,
-            _ => Joining::Steps,
-        };
-        let inputs = inputs(cx, &map);
+        let inputs = inputs::<M>(cx);
         let first @ [x, y, _] = inputs.1;
-        let (point, past, cubic) = match map.restart {
-            Restart::AfterEscape if joining == Joining::Cubics => ([y, x, 0.0], [y, y, x], 0.0),
+        let (point, past, cubic) = match M::RESTART {
+            Restart::AfterEscape if JOINING == CUBICS => ([y, x, 0.0], [y, y, x], 0.0),
             Restart::AfterEscape => (first, [y; 3], 0.0),
             Restart::Abruptly => (first, [x; 3], 0.0),
             // A map without parameters has its last x for its y.
-            _ if map.first == FREQ + 1 => (first, [y; 3], x),
+            _ if M::FIRST_X == FREQ + 1 => (first, [y; 3], x),
             _ => (first, [x; 3], x),
         };
         Ok(Self {
-            map,
-            joining,
+            map: PhantomData,
             point,
             past,
             cubic: [cubic; 4],
@@ -136,26 +156,31 @@ impl Plain for Orbit {
     }
 
     fn run(&mut self, cx: &Cx) {
-        let held =
-            (self.map.restart == Restart::Belatedly && self.joining == Joining::Steps).then(|| self.value());
+        let held = (M::RESTART == Restart::Belatedly && JOINING == STEPS).then(|| self.value());
         self.follow_inputs(cx);
         let period =
             ((cx.timing().sample_rate / f64::from(math::max(cx.value(FREQ), 0.001))) as f32).max(1.0);
-        let mut value = held.unwrap_or_else(|| self.value());
+        let (mut value, step) = (held.unwrap_or_else(|| self.value()), f64::from(1.0 / period));
+        let len = cx.len() as i32;
+        if self.samples + len as f32 <= period {
+            // No iteration is due, so the samples do not wait for each other.
+            cx.output(0).write((0..len).map(|at| self.sample(value, self.fraction + f64::from(at) * step)));
+            (self.samples, self.fraction) =
+                (self.samples + len as f32, self.fraction + f64::from(len) * step);
+            return;
+        }
+        // A copy stays in registers.
+        let mut orbit = Self { ..*self };
         cx.produce(|_| {
-            if self.samples >= period {
-                self.samples -= period;
-                self.iterate();
-                value = self.value();
+            if orbit.samples >= period {
+                orbit.samples -= period;
+                orbit.iterate();
+                value = orbit.value();
             }
-            let joined = match self.joining {
-                Joining::Steps if self.map.restart == Restart::AfterEscape => self.past[2],
-                Joining::Steps => value,
-                Joining::Lines => self.past[2] + (value - self.past[2]) * self.fraction,
-                Joining::Cubics => self.cubic.iter().rfold(0.0, |sum, term| sum * self.fraction + term),
-            };
-            (self.samples, self.fraction) = (self.samples + 1.0, self.fraction + f64::from(1.0 / period));
-            (self.map.output)(joined) as f32
+            let sample = orbit.sample(value, orbit.fraction);
+            (orbit.samples, orbit.fraction) = (orbit.samples + 1.0, orbit.fraction + step);
+            sample
         });
+        *self = orbit;
     }
 }

@@ -105,6 +105,8 @@ impl<const HIGHEST: bool> Plain for Reduced<HIGHEST> {
 struct Spike(Edge);
 
 impl Plain for Spike {
+    const FIRST_IN_3_14: First = First::Peek;
+
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self::default())
     }
@@ -112,8 +114,11 @@ impl Plain for Spike {
     fn run(&mut self, cx: &Cx) {
         cx.silence();
         if self.0.rises(cx.value(Place::IN)) {
-            let offset = to_int(cx.value_after_writing(Place::OFFSET)) as usize;
-            cx.output(0).set(offset, cx.value(Place::IN));
+            let mut offset = to_int(cx.value_after_writing(Place::OFFSET));
+            if cx.compat() >= Compat::V3_14 {
+                offset = offset.clamp(0, cx.timing().block_len - 1);
+            }
+            cx.output(0).set(offset as usize, cx.value(Place::IN));
         }
     }
 }

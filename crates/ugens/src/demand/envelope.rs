@@ -10,7 +10,7 @@ inputs! {
         /// The levels.
         LEVEL "level",
         /// The seconds of each segment.
-        DUR "dur",
+        exact DUR "dur",
         /// The shape of each segment.
         SHAPE "shape" = 1.0,
         /// The curve of each segment.
@@ -18,13 +18,13 @@ inputs! {
         /// At 1 it runs, at 0 it waits, and between them it ends after the segment.
         GATE "gate" = 1.0,
         /// A trigger that begins again; above 1 it also jumps to the first level.
-        RESET "reset" = 1.0,
+        exact RESET "reset" = 1.0,
         /// The factor for all levels.
         LEVEL_SCALE "levelScale" = 1.0,
         /// What is added to all levels.
         LEVEL_BIAS "levelBias" = 0.0,
         /// The factor for all durations.
-        TIME_SCALE "timeScale" = 1.0,
+        exact TIME_SCALE "timeScale" = 1.0,
         /// What happens at the end.
         DONE_ACTION "doneAction" = 0.0,
     }

@@ -40,7 +40,7 @@ inputs! {
         /// The buffer.
         BUFNUM "bufnum" = 0.0,
         /// The frame.
-        PHASE "phase" = 0.0,
+        exact PHASE "phase" = 0.0,
         /// 1 to go round.
         LOOP "loop" = 1.0,
     }
@@ -48,7 +48,7 @@ inputs! {
         /// The buffer.
         BUFNUM "bufnum" = 0.0,
         /// The frame.
-        PHASE "phase" = 0.0,
+        exact PHASE "phase" = 0.0,
         /// The value.
         INPUT "input" = 0.0,
         /// 1 to go round.

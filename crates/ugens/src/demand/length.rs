@@ -8,27 +8,28 @@ const LENGTH: usize = 0;
 /// How many values or rounds a pattern has given, of how many.
 #[derive(Default)]
 pub struct Length {
-    /// It is asked for with the first value.
-    most: Option<f32>,
+    /// It is asked for with the first value, and again for as long as it is negative.
+    most: Option<u64>,
     given: u32,
 }
 
 impl Length {
     /// Asks for the length, if that is due. Returns whether it was.
+    #[inline(always)]
     pub fn begin(&mut self, cx: &Cx, at: usize) -> bool {
-        let is_due = self.most.is_none_or(|most| most < 0.0);
+        let is_due = self.most.is_none();
         if is_due {
-            self.most = Some(
-                Some(cx.pull(LENGTH, at))
-                    .filter(|length| !length.is_nan())
-                    .map_or(0.0, |length| (length + 0.5).floor()),
-            );
+            std::hint::cold_path();
+            let rounded = cx.pull(LENGTH, at) + 0.5;
+            // The conversion rounds down, and takes NaN to 0.
+            self.most = if rounded < 0.0 { None } else { Some(rounded as u64) };
         }
         is_due
     }
 
+    #[inline(always)]
     pub fn is_over(&self) -> bool {
-        f64::from(self.given) >= f64::from(self.most.unwrap_or(0.0))
+        u64::from(self.given) >= self.most.unwrap_or(0)
     }
 
     pub fn count(&mut self) {

@@ -26,7 +26,7 @@ inputs! {
     }
     Switch {
         /// Which item.
-        INDEX "index",
+        exact INDEX "index",
         /// The items.
         LIST "list" ..,
     }
@@ -34,36 +34,33 @@ inputs! {
 
 ugens! {
     /// The items in order.
-    "Dseq"(Rounds) [dr] -> 1 => |_| Form::demand::<Walker>();
+    "Dseq"(Rounds) [dr] -> 1 => |_| Form::demand::<Walker<ROUNDS>>();
     /// So many items, in order and round again.
-    "Dser"(Items) [dr] -> 1 => |_| Form::demand::<Walker>();
+    "Dser"(Items) [dr] -> 1 => |_| Form::demand::<Walker<CYCLE>>();
     /// The items in one random order.
-    "Dshuf"(Rounds) [dr] -> 1 => |_| Form::demand::<Walker>().draws();
+    "Dshuf"(Rounds) [dr] -> 1 => |_| Form::demand::<Walker<SHUFFLED>>().draws();
     /// Items at random.
-    "Drand"(Items) [dr] -> 1 => |_| Form::demand::<Walker>().draws();
+    "Drand"(Items) [dr] -> 1 => |_| Form::demand::<Walker<RANDOM>>().draws();
     /// Items at random, but never the same twice running.
-    "Dxrand"(Items) [dr] -> 1 => |_| Form::demand::<Walker>().draws();
+    "Dxrand"(Items) [dr] -> 1 => |_| Form::demand::<Walker<UNREPEATED>>().draws();
     /// Items at random, by weights that add up to 1.
-    "Dwrand"(Weighted) [dr] -> 1 => |_| Form::demand::<Walker>().draws();
+    "Dwrand"(Weighted) [dr] -> 1 => |_| Form::demand::<Walker<WEIGHTED>>().draws();
     /// One value of the item that an index names.
     "Dswitch1"(Switch) [dr] -> 1 => |_| Form::demand::<OneOf>();
     /// All the values of the item that an index names.
     "Dswitch"(Switch) [dr] -> 1 => |_| Form::demand::<AllOf>();
 }
 
-/// How the next item is chosen.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Order {
-    Rounds,
-    Cycle,
-    Shuffled,
-    Random,
-    Unrepeated,
-    Weighted,
-}
+// How the next item is chosen.
+const ROUNDS: u8 = 0;
+const CYCLE: u8 = 1;
+const SHUFFLED: u8 = 2;
+const RANDOM: u8 = 3;
+const UNREPEATED: u8 = 4;
+const WEIGHTED: u8 = 5;
 
-struct Walker {
-    order: Order,
+/// Goes through a list in some order, and through all the values of each item.
+struct Walker<const ORDER: u8> {
     length: Length,
     /// The input of the first item, and how many there are.
     first: usize,
@@ -75,12 +72,12 @@ struct Walker {
     is_fresh: bool,
 }
 
-impl Walker {
+impl<const ORDER: u8> Walker<ORDER> {
     fn draw(&mut self, cx: &Cx, avoided: Option<usize>) {
         let below = |limit: usize| cx.random().below(limit as i32) as usize;
-        match self.order {
-            Order::Random => self.place = below(self.items),
-            Order::Unrepeated => {
+        match ORDER {
+            RANDOM => self.place = below(self.items),
+            UNREPEATED => {
                 let drawn = below(self.items.saturating_sub(1));
                 self.place =
                     (drawn + usize::from(avoided.is_none_or(|avoided| drawn >= avoided))) % self.items.max(1);
@@ -96,22 +93,23 @@ impl Walker {
         }
     }
 
+    #[inline(always)]
     fn move_on(&mut self, cx: &Cx) {
         self.is_fresh = true;
-        if matches!(self.order, Order::Random | Order::Unrepeated | Order::Weighted) {
+        if matches!(ORDER, RANDOM | UNREPEATED | WEIGHTED) {
             self.draw(cx, Some(self.place));
             return self.length.count();
         }
         self.place = if self.place + 1 < self.items { self.place + 1 } else { 0 };
-        if self.place == 0 || self.order == Order::Cycle {
+        if self.place == 0 || ORDER == CYCLE {
             self.length.count();
         }
     }
 
     fn rewind(&mut self, cx: &Cx, avoided: Option<usize>) {
         (self.length, self.is_fresh) = (Length::default(), true);
-        match self.order {
-            Order::Rounds | Order::Cycle | Order::Shuffled => self.place = 0,
+        match ORDER {
+            ROUNDS | CYCLE | SHUFFLED => self.place = 0,
             _ => self.draw(cx, avoided),
         }
         for place in 0..self.shuffle.len().saturating_sub(1) {
@@ -120,26 +118,17 @@ impl Walker {
     }
 }
 
-impl Demand for Walker {
+impl<const ORDER: u8> Demand for Walker<ORDER> {
     fn start(cx: &Cx) -> Started<Self> {
-        let order = match cx.name() {
-            "Dseq" => Order::Rounds,
-            "Dser" => Order::Cycle,
-            "Dshuf" => Order::Shuffled,
-            "Drand" => Order::Random,
-            "Dxrand" => Order::Unrepeated,
-            _ => Order::Weighted,
-        };
-        let first = if order == Order::Weighted {
+        let first = if ORDER == WEIGHTED {
             (cx.value(Weighted::LIST) as usize).saturating_add(Weighted::LIST + 1)
         } else {
             Items::LIST
         };
         let items = cx.inputs().saturating_sub(first);
         let shuffle =
-            if order == Order::Shuffled { cx.allocate_with(items, |item| item)? } else { Memory::default() };
-        let mut walker =
-            Self { order, length: Length::default(), first, items, shuffle, place: 0, is_fresh: true };
+            if ORDER == SHUFFLED { cx.allocate_with(items, |item| item)? } else { Memory::default() };
+        let mut walker = Self { length: Length::default(), first, items, shuffle, place: 0, is_fresh: true };
         walker.rewind(cx, None);
         Ok(walker)
     }
@@ -147,20 +136,26 @@ impl Demand for Walker {
     fn pull(&mut self, cx: &Cx, at: usize) -> f32 {
         self.length.begin(cx, at);
         let mut barren = 0;
-        while self.items > 0 && !self.length.is_over() && cx.may_go_on() {
-            let input = self.first + self.shuffle.get(self.place).copied().unwrap_or(self.place);
+        while self.items > 0 && !self.length.is_over() {
+            let shuffled = self.shuffle.get(self.place).filter(|_| ORDER == SHUFFLED);
+            let input = self.first + shuffled.copied().unwrap_or(self.place);
+            if cx.rate_of(input) != Rate::Demand {
+                self.move_on(cx);
+                return cx.input(input).at(at);
+            }
+            if !cx.may_go_on() {
+                break;
+            }
             if std::mem::take(&mut self.is_fresh) {
                 cx.reset(input);
             }
-            let (value, is_pattern) = (cx.pull(input, at), cx.rate_of(input) == Rate::Demand);
-            if !is_pattern || value.is_nan() {
-                self.move_on(cx);
-            }
-            if !is_pattern || !value.is_nan() {
+            let value = cx.pull(input, at);
+            if !value.is_nan() {
                 return value;
             }
+            self.move_on(cx);
             barren += 1;
-            if self.order == Order::Rounds && barren > self.items + 2 {
+            if ORDER == ROUNDS && barren > self.items + 2 {
                 cx.warn(format_args!("the sequence is empty"));
                 return cx.output(0).get(0);
             }

@@ -7,13 +7,13 @@ use super::segment::{Powers, Segment, shape};
 inputs! {
     Env {
         /// Starts the envelope as it rises, and releases it as it falls; below -1 it forces a release.
-        GATE "gate" = 1.0,
+        exact GATE "gate" = 1.0,
         /// The factor for all levels.
         LEVEL_SCALE "levelScale" = 1.0,
         /// What is added to all levels.
         LEVEL_BIAS "levelBias" = 0.0,
         /// The factor for all durations.
-        TIME_SCALE "timeScale" = 1.0,
+        exact TIME_SCALE "timeScale" = 1.0,
         /// What happens at the end.
         DONE_ACTION "doneAction" = 0.0,
         /// The first level, the number of segments, the release and loop nodes, and then each segment's level, seconds, shape and curve.
@@ -26,7 +26,7 @@ ugens! {
     "EnvGen"(Env) [ar, kr] -> 1 => |shape| match shape.rate {
         _ if shape.inputs.len() < SEGMENTS => Form::refused("has no envelope"),
         Rate::Audio => Form::vector::<AudioEnvelope>().done_action(Env::DONE_ACTION),
-        _ => Form::plain::<Envelope>().done_action(Env::DONE_ACTION),
+        _ => Form::plain::<Envelope>().done_action(Env::DONE_ACTION).rests(),
     };
 }
 
@@ -38,11 +38,18 @@ const SEGMENTS: usize = Env::ENVELOPE + 4;
 /// The stage of an envelope whose gate has never opened. As in scsynth, it counts as done.
 const NOT_STARTED: i32 = 1_000_000_000;
 
+/// The length of a segment that lasts until the gate moves.
+const UNTIL_THE_GATE_MOVES: i32 = i32::MAX;
+
+#[derive(Clone, Copy)]
 struct Envelope {
     segment: Segment,
     /// The samples left in the segment.
     left: i32,
+    /// From 3.14 on, the fraction of a sample that earlier segments have left for the next.
+    carried: f64,
     gate: f32,
+    /// The level at which the segment ends.
     target: f64,
     stage: i32,
     release_node: i32,
@@ -56,6 +63,22 @@ fn scaled(cx: &Cx, level: usize) -> f64 {
 }
 
 impl Envelope {
+    /// The envelope before its first sample.
+    fn new(cx: &Cx) -> Self {
+        let target = scaled(cx, FIRST_LEVEL);
+        Self {
+            segment: Segment::flat(target),
+            left: 0,
+            carried: 0.0,
+            gate: 0.0,
+            target,
+            stage: NOT_STARTED,
+            release_node: to_int(cx.value(RELEASE_NODE)),
+            released: false,
+            holds: true,
+        }
+    }
+
     /// Whether a new value of the gate starts or releases the envelope.
     #[inline(always)]
     fn heeds(&self, before: f32, gate: f32) -> bool {
@@ -91,23 +114,32 @@ impl Envelope {
         } else {
             self.stage = self.release_node - 1;
         }
+        self.carried = 0.0;
     }
 
+    /// Goes on after the end of a segment. Returns a sample that is to come before the next segment, if there is one.
     #[inline(never)]
-    fn next_stage(&mut self, cx: &Cx) {
+    fn next_stage(&mut self, cx: &Cx) -> Option<f32> {
         let [stages, release_node, loop_node] = cx.values([STAGES, RELEASE_NODE, LOOP_NODE]).map(to_int);
-        let (next, sustains) = (self.stage.saturating_add(1), !self.released);
-        if next >= stages {
-            cx.set_done(true);
-            cx.done_action(cx.value(Env::DONE_ACTION));
-        } else if next != release_node || !sustains {
-            self.stage = next;
-            return self.begin_stage(cx, None);
-        } else if (0..stages).contains(&loop_node) {
-            self.stage = loop_node;
-            return self.begin_stage(cx, None);
+        let next = self.stage.saturating_add(1);
+        let (is_over, sustains) = (next >= stages, next == release_node && !self.released);
+        if !is_over && (!sustains || (0..stages).contains(&loop_node)) {
+            self.stage = if sustains { loop_node } else { next };
+            self.begin_stage(cx, None);
+            return None;
         }
-        (self.segment, self.left, self.holds) = (Segment::flat(self.target), i32::MAX, false);
+        let reached = self.segment.level;
+        (self.segment, self.left, self.holds) = (Segment::flat(self.target), UNTIL_THE_GATE_MOVES, false);
+        if !is_over {
+            return None;
+        }
+        cx.set_done(true);
+        cx.done_action(cx.value(Env::DONE_ACTION));
+        // 3.14 gives the level that the last segment has reached for one more sample, and with an audio gate for good.
+        if cx.compat() >= Compat::V3_14 && cx.len() > 1 && cx.is_audio(Env::GATE) {
+            self.segment = Segment::flat(reached);
+        }
+        (cx.compat() >= Compat::V3_14).then_some(reached as f32)
     }
 
     fn begin_stage(&mut self, cx: &Cx, seconds: Option<f64>) {
@@ -120,43 +152,50 @@ impl Envelope {
         let [duration, shape, curve] = cx.values([first + 1, first + 2, first + 3]);
         let seconds = seconds.unwrap_or((duration * cx.value(Env::TIME_SCALE)).into());
         let before = std::mem::replace(&mut self.target, scaled(cx, first));
-        self.left = to_int(seconds * cx.timing().sample_rate).max(1);
+        let samples = seconds * cx.timing().sample_rate + self.carried;
+        self.left = to_int(samples).max(1);
+        let mut length = f64::from(self.left);
+        if cx.compat() >= Compat::V3_14 {
+            (self.carried, length) = (samples - length, samples.max(1.0));
+        }
         let shape = if self.left == 1 { shape::LINEAR } else { to_int(shape) };
         let from = match shape {
             shape::STEP => self.target,
             _ if self.holds || shape == shape::HOLD => before,
             _ => self.segment.level,
         };
-        self.segment = Segment::new(shape, curve.into(), from, self.target, self.left.into());
+        self.segment = Segment::new(shape, curve.into(), from, self.target, length);
         self.holds = shape == shape::HOLD;
     }
 }
 
 impl Plain for Envelope {
     const SHORT: bool = true;
+    const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
-        let target = scaled(cx, FIRST_LEVEL);
-        let (segment, release_node) = (Segment::flat(target), to_int(cx.value(RELEASE_NODE)));
-        Ok(Self {
-            segment,
-            left: 0,
-            gate: 0.0,
-            target,
-            stage: NOT_STARTED,
-            release_node,
-            released: false,
-            holds: true,
-        })
+        let mut envelope = Self::new(cx);
+        envelope.run(cx);
+        if cx.compat() >= Compat::V3_14 {
+            // It begins again, but does not end a second time if its gate is closed.
+            envelope = Self { left: envelope.left.saturating_add(1), ..Self::new(cx) };
+        }
+        Ok(envelope)
     }
 
     #[inline(always)]
     fn run(&mut self, cx: &Cx) {
         self.follow_gate(cx, cx.value(Env::GATE));
-        if self.left <= 0 {
-            self.next_stage(&cx.aside());
+        if self.left <= 0
+            && let Some(sample) = self.next_stage(&cx.aside())
+        {
+            return cx.output(0).set(0, sample);
         }
-        self.left -= 1;
+        if self.left == UNTIL_THE_GATE_MOVES {
+            cx.rest();
+        } else {
+            self.left -= 1;
+        }
         cx.output(0).set(0, self.segment.step());
     }
 }
@@ -171,9 +210,7 @@ impl Vector for AudioEnvelope {
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
-        let mut envelope = <Envelope as Plain>::start(cx)?;
-        envelope.run(cx);
-        Ok(Self { envelope, powers: Powers::default() })
+        Ok(Self { envelope: <Envelope as Plain>::start(cx)?, powers: Powers::default() })
     }
 
     #[inline(always)]
@@ -204,13 +241,20 @@ impl AudioEnvelope {
     fn fill_pieces<L: Lanes>(&mut self, cx: &Cx) {
         let (Self { envelope, powers }, output) = (self, cx.output(0));
         let gates = if cx.is_audio(Env::GATE) { cx.input(Env::GATE).samples() } else { Samples::default() };
+        // Most blocks of a gate are all alike, and then need no search.
+        let holds_still = !gates.iter().fold(false, |any, gate| any | (gate != envelope.gate));
         let mut at = 0;
         while at < cx.len() {
-            if envelope.left <= 0 {
-                envelope.next_stage(cx);
+            if envelope.left <= 0
+                && let Some(sample) = envelope.next_stage(cx)
+                && gates.is_empty()
+            {
+                output.set(at, sample);
+                at += 1;
+                continue;
             }
             let whole = (cx.len() - at).min(envelope.left as usize);
-            let event = gates.part(at..at + whole).iter().position(|gate| {
+            let event = gates.part(at..if holds_still { at } else { at + whole }).iter().position(|gate| {
                 let heeded = gate != envelope.gate && envelope.heeds(envelope.gate, gate);
                 envelope.gate = if heeded { envelope.gate } else { gate };
                 heeded

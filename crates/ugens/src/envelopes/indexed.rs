@@ -9,7 +9,7 @@ use super::segment::shape;
 inputs! {
     Indexed {
         /// The time to read, in seconds.
-        INDEX "index",
+        exact INDEX "index",
         /// The offset in time, the first level, the number of segments, their total seconds, and then each segment's seconds, shape, curve and level.
         ENVELOPE "envelope" ..,
     }
@@ -36,6 +36,7 @@ struct Lookup {
 }
 
 /// The level at `share` of the way through a segment. scsynth drops the fraction of a curve here.
+#[inline(always)]
 pub(crate) fn between(shape: f32, curve: f32, from: f32, to: f32, share: f32) -> f32 {
     let (start, span, part) = (f64::from(from), f64::from(to - from), f64::from(share));
     let rooted = |root: fn(f32) -> f32, power| {
@@ -44,9 +45,9 @@ pub(crate) fn between(shape: f32, curve: f32, from: f32, to: f32, share: f32) ->
     (match to_int(shape) {
         shape::STEP => to.into(),
         shape::EXPONENTIAL => (from * (to / from).powf(share)).into(),
-        shape::SINE => start + span * (0.5 - 0.5 * (PI * part).cos()),
-        shape::WELCH if from < to => start + span * (FRAC_PI_2 * part).sin(),
-        shape::WELCH => f64::from(to) - span * (FRAC_PI_2 - FRAC_PI_2 * part).sin(),
+        shape::SINE => start + span * (0.5 - 0.5 * math::sin_cos(PI * part).1),
+        shape::WELCH if from < to => start + span * math::sin_cos(FRAC_PI_2 * part).0,
+        shape::WELCH => f64::from(to) - span * math::sin_cos(FRAC_PI_2 * part).1,
         shape::CURVE if curve.abs() >= 1e-4 => {
             start + span * (1.0 - f64::from((share * curve).exp())) / (1.0 - f64::from(curve.exp()))
         }
@@ -65,7 +66,7 @@ impl Lookup {
             if time < end && time < total {
                 let held = std::mem::replace(
                     &mut self.level,
-                    between(shape, curve.trunc(), from, to, within / seconds),
+                    between(shape, to_int(curve) as f32, from, to, within / seconds),
                 );
                 if to_int(shape) != shape::HOLD {
                     return self.level;
@@ -93,11 +94,11 @@ impl Plain for Lookup {
     }
 
     fn run(&mut self, cx: &Cx) {
-        let mut level = self.level;
+        let (mut level, total) = (self.level, cx.value(TOTAL));
         cx.map([Indexed::INDEX], |[index]| {
             if index != self.time {
                 self.time = math::max(index - self.offset, 0.0);
-                level = self.seek(self.time, cx.value(TOTAL));
+                level = self.seek(self.time, total);
             }
             level
         });

@@ -1,5 +1,7 @@
 //! Envelopes of a fixed pattern.
 
+use std::sync::Arc;
+
 use linac_unit::prelude::*;
 
 use super::segment::{Powers, Segment};
@@ -11,7 +13,7 @@ inputs! {
         /// The last value.
         END "end" = 1.0,
         /// The seconds between them.
-        DUR "dur" = 1.0,
+        exact DUR "dur" = 1.0,
         /// What happens at the end.
         DONE_ACTION "doneAction" = 0.0,
     }
@@ -21,19 +23,19 @@ inputs! {
         /// The last value, of the same sign.
         END "end" = 2.0,
         /// The seconds between them.
-        DUR "dur" = 1.0,
+        exact DUR "dur" = 1.0,
         /// What happens at the end.
         DONE_ACTION "doneAction" = 0.0,
     }
     Linen {
         /// Starts the attack as it rises, and the release as it falls.
-        GATE "gate" = 1.0,
+        exact GATE "gate" = 1.0,
         /// The seconds to rise.
-        ATTACK_TIME "attackTime" = 0.01,
+        exact ATTACK_TIME "attackTime" = 0.01,
         /// The level to hold.
         SUS_LEVEL "susLevel" = 1.0,
         /// The seconds to fall.
-        RELEASE_TIME "releaseTime" = 1.0,
+        exact RELEASE_TIME "releaseTime" = 1.0,
         /// What happens at the end.
         DONE_ACTION "doneAction" = 0.0,
     }
@@ -41,20 +43,27 @@ inputs! {
 
 ugens! {
     /// A straight line.
-    "Line"(Straight) [ar, kr] -> 1 => line;
+    "Line"(Straight) [ar, kr] -> 1 => line::<true>;
     /// An exponential line.
-    "XLine"(Bent) [ar, kr] -> 1 => line;
+    "XLine"(Bent) [ar, kr] -> 1 => line::<false>;
     /// Rises, holds and falls in straight lines.
-    "Linen"(Linen) [kr] -> 1 => |_| Form::plain::<Trapezoid>().done_action(Linen::DONE_ACTION);
+    "Linen"(Linen) [kr] -> 1 => |_| Form::plain::<Trapezoid>().done_action(Linen::DONE_ACTION).rests();
 }
 
-fn line(shape: &Shape) -> Form {
-    let form = if shape.rate == Rate::Audio { Form::vector::<AudioLine>() } else { Form::plain::<Line>() };
-    form.done_action(Straight::DONE_ACTION)
+/// Says which of the two lines a unit is. They differ only as they start, and so share their kernels.
+struct IsStraight(bool);
+
+fn line<const STRAIGHT: bool>(shape: &Shape) -> Form {
+    let form = match shape.rate {
+        Rate::Audio => Form::vector::<AudioLine>(),
+        _ => Form::plain::<Line>().rests(),
+    };
+    form.done_action(Straight::DONE_ACTION).preparing(Arc::new(IsStraight(STRAIGHT)))
 }
 
 struct Line {
     segment: Segment,
+    /// The samples until the end, which are 0 from then on.
     left: i32,
     end: f32,
 }
@@ -82,13 +91,14 @@ impl Plain for Line {
     fn start(cx: &Cx) -> Started<Self> {
         let [start, end, seconds] = cx.values([Straight::START, Straight::END, Straight::DUR]).map(f64::from);
         let samples = to_int(seconds * cx.timing().sample_rate + 0.5);
-        let (left, straight) = (samples.max(1), cx.name() == "Line");
+        let left = samples.max(1);
+        let straight = matches!(cx.prepared(), Some(IsStraight(true)));
         let mut segment = match samples {
             0 => Segment::flat(end),
             _ if straight => Segment::linear(start, (end - start) / f64::from(left)),
             _ => Segment::exponential(start, (end / start).powf(1.0 / f64::from(left))),
         };
-        let first = segment.step();
+        let first = if cx.compat() >= Compat::V3_14 { segment.level as f32 } else { segment.step() };
         cx.output(0).set(0, if straight { segment.level as f32 } else { first });
         // scsynth's XLine of no length never counts as done.
         Ok(Self { segment, left: if samples == 0 && !straight { 0 } else { left }, end: end as f32 })
@@ -97,6 +107,9 @@ impl Plain for Line {
     #[inline(always)]
     fn run(&mut self, cx: &Cx) {
         cx.output(0).set(0, self.segment.step());
+        if self.left == 0 {
+            cx.rest();
+        }
         self.count(cx, 1);
     }
 }
@@ -133,6 +146,7 @@ enum Stage {
     Idle,
 }
 
+/// `Linen`.
 struct Trapezoid {
     level: f64,
     slope: f64,
@@ -185,7 +199,7 @@ impl Plain for Trapezoid {
                 cx.set_done(true);
                 cx.done_action(cx.value(Linen::DONE_ACTION));
             }
-            Stage::Sustain | Stage::Idle => {}
+            Stage::Sustain | Stage::Idle => cx.rest(),
         }
     }
 }

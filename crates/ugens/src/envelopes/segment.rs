@@ -1,5 +1,6 @@
 //! One stretch of an envelope, from one level to another.
 
+use std::cell::Cell;
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use linac_unit::prelude::*;
@@ -19,7 +20,7 @@ pub mod shape {
 
 /// How the level follows from `base` and `term`, and how `term` moves with each sample.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd)]
-enum Course {
+enum Recurrence {
     #[default]
     Flat,
     /// It grows by `step`.
@@ -28,15 +29,15 @@ enum Course {
     Exponential,
     /// It is multiplied by `factor`.
     Curve,
-    /// It swings as a resonator does, with `factor` twice the cosine and `step` the term before.
-    Swing,
+    /// It follows a two-pole resonator: `factor` is twice the cosine of its angle, and `step` is the term before.
+    Sinusoid,
     /// It grows by `step`, and the level is its square.
     Squared,
     /// It grows by `step`, and the level is its cube.
     Cubed,
 }
 
-/// A level that is on its way.
+/// A segment that is being played. Its level is `base + term`, or a power of `term`.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Segment {
     /// The next sample.
@@ -45,30 +46,30 @@ pub(crate) struct Segment {
     term: f64,
     factor: f64,
     step: f64,
-    course: Course,
+    recurrence: Recurrence,
 }
 
 impl Segment {
     pub fn flat(level: f64) -> Self {
-        Self { level, base: 0.0, term: level, factor: 1.0, step: 0.0, course: Course::Flat }
+        Self { level, base: 0.0, term: level, factor: 1.0, step: 0.0, recurrence: Recurrence::Flat }
     }
 
     pub fn linear(level: f64, step: f64) -> Self {
-        Self { step, course: Course::Linear, ..Self::flat(level) }
+        Self { step, recurrence: Recurrence::Linear, ..Self::flat(level) }
     }
 
     pub fn exponential(level: f64, factor: f64) -> Self {
-        Self { factor, course: Course::Exponential, ..Self::flat(level) }
+        Self { factor, recurrence: Recurrence::Exponential, ..Self::flat(level) }
     }
 
     /// The sinusoid that goes on from its last two samples, where `factor` is twice the cosine of its step.
     pub fn sinusoid(factor: f64, [last, before]: [f64; 2]) -> Self {
-        Self { factor, step: last, course: Course::Swing, ..Self::flat(factor * last - before) }
+        Self { factor, step: last, recurrence: Recurrence::Sinusoid, ..Self::flat(factor * last - before) }
     }
 
     /// Stretches a curve over a fraction of samples to the next whole number of them.
     pub fn round_curve_up(&mut self, samples: f64) {
-        if self.course == Course::Curve {
+        if self.recurrence == Recurrence::Curve {
             self.factor = self.factor.powf(samples / samples.ceil());
         }
     }
@@ -86,18 +87,25 @@ impl Segment {
             term,
             factor: 2.0 * angle.cos(),
             step,
-            course: Course::Swing,
+            recurrence: Recurrence::Sinusoid,
         };
-        let rooted = |course, start: f64, end: f64| Self {
+        let rooted = |recurrence, start: f64, end: f64| Self {
             level: from,
-            course,
+            recurrence,
             ..Self::linear(start, (end - start) / samples)
         };
         match shape {
+            shape::SINE | shape::WELCH | shape::CURVE if from == to => Self::linear(from, 0.0),
             shape::CURVE if curve.abs() >= 0.001 => {
                 let reach = (to - from) / (1.0 - curve.exp());
                 let factor = (curve / samples).exp();
-                Self { base: from + reach, term: -reach, factor, course: Course::Curve, ..Self::flat(from) }
+                Self {
+                    base: from + reach,
+                    term: -reach,
+                    factor,
+                    recurrence: Recurrence::Curve,
+                    ..Self::flat(from)
+                }
             }
             shape::LINEAR | shape::CURVE => Self::linear(from, (to - from) / samples),
             shape::EXPONENTIAL => Self::exponential(from, (to / from).powf(1.0 / samples)),
@@ -109,21 +117,21 @@ impl Segment {
                 angle if to >= from => swing(from, 0.0, -angle.sin() * (to - from), angle),
                 angle => swing(to, from - to, angle.cos() * (from - to), angle),
             },
-            shape::SQUARED => rooted(Course::Squared, from.sqrt(), to.sqrt()),
-            shape::CUBED => rooted(Course::Cubed, from.powf(1.0 / 3.0), to.powf(1.0 / 3.0)),
+            shape::SQUARED => rooted(Recurrence::Squared, from.sqrt(), to.sqrt()),
+            shape::CUBED => rooted(Recurrence::Cubed, from.powf(1.0 / 3.0), to.powf(1.0 / 3.0)),
             _ => Self::flat(from),
         }
     }
 
     pub fn is_flat(&self) -> bool {
-        self.course == Course::Flat
+        self.recurrence == Recurrence::Flat
     }
 
     /// The level, before moving on by a sample.
     #[inline(always)]
     pub fn step(&mut self) -> f32 {
         let level = self.level as f32;
-        if self.course == Course::Swing {
+        if self.recurrence == Recurrence::Sinusoid {
             (self.term, self.step) = (self.factor * self.term - self.step, self.term);
         } else {
             self.term = self.term * self.factor + self.step;
@@ -135,56 +143,70 @@ impl Segment {
     #[inline(always)]
     fn settle(&mut self) {
         self.level = self.base + self.term;
-        if self.course >= Course::Squared {
-            self.level *= self.term * if self.course == Course::Cubed { self.term.max(0.0) } else { 1.0 };
+        if self.recurrence >= Recurrence::Squared {
+            self.level *=
+                self.term * if self.recurrence == Recurrence::Cubed { self.term.max(0.0) } else { 1.0 };
         }
     }
 
-    /// Fills a block that the segment outlasts. Here scsynth has single precision for lines and exponentials.
+    /// Fills a block that the segment outlasts.
     #[inline(always)]
     pub fn fill_block<L: Lanes>(&mut self, cx: &Cx, powers: &mut Powers) {
-        let (output, is_rough) = (cx.output(0), L::COUNT > 1 && !cx.needs_exactness());
-        match self.course {
-            Course::Flat | Course::Linear if is_rough => {
+        let output = cx.output(0);
+        match self.recurrence {
+            Recurrence::Flat | Recurrence::Linear if cx.may_round::<L>() || self.step == 0.0 => {
                 let line = Ramp { value: self.level as f32, slope: self.step as f32 };
                 output.fill_vectors(
                     #[inline(always)]
                     |at| line.at::<L>(at),
                 );
                 self.term += self.step * output.len() as i32 as f64;
+                self.level = self.term;
             }
-            Course::Curve if is_rough => return self.bend_roughly::<L>(output, powers),
-            Course::Swing if is_rough => return self.swing_roughly::<L>(output, powers),
-            Course::Flat | Course::Linear if L::COUNT > 1 => {
-                let mut glide = Ramp { value: self.level as f32, slope: self.step as f32 }.glide::<L>();
-                output.fill_vectors(
-                    #[inline(always)]
-                    |_| glide.step(),
-                );
-                self.term += self.step * output.len() as i32 as f64;
+            Recurrence::Curve | Recurrence::Exponential if cx.may_round::<L>() => {
+                self.bend_roughly::<L>(output, powers)
             }
-            Course::Exponential if L::COUNT > 1 => {
-                let (factor, lane) = (self.factor as f32, I32::<L>::count());
-                let (mut levels, per_quad) =
-                    (F32::<L>::splat(self.level as f32), (factor * factor) * (factor * factor));
-                for round in 1..4 {
-                    levels = (lane & 3).ge(round).select(levels * factor, levels);
-                }
-                for round in 1..4 {
-                    levels = (lane >> 2).ge(round).select(levels * per_quad, levels);
-                }
-                output.fill_vectors(
-                    #[inline(always)]
-                    |_| {
-                        let next = levels * per_quad * per_quad * per_quad * per_quad;
-                        std::mem::replace(&mut levels, next)
-                    },
-                );
-                self.term *= self.factor.powi(output.len() as i32);
+            Recurrence::Sinusoid if cx.may_round::<L>() => self.swing_roughly::<L>(output, powers),
+            Recurrence::Linear | Recurrence::Exponential if output.len().is_multiple_of(MAX_LANES) => {
+                self.fill_in_fours(output)
             }
-            _ => return self.fill::<L>(output, output.len(), powers),
+            _ => self.fill_whole::<L>(output, powers),
+        }
+    }
+
+    /// Fills a block with a line or an exponential, rounded as in scsynth. There a vector of four singles starts from
+    /// the level of each block, and is moved on by four samples at a time.
+    #[inline(never)]
+    fn fill_in_fours(&mut self, output: Samples) {
+        let (level, fours) = (self.level as f32, output.cells().as_chunks::<4>().0);
+        let store = |four: &[Cell<f32>; 4], levels: [f32; 4]| (0..4).for_each(|at| four[at].set(levels[at]));
+        if self.recurrence == Recurrence::Linear {
+            let step = self.step as f32;
+            let mut levels = [level, level + step, level + 2.0 * step, level + 2.0 * step + step];
+            for four in fours {
+                store(four, levels);
+                levels = levels.map(|level| level + 4.0 * step);
+            }
+            self.term += self.step * output.len() as i32 as f64;
+        } else {
+            let factor = self.factor as f32;
+            let mut levels =
+                [level, level * factor, level * factor * factor, level * factor * factor * factor];
+            for four in fours {
+                store(four, levels);
+                levels = levels.map(|level| level * (factor * factor * factor * factor));
+            }
+            self.term *= self.factor.powi(output.len() as i32);
         }
         self.level = self.term;
+    }
+
+    #[inline(never)]
+    fn fill_whole<L: Lanes>(&mut self, output: Samples, powers: &mut Powers) {
+        L::enter(
+            #[inline(always)]
+            || self.fill::<L>(output, output.len(), powers),
+        );
     }
 
     /// Fills a block with a curve, going from its first level in single precision.
@@ -204,7 +226,7 @@ impl Segment {
         (self.level, self.term) = (self.base + term, term);
     }
 
-    /// Fills a block with a swing, going from the first level of each vector in single precision.
+    /// Fills a block with a sinusoid, going from the first level of each vector in single precision.
     #[inline(always)]
     fn swing_roughly<L: Lanes>(&mut self, output: Samples, powers: &mut Powers) {
         let [.., before, last, next] = *powers.of(self);
@@ -225,13 +247,15 @@ impl Segment {
     /// Sets the first `count` samples of `output`, and may spoil those after them.
     #[inline(always)]
     pub fn fill<L: Lanes>(&mut self, output: Samples, count: usize, powers: &mut Powers) {
-        if L::COUNT == 1 || self.course >= Course::Squared {
+        let is_power = self.recurrence >= Recurrence::Squared;
+        // A negative level has no root, but is still the first sample.
+        if L::COUNT == 1 || is_power && self.term.is_nan() {
             return self.fill_singly(output.part(0..count));
         }
         let table = powers.of(self);
         let weights = F64::<L>::from_fn(|lane| table[lane + 1]);
         let earlier = F64::<L>::from_fn(|lane| table[lane]);
-        let (base, swings) = (self.base, self.course == Course::Swing);
+        let (base, swings) = (self.base, self.recurrence == Recurrence::Sinusoid);
         for at in (0..count).step_by(L::COUNT) {
             let taken = (count - at).min(L::COUNT);
             let Self { term, step, .. } = *self;
@@ -243,15 +267,24 @@ impl Segment {
                 self.term = term * table[taken + 1] + step * taken as i32 as f64;
                 F64::count().mul_add(step, weights * term)
             };
-            output.store_some(at, (levels + base).narrow());
+            let levels = match self.recurrence {
+                Recurrence::Squared => levels * levels,
+                Recurrence::Cubed => levels * levels * levels.max(0.0),
+                _ => levels + base,
+            };
+            output.store_some(at, levels.narrow());
         }
-        self.level = base + self.term;
+        if count > 0 {
+            self.settle();
+        }
     }
 
     /// Sets all of `output`.
     #[inline(never)]
     pub fn fill_singly(&mut self, output: Samples) {
-        output.write(std::iter::repeat_with(|| self.step()));
+        let mut segment = *self;
+        output.write(std::iter::repeat_with(|| segment.step()));
+        *self = segment;
     }
 }
 
@@ -270,7 +303,7 @@ pub(crate) struct Powers {
 impl Powers {
     #[inline(always)]
     fn of(&mut self, segment: &Segment) -> &[f64; MAX_LANES + 2] {
-        let swings = segment.course == Course::Swing;
+        let swings = segment.recurrence == Recurrence::Sinusoid;
         if self.of != Some((segment.factor.to_bits(), swings)) {
             self.compute(segment.factor, swings);
         }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use linac_dsp::at_level;
 use linac_unit::prelude::*;
 
 use super::text::Spelled;
@@ -26,11 +27,34 @@ ugens! {
 
 const SIGNALS: usize = Meter::MESSAGE + 1;
 
+/// What has been measured of one signal since the last message. Each lane has its own share, until they are sent.
 #[derive(Default)]
 struct Levels {
-    peak: f32,
-    squares: f32,
+    peaks: [f32; MAX_LANES],
+    squares: [f32; MAX_LANES],
     falling_peak: f32,
+}
+
+/// Adds some samples of each signal to its levels.
+#[inline(always)]
+fn measure<L: Lanes>(channels: &mut [Levels], cx: &Cx, range: Range<usize>) {
+    for (channel, levels) in channels.iter_mut().enumerate() {
+        let samples = cx.input(SIGNALS + channel).samples().part(range.clone());
+        let whole = if L::COUNT > 1 { samples.len() - samples.len() % L::COUNT } else { 0 };
+        if whole > 0 {
+            let (mut peaks, mut squares) =
+                (F32::<L>::from_array(levels.peaks), F32::<L>::from_array(levels.squares));
+            for at in (0..whole).step_by(L::COUNT) {
+                let signal = samples.load::<L>(at);
+                (peaks, squares) = (signal.abs().max(peaks), signal.mul_add(signal, squares));
+            }
+            (levels.peaks, levels.squares) = (peaks.to_array(), squares.to_array());
+        }
+        for sample in samples.part(whole..usize::MAX).iter() {
+            levels.peaks[0] = math::max(sample.abs(), levels.peaks[0]);
+            levels.squares[0] += sample * sample;
+        }
+    }
 }
 
 struct Meters {
@@ -47,19 +71,16 @@ impl Meters {
     }
 
     fn measure(&mut self, cx: &Cx, samples: Range<usize>) {
-        for (channel, levels) in self.channels.iter_mut().enumerate() {
-            for sample in cx.input(SIGNALS + channel).samples().part(samples.clone()).iter() {
-                levels.peak = levels.peak.max(sample.abs());
-                levels.squares += sample * sample;
-            }
-        }
+        let (channels, level) = (&mut *self.channels, cx.world().settings().level);
+        at_level!(level, measure(channels: &mut [Levels], cx: &Cx, samples: Range<usize>));
     }
 
     fn send(&mut self, cx: &Cx) {
         let (address, periods) = (Spelled::at(cx, SIGNALS + self.channels.len()), self.periods);
         self.left = self.period(cx.rate());
         let values = self.channels.iter_mut().enumerate().flat_map(|(channel, levels)| {
-            let Levels { peak, squares, falling_peak } = std::mem::take(levels);
+            let Levels { peaks, squares, falling_peak } = std::mem::take(levels);
+            let (peak, squares) = (peaks.into_iter().fold(0.0, f32::max), squares.into_iter().sum::<f32>());
             levels.falling_peak = peak + self.pole * (falling_peak - peak).max(0.0);
             [
                 levels.falling_peak,

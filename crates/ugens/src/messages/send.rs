@@ -1,5 +1,7 @@
 //! Sending and posting values on a trigger.
 
+use std::marker::PhantomData;
+
 use linac_unit::prelude::*;
 
 use super::text::{Brief, Spelled};
@@ -35,45 +37,57 @@ inputs! {
 
 ugens! {
     /// Sends `/tr` to the clients on a trigger.
-    "SendTrig"(Trig) [ar, kr] -> 0 => |_| Form::plain::<Sender>();
+    "SendTrig"(Trig) [ar, kr] -> 0 => |_| Form::plain::<Sender<Trig>>().rests();
     /// Sends the clients a message of any address and values on a trigger.
-    "SendReply"(Reply) [ar, kr] -> 0 => |_| Form::plain::<Sender>();
+    "SendReply"(Reply) [ar, kr] -> 0 => |_| Form::plain::<Sender<Reply>>().rests();
     /// Posts a signal's value on a trigger.
-    "Poll"(Poll) [ar, kr] -> 0 => |_| Form::plain::<Sender>();
+    "Poll"(Poll) [ar, kr] -> 0 => |_| Form::plain::<Sender<Poll>>().rests();
 }
 
-/// Posts a value after the label at input `label`, and sends it too unless `id` is negative.
-fn poll(cx: &Cx, label: usize, id: f32, value: f32) {
-    cx.post(format_args!("{}: {}\n", Spelled::at(cx, label), Brief(value)));
-    if id >= 0.0 {
-        cx.send_trigger(to_int(id), value);
+/// What is sent on a trigger, which is the first input.
+trait Message: 'static {
+    /// Sends the values of sample `at`.
+    fn send(cx: &Cx, at: usize);
+}
+
+impl Message for Trig {
+    fn send(cx: &Cx, at: usize) {
+        cx.send_trigger(to_int(cx.value(Self::ID)), cx.input(Self::VALUE).at(at));
     }
 }
 
-struct Sender {
-    edge: Edge,
-    /// Sends the values of a sample.
-    send: fn(&Cx, usize),
+impl Message for Reply {
+    fn send(cx: &Cx, at: usize) {
+        let address = Spelled::at(cx, Self::MESSAGE);
+        let values = (address.end..cx.inputs()).map(|input| cx.input(input).at(at));
+        cx.send_reply(format_args!("{address}"), to_int(cx.value(Self::REPLY_ID)), values);
+    }
 }
 
-impl Plain for Sender {
+impl Message for Poll {
+    fn send(cx: &Cx, at: usize) {
+        let (id, value) = (cx.value(Self::TRIGID), cx.input(Self::IN).at(at));
+        cx.post(format_args!("{}: {}\n", Spelled::at(cx, Self::LABEL), Brief(value)));
+        if id >= 0.0 {
+            cx.send_trigger(to_int(id), value);
+        }
+    }
+}
+
+struct Sender<M>(Edge, PhantomData<M>);
+
+impl<M: Message> Plain for Sender<M> {
+    const SHORT: bool = true;
     const FIRST: First = First::Written;
 
-    fn start(cx: &Cx) -> Started<Self> {
-        let send: fn(&Cx, usize) = match cx.name() {
-            "SendTrig" => |cx, at| cx.send_trigger(to_int(cx.value(Trig::ID)), cx.input(Trig::VALUE).at(at)),
-            "Poll" => |cx, at| poll(cx, Poll::LABEL, cx.value(Poll::TRIGID), cx.input(Poll::IN).at(at)),
-            _ => |cx, at| {
-                let address = Spelled::at(cx, Reply::MESSAGE);
-                let values = (address.end..cx.inputs()).map(|input| cx.input(input).at(at));
-                cx.send_reply(format_args!("{address}"), to_int(cx.value(Reply::REPLY_ID)), values);
-            },
-        };
-        Ok(Self { edge: Edge::default(), send })
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self(Edge::default(), PhantomData))
     }
 
+    #[inline(always)]
     fn run(&mut self, cx: &Cx) {
         let triggers = cx.input(Trig::IN).samples().part(0..cx.len());
-        self.edge.each_rise(triggers, |at| (self.send)(cx, at));
+        self.0.each_rise(triggers, |at| M::send(&cx.aside(), at));
+        cx.rest();
     }
 }

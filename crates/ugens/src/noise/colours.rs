@@ -1,44 +1,30 @@
 //! Noise that draws for every sample.
 
-use linac_dsp::{Generator, hash};
+use linac_dsp::Generator;
 use linac_unit::prelude::*;
 
 inputs! {
-    Dust {
-        /// The mean number of impulses a second.
-        DENSITY "density" = 0.0,
-    }
-    Hashed {
-        /// The signal.
-        IN "in" = 0.0,
-    }
-    Masked {
-        /// The signal.
-        IN "in" = 0.0,
-        /// How many bits of the mantissa to keep, up to 23.
-        BITS "bits" = 3.0,
-    }
+Dust {
+    /// The mean number of impulses a second.
+    DENSITY "density" = 0.0,
+}
 }
 
 ugens! {
-    /// Noise of equal power at all frequencies.
-    "WhiteNoise"() [ar, kr] -> 1 => |_| Form::vector::<Memoryless<WHITE>>().draws_apart();
-    /// Noise whose samples are -1 or 1.
-    "ClipNoise"() [ar, kr] -> 1 => |_| Form::vector::<Memoryless<CLIPPED>>().draws_apart();
-    /// Impulses from 0 to 1 at random times.
-    "Dust"(Dust) [ar, kr] -> 1 => |_| Form::vector::<Memoryless<DUST>>().draws_apart();
-    /// Impulses from -1 to 1 at random times.
-    "Dust2"(Dust) [ar, kr] -> 1 => |_| Form::vector::<Memoryless<SIGNED_DUST>>().draws_apart();
-    /// Noise of equal power in all octaves.
-    "PinkNoise"() [ar, kr] -> 1 => |_| Form::vector::<Pink>().draws_apart();
-    /// Noise that falls by 6 dB an octave.
-    "BrownNoise"() [ar, kr] -> 1 => |_| Form::vector::<Brown>().draws_apart();
-    /// Noise from flipping one bit of a word at a time.
-    "GrayNoise"() [ar, kr] -> 1 => |_| Form::plain::<Gray>().draws();
-    /// A value from -1 to 1 that follows from the bits of the input.
-    "Hasher"(Hashed) [ar, kr] -> 1 => |_| Form::plain::<Bitwise<true>>().pure();
-    /// Drops the low bits of each sample.
-    "MantissaMask"(Masked) [ar, kr] -> 1 => |_| Form::plain::<Bitwise<false>>().pure();
+/// Noise of equal power at all frequencies.
+"WhiteNoise"() [ar, kr] -> 1 => |_| Form::vector::<Memoryless<WHITE>>().draws_apart();
+/// Noise whose samples are -1 or 1.
+"ClipNoise"() [ar, kr] -> 1 => |_| Form::vector::<Memoryless<CLIPPED>>().draws_apart();
+/// Impulses from 0 to 1 at random times.
+"Dust"(Dust) [ar, kr] -> 1 => |_| Form::vector::<Memoryless<DUST>>().draws_apart();
+/// Impulses from -1 to 1 at random times.
+"Dust2"(Dust) [ar, kr] -> 1 => |_| Form::vector::<Memoryless<SIGNED_DUST>>().draws_apart();
+/// Noise of equal power in all octaves.
+"PinkNoise"() [ar, kr] -> 1 => |_| Form::vector::<Pink>().draws_apart();
+/// Noise that falls by 6 dB an octave.
+"BrownNoise"() [ar, kr] -> 1 => |_| Form::vector::<Brown>().draws_apart();
+/// Noise from flipping one bit of a word at a time.
+"GrayNoise"() [ar, kr] -> 1 => |_| Form::vector::<Gray>().draws_apart();
 }
 
 /// A unit's own random numbers: the hashes of a count, with a key that tells units apart.
@@ -95,7 +81,7 @@ impl Drop for Stream<'_> {
 
 /// From `low`, which is a power of two, up to twice that.
 #[inline(always)]
-fn octave<L: Lanes>(bits: I32<L>, low: f32) -> F32<L> {
+pub(super) fn octave<L: Lanes>(bits: I32<L>, low: f32) -> F32<L> {
     F32::from_bits(bits.shr_unsigned(9) | low.to_bits() as i32)
 }
 
@@ -107,6 +93,7 @@ const SIGNED_DUST: u8 = 3;
 /// Below this chance for each sample, unseeded dust draws the gaps between its impulses.
 const SPARSE: f32 = 1.0 / 64.0;
 
+/// Noise in which each sample follows from one draw.
 struct Memoryless<const KIND: u8> {
     hashes: Hashes,
     /// How many impulses are to be expected before the next one comes.
@@ -119,6 +106,7 @@ impl<const KIND: u8> Memoryless<KIND> {
         2.0 - octave(Stream::Hashed(&mut self.hashes).next::<Scalar>(), 1.0).last()
     }
 
+    /// Places the impulses that fall in this block. Their gaps have an exponential distribution.
     #[inline(never)]
     fn scatter(&mut self, output: Samples, chance: f32) {
         let (rate, mut at) = (chance + 0.5 * chance * chance, 0);
@@ -179,41 +167,73 @@ impl<const KIND: u8> Vector for Memoryless<KIND> {
 struct Pink {
     dice: [u32; 16],
     total: u32,
-    hashes: Hashes,
+    hashes: [Hashes; 2],
 }
 
 impl Vector for Pink {
+    const USUAL: &'static [u16] = &[0];
+
     fn start(cx: &Cx) -> Started<Self> {
         let dice = array_of(|_| cx.random().bits() >> 13);
-        Ok(Self { dice, total: dice.iter().sum(), hashes: Hashes::new(cx) })
+        Ok(Self { dice, total: dice.iter().sum(), hashes: array_of(|_| Hashes::new(cx)) })
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let mut stream = Stream::new(cx, &mut self.hashes);
+        if cx.is_seeded() {
+            return self.run_seeded(&cx.aside());
+        }
+        if L::COUNT > 1 {
+            cx.took(FastPath::ScannedNoise);
+        }
+        // One stream throws the dice and another adds white noise, so that any number of lanes gives the same samples.
+        let [mut throws, mut whites] = self.hashes.each_mut().map(Stream::Hashed);
+        let mut total = I32::<L>::splat(self.total as i32);
         cx.produce_vectors(
             #[inline(always)]
             |_| {
-                let draws = [stream.next::<L>().to_array(), stream.next::<L>().to_array()];
-                let draw = |at: usize| draws[at / L::COUNT][at % L::COUNT] as u32;
-                let sums = I32::<L>::from_fn(
+                let throw = throws.next::<L>();
+                // The exponent of the lowest bit that is set counts the zeros below it.
+                let dice = ((((throw & (0 - throw)).to_float().to_bits() >> 23) + 1) & 15).to_array();
+                let (new, faces) = (throw.shr_unsigned(13), throw.shr_unsigned(13).to_array());
+                let old = I32::from_fn(
                     #[inline(always)]
                     |lane| {
-                        let (choice, white) = (draw(2 * lane), draw(2 * lane + 1));
-                        let old = std::mem::replace(
-                            &mut self.dice[choice.trailing_zeros() as usize % 16],
-                            choice >> 13,
-                        );
-                        self.total = self.total + (choice >> 13) - old;
-                        (self.total + (white >> 13)) as i32
+                        std::mem::replace(&mut self.dice[dice[lane] as usize % 16], faces[lane] as u32) as i32
                     },
                 );
-                F32::from_bits(sums | 0x4000_0000) - 3.0
+                let sums = (new - old).running_sums();
+                let totals = total + sums;
+                total += sums.last();
+                pink_sample(totals + whites.next().shr_unsigned(13))
             },
         );
+        self.total = total.last() as u32;
     }
 }
 
+/// The sample for a sum of dice, each of 19 bits.
+#[inline(always)]
+fn pink_sample<L: Lanes>(sum: I32<L>) -> F32<L> {
+    F32::from_bits(sum | 0x4000_0000) - 3.0
+}
+
+impl Pink {
+    #[inline(never)]
+    fn run_seeded(&mut self, cx: &Cx) {
+        let (random, mut total) = (cx.random().clone(), self.total);
+        cx.produce(|_| {
+            let (throw, white) = (random.bits(), random.bits());
+            total += throw >> 13;
+            total -= std::mem::replace(&mut self.dice[throw.trailing_zeros() as usize % 16], throw >> 13);
+            pink_sample::<Scalar>(((total + (white >> 13)) as i32).into()).last()
+        });
+        self.total = total;
+        cx.random().restore(&random);
+    }
+}
+
+/// A random walk between -1 and 1.
 struct Brown(f32, Hashes);
 
 impl Vector for Brown {
@@ -262,35 +282,34 @@ impl Vector for Brown {
     }
 }
 
-#[derive(Default)]
-struct Gray(i32);
+/// A word in which each draw flips one bit.
+struct Gray(i32, Hashes);
 
-impl Plain for Gray {
-    fn start(_: &Cx) -> Started<Self> {
-        Ok(Self::default())
+impl Vector for Gray {
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self(0, Hashes::new(cx)))
     }
 
-    fn run(&mut self, cx: &Cx) {
-        let mut stream = Stream::Seeded(cx.random(), cx.random().clone());
-        cx.produce(|_| {
-            self.0 ^= 1 << (stream.next::<Scalar>().last() & 31);
-            self.0 as f32 / 2_147_483_648.0
-        });
-    }
-}
-
-struct Bitwise<const HASHES: bool>;
-
-impl<const HASHES: bool> Plain for Bitwise<HASHES> {
-    fn start(_: &Cx) -> Started<Self> {
-        Ok(Self)
-    }
-
-    fn run(&mut self, cx: &Cx) {
-        let mask = u32::MAX.wrapping_shl(23_i32.wrapping_sub(to_int(cx.value(Masked::BITS))) as u32);
-        cx.map([Hashed::IN], |[sample]| match HASHES {
-            true => octave::<Scalar>(hash(sample.to_bits() as i32).into(), 2.0).last() - 3.0,
-            false => f32::from_bits(sample.to_bits() & mask),
-        });
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        if L::COUNT > 1 {
+            cx.took(FastPath::ScannedNoise);
+        }
+        let (mut stream, mut word) = (Stream::new(cx, &mut self.1), self.0);
+        cx.produce_vectors(
+            #[inline(always)]
+            |_| {
+                // The power of two is made as a float. 2³¹ does not fit, and so becomes the sign bit.
+                let flips = F32::from_bits(((stream.next::<L>() & 31) + 127) << 23).to_int();
+                let flips = flips ^ F32::from_bits(flips).later::<1>().to_bits();
+                let flips = flips ^ F32::from_bits(flips).later::<2>().to_bits();
+                let flips = flips ^ F32::from_bits(flips).later::<4>().to_bits();
+                let flips = flips ^ F32::from_bits(flips).later::<8>().to_bits();
+                let words = flips ^ word;
+                word ^= flips.last();
+                words.to_float() * 2_f32.powi(-31)
+            },
+        );
+        self.0 = word;
     }
 }

@@ -3,6 +3,8 @@
 use linac_dsp::Generator;
 use linac_unit::prelude::*;
 
+use crate::triggers::pass_if_quiet;
+
 inputs! {
     Span {
         /// The lowest value.
@@ -44,7 +46,7 @@ inputs! {
         /// The highest value.
         HI "hi" = 1.0,
         /// The trigger.
-        TRIG "trig" = 0.0,
+        exact TRIG "trig" = 0.0,
     }
     TriggeredWhole {
         /// The lowest value.
@@ -52,7 +54,7 @@ inputs! {
         /// The highest value.
         HI "hi" = 127.0,
         /// The trigger.
-        TRIG "trig" = 0.0,
+        exact TRIG "trig" = 0.0,
     }
     TriggeredRatio {
         /// One end, which must not be 0.
@@ -60,11 +62,11 @@ inputs! {
         /// The other end, of the same sign.
         HI "hi" = 1.0,
         /// The trigger.
-        TRIG "trig" = 0.0,
+        exact TRIG "trig" = 0.0,
     }
     Weighted {
         /// The trigger.
-        IN "in",
+        exact IN "in",
         /// 1 if the weights do not add up to 1.
         NORMALIZE "normalize" = 0.0,
         /// The weights.
@@ -74,11 +76,11 @@ inputs! {
         /// The chance that a trigger passes.
         PROB "prob",
         /// The trigger.
-        IN "in",
+        exact IN "in",
     }
     Seed {
         /// The trigger.
-        TRIG "trig" = 0.0,
+        exact TRIG "trig" = 0.0,
         /// The seed.
         SEED "seed" = 56789.0,
     }
@@ -90,23 +92,23 @@ inputs! {
 
 ugens! {
     /// A number from an even distribution.
-    "Rand"(Span) [ir] -> 1 => once;
+    "Rand"(Span) [ir] -> 1 => once::<EVEN>;
     /// A whole number from an even distribution.
-    "IRand"(Whole) [ir] -> 1 => once;
+    "IRand"(Whole) [ir] -> 1 => once::<WHOLE>;
     /// A number from an exponential distribution.
-    "ExpRand"(Ratio) [ir] -> 1 => once;
+    "ExpRand"(Ratio) [ir] -> 1 => once::<EXPONENTIAL>;
     /// A number from a sloping distribution.
-    "LinRand"(Sloped) [ir] -> 1 => once;
+    "LinRand"(Sloped) [ir] -> 1 => once::<SLOPED>;
     /// The mean of several even draws.
-    "NRand"(Summed) [ir] -> 1 => once;
+    "NRand"(Summed) [ir] -> 1 => once::<AVERAGED>;
     /// A number from an even distribution, on each trigger.
-    "TRand"(TriggeredSpan) [ar, kr] -> 1 => triggered;
+    "TRand"(TriggeredSpan) [ar, kr] -> 1 => triggered::<EVEN>;
     /// A whole number from an even distribution, on each trigger.
-    "TIRand"(TriggeredWhole) [ar, kr] -> 1 => triggered;
+    "TIRand"(TriggeredWhole) [ar, kr] -> 1 => triggered::<WHOLE>;
     /// A number from an exponential distribution, on each trigger.
-    "TExpRand"(TriggeredRatio) [ar, kr] -> 1 => triggered;
+    "TExpRand"(TriggeredRatio) [ar, kr] -> 1 => triggered::<EXPONENTIAL>;
     /// The index of one of some weights, on each trigger.
-    "TWindex"(Weighted) [ar, kr] -> 1 => triggered;
+    "TWindex"(Weighted) [ar, kr] -> 1 => triggered::<WEIGHTED>;
     /// Passes some triggers, by chance.
     "CoinGate"(Coin) [ar, kr] -> 1 => |_| Form::plain::<CoinGate>().draws();
     /// Seeds the synth's generator on a trigger.
@@ -115,16 +117,36 @@ ugens! {
     "RandID"(Choice) [kr, ir] -> 1 => |_| Form::plain::<Chooser>().draws();
 }
 
-fn once(_: &Shape) -> Form {
-    Form::plain::<Drawn<false>>().draws_at_start()
+// The distributions.
+const EVEN: u8 = 0;
+const WHOLE: u8 = 1;
+const EXPONENTIAL: u8 = 2;
+const SLOPED: u8 = 3;
+const AVERAGED: u8 = 4;
+const WEIGHTED: u8 = 5;
+
+fn once<const KIND: u8>(_: &Shape) -> Form {
+    Form::plain::<Once<KIND>>().draws_at_start()
 }
 
-fn triggered(_: &Shape) -> Form {
-    Form::plain::<Drawn<true>>().draws()
+fn triggered<const KIND: u8>(_: &Shape) -> Form {
+    Form::plain::<OnTrigger<KIND>>().draws()
 }
 
 /// Draws a number between two bounds.
-type Distribution = fn(&Cx, f32, f32) -> f32;
+fn draw<const KIND: u8>(cx: &Cx, low: f32, high: f32) -> f32 {
+    match KIND {
+        EVEN => cx.random().unipolar() * (high - low) + low,
+        WHOLE => {
+            let (low, high) = (to_int(low), to_int(high));
+            cx.random().below(high.wrapping_sub(low).wrapping_add(1)).wrapping_add(low) as f32
+        }
+        EXPONENTIAL => (high / low).powf(cx.random().unipolar()) * low,
+        SLOPED => sloped(cx, low, high),
+        AVERAGED => averaged(cx, low, high),
+        _ => weighted(cx),
+    }
+}
 
 fn sloped(cx: &Cx, low: f32, high: f32) -> f32 {
     let (one, other) = (cx.random().unipolar(), cx.random().unipolar());
@@ -136,7 +158,7 @@ fn averaged(cx: &Cx, low: f32, high: f32) -> f32 {
     (0..count).map(|_| cx.random().unipolar()).sum::<f32>() / count as f32 * (high - low) + low
 }
 
-fn weighted(cx: &Cx, _: f32, _: f32) -> f32 {
+fn weighted(cx: &Cx) -> f32 {
     let mut weights = (Weighted::ARRAY..cx.inputs()).map(|input| cx.value(input));
     let total = if cx.value(Weighted::NORMALIZE) == 1.0 { weights.clone().sum() } else { 1.0 };
     let (draw, mut sum) = (total * cx.random().unipolar(), 0.0);
@@ -147,61 +169,66 @@ fn weighted(cx: &Cx, _: f32, _: f32) -> f32 {
     chosen.unwrap_or(cx.inputs()) as f32
 }
 
-struct Drawn<const TRIGGERED: bool> {
-    draw: Distribution,
-    trigger: usize,
-    edge: Edge,
-    /// Whether each sample is compared with the last of the block before, as in scsynth's `TIRand` and `TExpRand`.
-    forgetful: bool,
-    value: f32,
-}
+struct Once<const KIND: u8>(f32);
 
-impl<const TRIGGERED: bool> Plain for Drawn<TRIGGERED> {
+impl<const KIND: u8> Plain for Once<KIND> {
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
-        let draw: Distribution = match cx.name() {
-            "Rand" | "TRand" => |cx, low, high| cx.random().unipolar() * (high - low) + low,
-            "ExpRand" | "TExpRand" => |cx, low, high| (high / low).powf(cx.random().unipolar()) * low,
-            "IRand" | "TIRand" => |cx, low, high| {
-                cx.random()
-                    .below(to_int(high).wrapping_sub(to_int(low)).wrapping_add(1))
-                    .wrapping_add(to_int(low)) as f32
-            },
-            "LinRand" => sloped,
-            "NRand" => averaged,
-            _ => weighted,
-        };
-        let value = draw(cx, cx.value(Span::LO), cx.value(Span::HI));
+        let value = draw::<KIND>(cx, cx.value(Span::LO), cx.value(Span::HI));
         cx.output(0).set(0, value);
-        let (trigger, last) = if cx.name() == "TWindex" {
-            (Weighted::IN, 1.0)
-        } else {
-            (TriggeredSpan::TRIG, cx.value_after_writing(TriggeredSpan::TRIG))
-        };
-        Ok(Self {
-            draw,
-            trigger,
-            edge: Edge { last },
-            forgetful: matches!(cx.name(), "TIRand" | "TExpRand"),
-            value,
-        })
+        Ok(Self(value))
     }
 
     fn run(&mut self, cx: &Cx) {
-        let (low, triggers) = (cx.input(Span::LO), cx.input(self.trigger));
+        cx.output(0).fill(self.0);
+    }
+}
+
+struct OnTrigger<const KIND: u8> {
+    edge: Edge,
+    value: f32,
+}
+
+impl<const KIND: u8> OnTrigger<KIND> {
+    const TRIGGER: usize = if KIND == WEIGHTED { Weighted::IN } else { TriggeredSpan::TRIG };
+
+    #[inline(never)]
+    fn run_singly(&mut self, cx: &Cx) {
+        let (low, triggers) = (cx.input(Span::LO), cx.input(Self::TRIGGER));
         // As in scsynth, the upper bound has audio rate only along with the lower.
         let high = |at| cx.input(Span::HI).at(if cx.is_audio(Span::LO) { at } else { 0 });
         let before = self.edge;
         cx.produce(|at| {
-            if self.forgetful {
+            // scsynth's `TIRand` and `TExpRand` compare each sample with the last of the block before.
+            if matches!(KIND, WHOLE | EXPONENTIAL) {
                 self.edge = before;
             }
-            if TRIGGERED && self.edge.rises(triggers.at(at)) {
-                self.value = (self.draw)(cx, low.at(at), high(at));
+            if self.edge.rises(triggers.at(at)) {
+                self.value = draw::<KIND>(cx, low.at(at), high(at));
             }
             self.value
         });
+    }
+}
+
+impl<const KIND: u8> Plain for OnTrigger<KIND> {
+    const SHORT: bool = true;
+    const FIRST: First = First::Written;
+
+    fn start(cx: &Cx) -> Started<Self> {
+        let Once(value) = Once::<KIND>::start(cx)?;
+        let last = if KIND == WEIGHTED { 1.0 } else { cx.value_after_writing(Self::TRIGGER) };
+        Ok(Self { edge: Edge { last }, value })
+    }
+
+    #[inline(always)]
+    fn run(&mut self, cx: &Cx) {
+        if pass_if_quiet(&mut self.edge, cx, Self::TRIGGER) {
+            cx.output(0).fill(self.value);
+        } else {
+            self.run_singly(&cx.aside());
+        }
     }
 }
 
@@ -215,6 +242,9 @@ impl Plain for CoinGate {
     }
 
     fn run(&mut self, cx: &Cx) {
+        if pass_if_quiet(&mut self.0, cx, Coin::IN) {
+            return cx.output(0).fill(0.0);
+        }
         cx.map([Coin::IN], |[trigger]| {
             if self.0.rises(trigger) && cx.random().unipolar() < cx.value(Coin::PROB) { trigger } else { 0.0 }
         });

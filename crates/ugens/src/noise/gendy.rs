@@ -1,8 +1,10 @@
 //! Xenakis's dynamic stochastic synthesis: a wave whose corners go on random walks.
 
-use std::f32::consts::{FRAC_PI_2, PI};
+use std::hint::select_unpredictable;
 
 use linac_unit::prelude::*;
+
+use super::steps::Distribution;
 
 inputs! {
     Walk {
@@ -84,58 +86,7 @@ ugens! {
     "Gendy3"(Tuned) [ar, kr] -> 1 => |_| Form::plain::<Pitched>().draws();
 }
 
-/// The distribution of steps that an input names: even, Cauchy, logistic, hyperbolic cosine, arcsine, exponential, or
-/// the shape itself.
-#[derive(Clone, Copy, Default)]
-struct Distribution {
-    kind: i32,
-    shape: f32,
-    /// What follows from those alone.
-    scale: f32,
-}
-
-fn logit(share: f32) -> f32 {
-    ((1.0 - share) / share).ln()
-}
-
-impl Distribution {
-    fn follow(&mut self, cx: &Cx, input: usize) {
-        let (kind, shape) =
-            (to_int(cx.value(input)), math::clip(cx.value(input + Walk::ADPARAM), 0.0001, 1.0));
-        if (kind, shape) != (self.kind, self.shape) {
-            let scale = match kind {
-                1 => (10.0 * shape).atan(),
-                2 => logit(0.5 + 0.499 * shape),
-                3 => (1.569_225_5 * shape).tan(),
-                4 => (FRAC_PI_2 * shape).sin(),
-                _ => (1.0 - 0.999 * shape).ln(),
-            };
-            *self = Self { kind, shape, scale };
-        }
-    }
-
-    /// Turns an even draw into a step.
-    fn step(self, draw: f32) -> f32 {
-        let Self { kind, shape, scale } = self;
-        match kind {
-            1 => 1.0 / shape * (scale * (2.0 * draw - 1.0)).tan() * 0.1,
-            2 => logit((draw - 0.5) * 0.998 * shape + 0.5) / scale,
-            3 => {
-                2.0 * (((1.569_225_5 * shape * draw).tan() / scale * 0.999 + 0.001).ln() * -0.144_764_8) - 1.0
-            }
-            4 => (PI * (draw - 0.5) * shape).sin() / scale,
-            5 => 2.0 * ((1.0 - draw * 0.999 * shape).ln() / scale) - 1.0,
-            6 => 2.0 * shape - 1.0,
-            _ => 2.0 * draw - 1.0,
-        }
-    }
-
-    fn draw(self, cx: &Cx) -> f32 {
-        self.step(cx.random().unipolar())
-    }
-}
-
-/// Those of the levels and of the durations.
+/// The distributions of the steps of the levels and of the durations.
 #[derive(Clone, Copy, Default)]
 struct Steps {
     level: Distribution,
@@ -144,8 +95,8 @@ struct Steps {
 
 impl Steps {
     fn follow(&mut self, cx: &Cx) {
-        self.level.follow(cx, Walk::AMPDIST);
-        self.duration.follow(cx, Walk::DURDIST);
+        self.level.follow(cx, cx.value(Walk::AMPDIST), cx.value(Walk::ADPARAM));
+        self.duration.follow(cx, cx.value(Walk::DURDIST), cx.value(Walk::DDPARAM));
     }
 }
 
@@ -154,14 +105,42 @@ fn remainder(value: f32, period: f32) -> f32 {
     if value.abs() < period { value } else { value % period }
 }
 
-/// Reflects a value that has left the range from `low` to 1.
-fn mirror(value: f32, low: f32) -> f32 {
-    if !(value > 1.0 || value < low) {
-        return value;
+/// Plays the start of `output` until `phase`, which moves by `speed`, reaches `end`. Returns the rest of `output`.
+#[inline(always)]
+fn play_until<'a>(
+    output: Samples<'a>,
+    phase: &mut f64,
+    end: f64,
+    speed: f32,
+    sample: impl Fn(f64) -> f32,
+) -> Samples<'a> {
+    // Whole groups of samples are written, and the surplus overwritten later, for no branch could predict their number.
+    const GROUP: usize = 8;
+    let (first, speed) = (*phase, f64::from(speed));
+    let samples = math::min((end - first) / speed, 1e9);
+    let count = (to_int(samples) + i32::from(f64::from(to_int(samples)) < samples)).max(1) as usize;
+    let count = count.min(output.len());
+    for at in (0..count).step_by(GROUP) {
+        // Doubles add singles without rounding, so these are the phases that stepping gives.
+        let start = first + speed * at as i32 as f64;
+        let group: [f32; GROUP] = array_of(|lane| sample(start + speed * lane as f64));
+        match output.run(at as u32, GROUP) {
+            Some(whole) => whole.write(group),
+            None => output.part(at..usize::MAX).write(group),
+        }
     }
-    let span = 1.0 - low;
-    let beyond = remainder(if value < low { 2.0 - low - value } else { value } - 1.0, 2.0 * span);
-    if beyond < span { 1.0 - beyond } else { beyond - span }
+    *phase = first + speed * count as i32 as f64;
+    output.part(count..usize::MAX)
+}
+
+/// Reflects a value that has left the range from `low` to 1.
+#[inline(always)]
+fn mirror(value: f32, low: f32) -> f32 {
+    // Whether a walk has left its range is a matter of chance, which a branch would often guess wrongly.
+    let (span, is_low) = (1.0 - low, value < low);
+    let beyond = remainder(select_unpredictable(is_low, 2.0 - low - value, value) - 1.0, 2.0 * span);
+    let reflected = select_unpredictable(beyond < span, 1.0 - beyond, beyond - span);
+    select_unpredictable(is_low | (value > 1.0), reflected, value)
 }
 
 #[derive(Clone, Copy, Default)]
@@ -186,12 +165,16 @@ fn in_use(cx: &Cx, input: usize, most: usize) -> usize {
     Some(cx.value(input) as usize).filter(|count| (1..=most).contains(count)).unwrap_or(most)
 }
 
+/// `Gendy1` and `Gendy2`, in which each corner moves as the wave comes to it.
 struct Free<const SECOND_ORDER: bool> {
     corners: Memory<Corner>,
     steps: Steps,
+    /// The corner that the wave is heading for.
     index: usize,
+    /// It runs from 0 to 1 between two corners, by `speed` with each sample.
     phase: f64,
     speed: f32,
+    /// The levels of those two corners.
     levels: [f32; 2],
 }
 
@@ -203,26 +186,23 @@ impl<const SECOND_ORDER: bool> Free<SECOND_ORDER> {
         let [level_scale, duration_scale, low, high] =
             cx.values([Walk::AMPSCALE, Walk::DURSCALE, Walk::MINFREQ, Walk::MAXFREQ]);
         if SECOND_ORDER {
-            let draw = remainder(self.levels[0] * cx.value(Lehmer::A) + cx.value(Lehmer::C), 1.0).abs();
+            let draw = (self.levels[0] * cx.value(Lehmer::A) + cx.value(Lehmer::C)).abs();
+            let draw = if draw < 1e9 { draw - to_int(draw) as f32 } else { draw % 1.0 };
             speeds[0] = mirror(speeds[0] + self.steps.level.step(draw), -1.0);
             speeds[1] = mirror(speeds[1] + self.steps.duration.draw(cx), -1.0);
             *level = mirror(*level + level_scale * speeds[0], -1.0);
             *duration = mirror(*duration + duration_scale * speeds[1], 0.0);
         } else {
-            let raised =
-                |value: f32, period: f32| remainder(if value < 0.0 { value + period } else { value }, period);
-            *level += level_scale * self.steps.level.draw(cx);
-            if !(-1.0..=1.0).contains(level) {
-                *level = match raised(*level, 4.0) {
-                    beyond @ 3.0.. => beyond - 4.0,
-                    beyond if beyond > 1.0 => 2.0 - beyond,
-                    within => within,
-                };
-            }
-            *duration += duration_scale * self.steps.duration.draw(cx);
-            if !(0.0..=1.0).contains(duration) {
-                *duration = 2.0 - raised(*duration, 2.0);
-            }
+            let raised = |value: f32, period: f32| {
+                remainder(select_unpredictable(value < 0.0, value + period, value), period)
+            };
+            let moved = *level + level_scale * self.steps.level.draw(cx);
+            let beyond = raised(moved, 4.0);
+            let reflected = select_unpredictable(beyond > 1.0, 2.0 - beyond, beyond);
+            let reflected = select_unpredictable(beyond >= 3.0, beyond - 4.0, reflected);
+            *level = select_unpredictable(moved.abs() <= 1.0, moved, reflected);
+            let moved = *duration + duration_scale * self.steps.duration.draw(cx);
+            *duration = select_unpredictable((0.0..=1.0).contains(&moved), moved, 2.0 - raised(moved, 2.0));
         }
         self.levels = [self.levels[1], *level];
         self.speed = (low + (high - low) * *duration) * cx.timing().sample_duration as f32 * count as f32;
@@ -239,20 +219,22 @@ impl<const SECOND_ORDER: bool> Plain for Free<SECOND_ORDER> {
 
     fn run(&mut self, cx: &Cx) {
         self.steps.follow(cx);
-        let mut phase = self.phase;
-        cx.produce(|_| {
+        let (mut phase, mut rest) = (self.phase, cx.output(0));
+        while !rest.is_empty() {
             if phase >= 1.0 {
                 phase -= 1.0;
                 self.turn_corner(cx);
             }
-            let sample = (1.0 - phase) * f64::from(self.levels[0]) + phase * f64::from(self.levels[1]);
-            phase += f64::from(self.speed);
-            sample as f32
-        });
+            let [from, to] = self.levels.map(f64::from);
+            rest = play_until(rest, &mut phase, 1.0, self.speed, |phase| {
+                ((1.0 - phase) * from + phase * to) as f32
+            });
+        }
         self.phase = phase;
     }
 }
 
+/// `Gendy3`, in which all corners move as a cycle begins.
 #[derive(Default)]
 struct Pitched {
     corners: Memory<Corner>,
@@ -303,7 +285,8 @@ impl Plain for Pitched {
 
     fn run(&mut self, cx: &Cx) {
         self.steps.follow(cx);
-        cx.produce(|_| {
+        let mut rest = cx.output(0);
+        while !rest.is_empty() {
             if self.phase >= 1.0 {
                 self.phase -= 1.0;
                 self.begin_cycle(cx);
@@ -313,11 +296,15 @@ impl Plain for Pitched {
                 self.span = [self.span[1], self.span[1] + f64::from(corner(self.next).1)];
                 (self.levels, self.next) = ([self.levels[1], corner(self.next + 1).0], self.next + 1);
                 // scsynth drops the fraction, so most segments stop short of their level.
-                self.steepness = (1.0 / (self.span[1] - self.span[0])).trunc();
+                let steepness = 1.0 / (self.span[1] - self.span[0]);
+                self.steepness =
+                    if steepness.abs() < 1e9 { to_int(steepness).into() } else { steepness.trunc() };
             }
-            let share = ((self.phase - self.span[0]) * self.steepness) as f32;
-            self.phase += f64::from(self.speed);
-            (1.0 - share) * self.levels[0] + share * self.levels[1]
-        });
+            let Self { speed, span: [start, end], steepness, levels: [from, to], .. } = *self;
+            rest = play_until(rest, &mut self.phase, math::min(end, 1.0), speed, |phase| {
+                let share = ((phase - start) * steepness) as f32;
+                (1.0 - share) * from + share * to
+            });
+        }
     }
 }

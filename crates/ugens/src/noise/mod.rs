@@ -1,8 +1,10 @@
 //! Noise and random numbers.
 
+mod bits;
 mod colours;
 mod draws;
 mod gendy;
 pub(crate) mod slow;
+mod steps;
 
-pub const FILES: crate::Files = &[colours::UGENS, draws::UGENS, gendy::UGENS, slow::UGENS];
+pub const FILES: crate::Files = &[bits::UGENS, colours::UGENS, draws::UGENS, gendy::UGENS, slow::UGENS];

@@ -2,7 +2,8 @@
 
 use linac_dsp::ranges::wrap;
 use linac_unit::prelude::*;
-use linac_unit::{Block, USUAL_BLOCK};
+
+use crate::operators::pointwise::fill_steps;
 
 inputs! {
     Slow {
@@ -21,13 +22,13 @@ ugens! {
     /// Random parabolas, each a whole number of samples long.
     "LFNoise2"(Slow) [ar, kr] -> 1 => |_| Form::vector::<Counted<CURVES>>().draws();
     /// Random steps that follow a change of frequency at once.
-    "LFDNoise0"(Slow) [ar, kr] -> 1 => |_| Form::plain::<Phased<STEPS>>().draws();
+    "LFDNoise0"(Slow) [ar, kr] -> 1 => |_| Form::vector::<Phased<STEPS>>().draws();
     /// Random steps of -1 or 1 that follow a change of frequency at once.
-    "LFDClipNoise"(Slow) [ar, kr] -> 1 => |_| Form::plain::<Phased<SIGNS>>().draws();
+    "LFDClipNoise"(Slow) [ar, kr] -> 1 => |_| Form::vector::<Phased<SIGNS>>().draws();
     /// Random straight lines that follow a change of frequency at once.
-    "LFDNoise1"(Slow) [ar, kr] -> 1 => |_| Form::plain::<Phased<LINES>>().draws();
+    "LFDNoise1"(Slow) [ar, kr] -> 1 => |_| Form::vector::<Phased<LINES>>().draws();
     /// Random cubics that follow a change of frequency at once.
-    "LFDNoise3"(Slow) [ar, kr] -> 1 => |_| Form::plain::<Phased<CURVES>>().draws();
+    "LFDNoise3"(Slow) [ar, kr] -> 1 => |_| Form::vector::<Phased<CURVES>>().draws();
 }
 
 const STEPS: u8 = 0;
@@ -47,10 +48,13 @@ pub(crate) fn period(cx: &Cx, freq: f32) -> i32 {
     to_int(cx.timing().sample_rate / f64::from(math::max(freq, 0.001))).max(1)
 }
 
+/// Noise whose segments last a whole number of samples, which is chosen as each begins.
 #[derive(Default)]
 struct Counted<const KIND: u8> {
     level: Ramp,
+    /// What each sample of a parabola adds to the slope.
     bend: f32,
+    /// The samples left in the segment.
     left: i32,
     /// The last value drawn, and the point midway to the one before, for which a parabola is heading.
     ahead: [f32; 2],
@@ -85,25 +89,28 @@ impl<const KIND: u8> Vector for Counted<KIND> {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        // A curve hands its slope on, so a seeded one would stray from scsynth's.
-        let may_round = (KIND == LINES || KIND == CURVES && !cx.is_seeded()) && !cx.needs_exactness();
-        if may_round && L::COUNT > 1 && cx.len() == USUAL_BLOCK && self.left < SHORT {
-            cx.took(FastPath::ClosedFormNoise);
-            return self.run_roughly::<L>(cx);
+        // Unseeded, there are no samples of scsynth's to agree with. A curve hands its slope on, so a seeded one would
+        // stray from them.
+        let may_round = !cx.is_seeded() || KIND == LINES && cx.may_round::<L>() && self.left < SHORT;
+        if cx.len() > 1 && (may_round || KIND < LINES) {
+            if L::COUNT > 1 {
+                cx.took(FastPath::ClosedFormNoise);
+            }
+            return self.run_in_closed_form::<L>(cx);
         }
         // A short curve changes its exponents too often to gain from vectors.
-        if self.left < cx.len() as i32 * if KIND == CURVES { 8 } else { 1 } {
+        if self.left < cx.len() as i32 * if KIND == CURVES && L::COUNT > 1 { 8 } else { 1 } {
             return self.run_in_pieces(&cx.aside());
         }
         let (mut level, bend) = (self.level, self.bend);
-        cx.produce_vectors(
-            #[inline(always)]
-            |_| match KIND {
-                LINES => level.steps::<L>(),
-                CURVES => curve(&mut level, bend),
-                _ => F32::splat(level.value),
-            },
-        );
+        if KIND == LINES {
+            fill_steps::<L>(&mut level, cx.output(0));
+        } else {
+            cx.produce_vectors(
+                #[inline(always)]
+                |_| if KIND == CURVES { curve::<L>(&mut level, bend) } else { F32::splat(level.value) },
+            );
+        }
         (self.level, self.left) = (level, self.left - cx.len() as i32);
     }
 }
@@ -135,29 +142,34 @@ fn curve<L: Lanes>(level: &mut Ramp, bend: f32) -> F32<L> {
 }
 
 impl<const KIND: u8> Counted<KIND> {
+    /// Computes each sample from its age within the segment, to the same bits with any number of lanes.
     #[inline(always)]
-    fn run_roughly<L: Lanes>(&mut self, cx: &Cx) {
-        let (mut block, mut first) = (Block::<L>::silence(), 0);
-        while first < USUAL_BLOCK as i32 {
+    fn run_in_closed_form<L: Lanes>(&mut self, cx: &Cx) {
+        let (output, mut first) = (cx.output(0), 0);
+        while first < cx.len() {
             if self.left == 0 {
                 self.begin_segment(&cx.aside());
             }
-            let (count, Ramp { value, slope }) = (self.left.min(USUAL_BLOCK as i32 - first), self.level);
-            let half_bend = 0.5 * self.bend;
-            block = block.map(
-                #[inline(always)]
-                |at, earlier| {
-                    let age = F32::<L>::count() + (at as i32 - first) as f32;
-                    let mean =
-                        if KIND == CURVES { age.mul_add(half_bend, slope + half_bend) } else { slope.into() };
-                    age.lt(0.0).select(earlier, age.mul_add(mean, value))
-                },
-            );
-            let (age, mean) = (count as f32, slope + half_bend * (count + 1) as f32);
-            self.level = Ramp { value: value + mean * age, slope: slope + self.bend * age };
-            (self.left, first) = (self.left - count, first + count);
+            let (count, Ramp { value, slope }) = ((cx.len() - first).min(self.left as usize), self.level);
+            let (half_bend, mut at) = (0.5 * self.bend, first - first % L::COUNT);
+            while at < first + count {
+                let age = F32::<L>::count() + (at as i32 - first as i32) as f32;
+                let levels = match KIND {
+                    LINES => age * slope + value,
+                    CURVES => age * (age * half_bend + (slope + half_bend)) + value,
+                    _ => value.into(),
+                };
+                output
+                    .store(at, if at < first { age.lt(0.0).select(output.load(at), levels) } else { levels });
+                at += L::COUNT;
+            }
+            if KIND >= LINES {
+                let age = count as i32 as f32;
+                let mean = slope + half_bend * (age + 1.0);
+                self.level = Ramp { value: value + mean * age, slope: slope + self.bend * age };
+            }
+            (self.left, first) = (self.left - count as i32, first + count);
         }
-        block.store(cx.output(0));
     }
 
     #[inline(never)]
@@ -179,6 +191,7 @@ impl<const KIND: u8> Counted<KIND> {
     }
 }
 
+/// Noise that draws whenever a phase runs out.
 struct Phased<const KIND: u8> {
     /// It falls from 1 to 0.
     phase: f32,
@@ -187,34 +200,71 @@ struct Phased<const KIND: u8> {
 }
 
 impl<const KIND: u8> Phased<KIND> {
+    #[inline(always)]
     fn push(&mut self, cx: &Cx) {
         let [_, a, b, c] = self.values;
         self.values = [a, b, c, draw::<KIND>(cx) * if KIND == CURVES { 0.8 } else { 1.0 }];
     }
+
+    /// The noise at some phases of the present segment.
+    #[inline(always)]
+    fn at<L: Lanes>(&self, phase: F32<L>) -> F32<L> {
+        let [y0, y1, y2, y3] = self.values;
+        match KIND {
+            LINES => y3 + phase * (y2 - y3),
+            CURVES => {
+                // As `math::cubic`.
+                let (slope, bend) = (0.5 * (y2 - y0), y0 - 2.5 * y1 + 2.0 * y2 - 0.5 * y3);
+                let (twist, share) = (0.5 * (y3 - y0) + 1.5 * (y1 - y2), 1.0 - phase);
+                ((share * twist + bend) * share + slope) * share + y1
+            }
+            _ => y3.into(),
+        }
+    }
+
+    /// Sets `output`, where `step` gives what a sample takes from the phase.
+    #[inline(always)]
+    fn fill_singly(&mut self, cx: &Cx, output: Samples, step: impl Fn(usize) -> f32) {
+        let mut noise = Self { ..*self };
+        for (at, sample) in output.cells().iter().enumerate() {
+            noise.phase -= step(at);
+            if noise.phase < 0.0 {
+                noise.phase = wrap(noise.phase, 0.0, 1.0);
+                noise.push(cx);
+            }
+            sample.set(noise.at::<Scalar>(noise.phase.into()).last());
+        }
+        *self = noise;
+    }
 }
 
-impl<const KIND: u8> Plain for Phased<KIND> {
+impl<const KIND: u8> Vector for Phased<KIND> {
     fn start(cx: &Cx) -> Started<Self> {
         let mut noise = Self { phase: 0.0, values: [0.0; 4] };
         (0..[0, 0, 1, 4][usize::from(KIND)]).for_each(|_| noise.push(cx));
         Ok(noise)
     }
 
-    fn run(&mut self, cx: &Cx) {
-        let seconds = cx.timing().sample_duration;
-        let steady = (KIND == CURVES && !cx.is_audio(Slow::FREQ) && !cx.is_starting())
-            .then(|| (f64::from(cx.value(Slow::FREQ)) * seconds) as f32);
-        cx.map([Slow::FREQ], |[freq]| {
-            self.phase -= steady.unwrap_or(freq * seconds as f32);
-            if self.phase < 0.0 {
-                self.phase = wrap(self.phase, 0.0, 1.0);
-                self.push(cx);
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let (seconds, freqs, output) = (cx.timing().sample_duration, cx.input(Slow::FREQ), cx.output(0));
+        if cx.is_audio(Slow::FREQ) || L::COUNT == 1 && cx.is_starting() {
+            return self.fill_singly(cx, output, |at| freqs.at(at) * seconds as f32);
+        }
+        let step = if KIND == CURVES {
+            (f64::from(freqs.at(0)) * seconds) as f32
+        } else {
+            freqs.at(0) * seconds as f32
+        };
+        for at in cx.vectors::<L>() {
+            // The phases are added up as singles, for their rounding decides on which sample a segment ends.
+            if L::COUNT > 1 && step >= 0.0 && self.phase > step * (L::COUNT + 1) as f32 {
+                let phases = Ramp { value: self.phase - step, slope: -step }.steps::<L>();
+                self.phase = phases.last();
+                output.store(at, self.at(phases));
+            } else {
+                self.fill_singly(cx, output.part(at..at + L::COUNT), |_| step);
             }
-            match KIND {
-                LINES => math::lerp(self.phase, self.values[3], self.values[2]),
-                CURVES => math::cubic(1.0 - self.phase, self.values),
-                _ => self.values[3],
-            }
-        });
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use linac_unit::prelude::*;
 
-use super::pointwise::{self, Formula};
+use super::pointwise::{self, Formula, roughly};
 
 inputs! {
     MulAdd {
@@ -71,7 +71,8 @@ pub fn quotient() -> Form {
 struct Sum;
 
 impl<const N: usize> Formula<N> for Sum {
-    const USUAL: &'static [u16] = &[(1 << N) - 1];
+    const USUAL: &'static [u16] = if N == 2 { &[0b11, 0b01] } else { &[(1 << N) - 1] };
+    const USUAL_WITH_RAMPS: &'static [u16] = if N == 2 { &[0b01, 0b10] } else { &[] };
 
     #[inline(always)]
     fn apply<L: Lanes>(_: i16, terms: [F32<L>; N]) -> F32<L> {
@@ -107,13 +108,13 @@ impl<const SIGNAL: usize, const GAIN: usize> Vector for Scale<SIGNAL, GAIN> {
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         let (signal, gain) = (cx.input(SIGNAL), self.0.ramp(cx, GAIN));
-        if gain.value == 0.0 && gain.slope == 0.0 {
+        if gain.slope == 0.0 {
             return cx.produce_vectors(
                 #[inline(always)]
-                |_| F32::<L>::splat(0.0),
+                |at| if gain.value == 0.0 { F32::<L>::splat(0.0) } else { signal.load(at) * gain.value },
             );
         }
-        if !cx.needs_exactness() {
+        if cx.may_round::<L>() {
             return cx.produce_vectors(
                 #[inline(always)]
                 |at| signal.load::<L>(at) * gain.at(at),
@@ -127,6 +128,7 @@ impl<const SIGNAL: usize, const GAIN: usize> Vector for Scale<SIGNAL, GAIN> {
     }
 }
 
+/// `MulAdd`. While its factor is a control at zero, it gives what it adds, even for NaN.
 struct ScaleAndShift([Slewed; 2]);
 
 impl Formula<3> for ScaleAndShift {
@@ -137,7 +139,7 @@ impl Formula<3> for ScaleAndShift {
 }
 
 impl Vector for ScaleAndShift {
-    const USUAL: &'static [u16] = &[0b001, 0b101];
+    const USUAL: &'static [u16] = &[0b001, 0b101, 0b111];
 
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self([MulAdd::MUL, MulAdd::ADD].map(|input| Slewed::new(cx, input))))
@@ -146,25 +148,45 @@ impl Vector for ScaleAndShift {
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         let (mul, add) = (self.0[0].lagging(cx, MulAdd::MUL), self.0[1].lagging(cx, MulAdd::ADD));
-        let (signal, muted) = (cx.input(MulAdd::IN), mul.still() == Some(0.0));
-        if let (Some(mul), Some(add), false) = (mul.still(), add.still(), muted) {
+        let moves = |signal| matches!(signal, Signal::Ramp(ramp) if ramp.slope != 0.0);
+        if mul.still() == Some(0.0) || !cx.may_round::<L>() && (moves(mul) || moves(add)) {
+            return scale_and_shift_exactly::<L>(*cx, mul, add);
+        }
+        let signal = cx.input(MulAdd::IN);
+        if let (Some(mul), Some(add)) = (mul.still(), add.still()) {
             return cx.produce_vectors(
                 #[inline(always)]
                 |at| signal.load::<L>(at) * mul + add,
             );
         }
-        let (mut mul, mut add) = (mul.feed::<L>(), add.feed::<L>());
         cx.produce_vectors(
             #[inline(always)]
-            |at| if muted { add.step(at) } else { signal.load(at) * mul.step(at) + add.step(at) },
+            |at| signal.load::<L>(at) * roughly(mul, at) + roughly(add, at),
         );
     }
+}
+
+#[inline(never)]
+fn scale_and_shift_exactly<L: Lanes>(cx: Cx, mul: Signal, add: Signal) {
+    L::enter(
+        #[inline(always)]
+        || {
+            let (signal, muted) = (cx.input(MulAdd::IN), mul.still() == Some(0.0));
+            let (mut mul, mut add) = (mul.feed::<L>(), add.feed::<L>());
+            cx.produce_vectors(
+                #[inline(always)]
+                |at| if muted { add.step(at) } else { signal.load(at) * mul.step(at) + add.step(at) },
+            );
+        },
+    );
 }
 
 /// As in scsynth, it is zero while either input is a control that rests at zero.
 struct Quotient([Slewed; 2]);
 
 impl Vector for Quotient {
+    const USUAL: &'static [u16] = &[0b11, 0b01];
+
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self([0, 1].map(|input| Slewed::new(cx, input))))
     }

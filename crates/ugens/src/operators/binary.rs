@@ -5,7 +5,8 @@ use linac_dsp::{Mask, series};
 use linac_unit::prelude::*;
 
 use super::arithmetic;
-use super::pointwise::{self, Formula};
+use super::pointwise::{self, Formula, fill_steps};
+use super::table::{formulas, operators};
 
 inputs! {
     Operands {
@@ -20,22 +21,6 @@ ugens! {
     /// The operator of two inputs that the special index names. An unknown one adds.
     "BinaryOpUGen"(Operands) [ar, kr, ir, dr] -> 1 => form;
 }
-
-/// Lists the operators in the order of their special indices.
-macro_rules! operators {
-    ($unknown:ident: $($name:ident)*) => {
-        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
-        enum Operator { $($name),* }
-
-        impl Operator {
-            #[inline(always)]
-            fn of(special: i16) -> Self {
-                [$(Self::$name),*].get(special as usize).copied().unwrap_or(Self::$unknown)
-            }
-        }
-    };
-}
-pub(super) use operators;
 
 operators!(Add:
     Add Subtract Multiply WholeDivide Divide Modulo Equal Unequal Less Greater AtMost AtLeast Min Max BitAnd BitOr
@@ -61,12 +46,9 @@ fn form(shape: &Shape) -> Form {
         (First, Rate::Audio) if !shape.is_audio(0) && shape.is_audio(1) => arithmetic::sum::<2>(shape),
         (Multiply, _) => arithmetic::product(shape),
         (Divide, Rate::Audio) => arithmetic::quotient(),
-        (
-            WholeDivide | Modulo | Round | RoundUp | Trunc | ShiftLeft | ShiftRight | BitAnd | BitOr | BitXor
-            | Lcm | Gcd | Wrap2,
-            Rate::Audio,
-        ) if !pointwise::has_no_ramps(shape) => Form::plain::<SampleBySample>(),
-        _ => pointwise::form::<Binary, 2>(shape),
+        (_, Rate::Audio) if shape.is_audio(0) || shape.is_audio(1) => Form::vector::<AudioBinary>(),
+        (_, Rate::Audio) => Form::plain::<SampleBySample>(),
+        _ => pointwise::once::<Binary, 2>(),
     }
 }
 
@@ -76,59 +58,149 @@ pub(crate) fn truth<L: Lanes>(mask: Mask<L>) -> F32<L> {
     mask.select(1.0, 0.0)
 }
 
+formulas! {
+    2, |[a, b]|
+    Subtract => a - b,
+    Multiply => a * b,
+    WholeDivide => (a / b).floor(),
+    Divide => a / b,
+    Modulo => wrap_lanes(a, F32::splat(0.0), b),
+    Equal => truth(a.eq(b)),
+    Unequal => truth(!a.eq(b)),
+    Less => truth(a.lt(b)),
+    Greater => truth(a.gt(b)),
+    AtMost => truth(a.le(b)),
+    AtLeast => truth(a.ge(b)),
+    Min => a.min(b),
+    Max => a.max(b),
+    BitAnd => (a.to_int() & b.to_int()).to_float(),
+    BitOr => (a.to_int() | b.to_int()).to_float(),
+    BitXor => (a.to_int() ^ b.to_int()).to_float(),
+    Round => b.eq(0.0).select(a, (a / b + 0.5).floor() * b),
+    RoundUp => b.eq(0.0).select(a, (a / b).ceil() * b),
+    Trunc => b.eq(0.0).select(a, (a / b).floor() * b),
+    Hypot => (a.widen() * a.widen() + b.widen() * b.widen()).sqrt().narrow(),
+    RoughHypot => a.abs() + b.abs() - a.abs().min(b.abs()) * (std::f64::consts::SQRT_2 - 1.0) as f32,
+    Power if L::COUNT > 1 => series::signed(series::power(a.abs(), b), a),
+    Atan2 if L::COUNT > 1 => series::angle(a, b),
+    Lcm => each_lane(Lcm, a, b),
+    Gcd => each_lane(Gcd, a, b),
+    Atan2 => each_lane(Atan2, a, b),
+    Power => each_lane(Power, a, b),
+    ShiftLeft => each_lane(ShiftLeft, a, b),
+    ShiftRight => each_lane(ShiftRight, a, b),
+    Ring1 => a * b + a,
+    Ring2 => a * b + a + b,
+    Ring3 => a * a * b,
+    Ring4 => a * a * b - a * b * b,
+    DifferenceOfSquares => a * a - b * b,
+    SumOfSquares => a * a + b * b,
+    SquaredSum => (a + b) * (a + b),
+    SquaredDifference => (a - b) * (a - b),
+    Distance => (a - b).abs(),
+    Threshold => a.lt(b).select(0.0, a),
+    AmClip => a * 0.5 * (b + b.abs()),
+    ScaleNegative => a.ge(0.0).select(a, a * b),
+    Clip2 if L::COUNT > 1 => a.min(b).max(-b),
+    Clip2 => a.gt(b).select(b, a.lt(-b).select(-b, a)),
+    Excess => a.gt(b).select(a - b, a.lt(-b).select(a + b, 0.0)),
+    Fold2 => fold_lanes(a, -b, b),
+    Wrap2 => wrap_lanes(a, -b, b),
+    First => a,
+    Add | UnsignedShift | Fill | Random | ExponentialRandom => a + b,
+}
+
 struct Binary;
 
 impl Formula<2> for Binary {
     #[inline(always)]
-    fn apply<L: Lanes>(special: i16, [a, b]: [F32<L>; 2]) -> F32<L> {
-        match Operator::of(special) {
-            Subtract => a - b,
-            Multiply => a * b,
-            WholeDivide => (a / b).floor(),
-            Divide => a / b,
-            Modulo => wrap_lanes(a, F32::splat(0.0), b),
-            Equal => truth(a.eq(b)),
-            Unequal => truth(!a.eq(b)),
-            Less => truth(a.lt(b)),
-            Greater => truth(a.gt(b)),
-            AtMost => truth(a.le(b)),
-            AtLeast => truth(a.ge(b)),
-            Min => a.min(b),
-            Max => a.max(b),
-            BitAnd => (a.to_int() & b.to_int()).to_float(),
-            BitOr => (a.to_int() | b.to_int()).to_float(),
-            BitXor => (a.to_int() ^ b.to_int()).to_float(),
-            Round => b.eq(0.0).select(a, (a / b + 0.5).floor() * b),
-            RoundUp => b.eq(0.0).select(a, (a / b).ceil() * b),
-            Trunc => b.eq(0.0).select(a, (a / b).floor() * b),
-            Hypot => (a.widen() * a.widen() + b.widen() * b.widen()).sqrt().narrow(),
-            RoughHypot => a.abs() + b.abs() - a.abs().min(b.abs()) * (std::f64::consts::SQRT_2 - 1.0) as f32,
-            Power if L::COUNT > 1 => series::signed(series::power(a.abs(), b), a),
-            Atan2 if L::COUNT > 1 => series::angle(a, b),
-            operator @ (Lcm | Gcd | Atan2 | Power | ShiftLeft | ShiftRight) => {
-                F32::from_fn(|lane| scalar_only(operator, a.lane(lane), b.lane(lane)))
-            }
-            Ring1 => a * b + a,
-            Ring2 => a * b + a + b,
-            Ring3 => a * a * b,
-            Ring4 => a * a * b - a * b * b,
-            DifferenceOfSquares => a * a - b * b,
-            SumOfSquares => a * a + b * b,
-            SquaredSum => (a + b) * (a + b),
-            SquaredDifference => (a - b) * (a - b),
-            Distance => (a - b).abs(),
-            Threshold => a.lt(b).select(0.0, a),
-            AmClip => a * 0.5 * (b + b.abs()),
-            ScaleNegative => a.ge(0.0).select(a, a * b),
-            Clip2 if L::COUNT > 1 => a.min(b).max(-b),
-            Clip2 => a.gt(b).select(b, a.lt(-b).select(-b, a)),
-            Excess => a.gt(b).select(a - b, a.lt(-b).select(a + b, 0.0)),
-            Fold2 => fold_lanes(a, -b, b),
-            Wrap2 => wrap_lanes(a, -b, b),
-            First => a,
-            Add | UnsignedShift | Fill | Random | ExponentialRandom => a + b,
-        }
+    fn apply<L: Lanes>(special: i16, operands: [F32<L>; 2]) -> F32<L> {
+        apply(Operator::of(special), operands)
     }
+}
+
+/// An operator of which at least one operand has audio rate. The other is first written to the output as a whole block,
+/// so that each operator needs only one loop.
+struct AudioBinary(Slewed);
+
+impl AudioBinary {
+    /// The operand that may be below audio rate.
+    #[inline(always)]
+    fn slower(cx: &Cx) -> usize {
+        if cx.is_audio(Operands::A) { Operands::B } else { Operands::A }
+    }
+}
+
+impl Vector for AudioBinary {
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self(Slewed::new(cx, Self::slower(cx))))
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let (mut operator, slower, output) = (Operator::of(cx.special()), Self::slower(cx), cx.output(0));
+        if !cx.is_audio(slower) {
+            let mut ramp = self.0.ramp(cx, slower);
+            if operator == Modulo
+                && ramp.value == 0.0
+                && cx.rate_of(Operands::B) == Rate::Control
+                && ramp.slope == 0.0
+            {
+                operator = First;
+            }
+            if ramp.slope != 0.0 && has_jumps(operator) {
+                fill_steps::<L>(&mut ramp, output);
+                self.0.value = ramp.value;
+            } else if cx.may_round::<L>() && ramp.slope != 0.0 {
+                output.fill_vectors(
+                    #[inline(always)]
+                    |at| ramp.at::<L>(at),
+                );
+            } else {
+                let mut glide = ramp.glide::<L>();
+                output.fill_vectors(
+                    #[inline(always)]
+                    |_| glide.step(),
+                );
+            }
+        }
+        let operand =
+            |input| cx.input(input).block(cx.len()).filter(|_| cx.is_audio(input)).unwrap_or(output);
+        let [Some(a), Some(b)] =
+            [operand(Operands::A).run(0, cx.len()), operand(Operands::B).run(0, cx.len())]
+        else {
+            return;
+        };
+        apply_to_block::<L>(operator, [a, b], output);
+    }
+}
+
+/// Whether the last bit of a ramp can change an operator's result by much. scsynth adds such a ramp up sample by sample,
+/// and starts the next from where that one got to.
+#[inline(always)]
+fn has_jumps(operator: Operator) -> bool {
+    matches!(
+        operator,
+        WholeDivide
+            | Modulo
+            | Round
+            | RoundUp
+            | Trunc
+            | ShiftLeft
+            | ShiftRight
+            | BitAnd
+            | BitOr
+            | BitXor
+            | Lcm
+            | Gcd
+            | Wrap2
+    )
+}
+
+#[inline(always)]
+fn each_lane<L: Lanes>(operator: Operator, a: F32<L>, b: F32<L>) -> F32<L> {
+    let (a, b) = (a.to_array(), b.to_array());
+    F32::from_fn(|lane| scalar_only(operator, a[lane], b[lane]))
 }
 
 #[inline(never)]
@@ -158,18 +230,24 @@ fn common_divisor(a: i64, b: i64) -> i64 {
     if a < 0 && b < 0 { (larger as i64).wrapping_neg() } else { larger as i64 }
 }
 
+/// scsynth's `rrand` at audio rate, for a draw from -1 to 1. It reaches as far below the range as the range is wide.
+#[inline(always)]
+fn beyond_range(a: f32, b: f32, draw: f32) -> f32 {
+    let (low, high) = if b > a { (a, b) } else { (b, a) };
+    low + draw * (high - low)
+}
+
 fn evaluate(cx: &Cx, a: f32, b: f32) -> f32 {
     let (low, high) = if b > a { (a, b) } else { (b, a) };
     match Operator::of(cx.special()) {
-        // scsynth's audio-rate form reaches as far below the range as the range is wide.
-        Random if cx.timing().block_len > 1 => low + cx.random().bipolar() * (high - low),
+        Random if cx.timing().block_len > 1 => beyond_range(a, b, cx.random().bipolar()),
         Random => low + cx.random().unipolar() * (high - low),
         ExponentialRandom => cx.random().exponential(low.into(), high.into()) as f32,
-        _ => Binary::apply::<Scalar>(cx.special(), [a.into(), b.into()]).lane(0),
+        operator => apply::<Scalar>(operator, [a.into(), b.into()]).lane(0),
     }
 }
 
-/// For operators that draw, or that jump where a ramp's last bit changes: each ramp goes on from where it got to.
+/// For operators that draw, or that have audio rate and no such operand. Each ramp goes on from where it got to.
 struct SampleBySample([Slewed; 2]);
 
 impl Plain for SampleBySample {
@@ -179,10 +257,15 @@ impl Plain for SampleBySample {
 
     fn run(&mut self, cx: &Cx) {
         let [mut a, mut b] = array_of(|input| self.0[input].signal(cx, input));
-        if Operator::of(cx.special()) == Modulo && b.still() == Some(0.0) {
-            return cx.produce(|at| a.step(at));
+        match Operator::of(cx.special()) {
+            Modulo if b.still() == Some(0.0) => return cx.produce(|at| a.step(at)),
+            Random if cx.len() > 1 => {
+                let random = cx.random().clone();
+                cx.produce(|at| beyond_range(a.step(at), b.step(at), random.bipolar()));
+                cx.random().restore(&random);
+            }
+            _ => cx.produce(|at| evaluate(cx, a.step(at), b.step(at))),
         }
-        cx.produce(|at| evaluate(cx, a.step(at), b.step(at)));
         for (slewed, signal) in self.0.iter_mut().zip([a, b]) {
             if let Signal::Ramp(ramp) = signal {
                 slewed.value = ramp.value;
@@ -191,6 +274,7 @@ impl Plain for SampleBySample {
     }
 }
 
+/// An operator of demand rate.
 struct Pulled;
 
 impl Demand for Pulled {

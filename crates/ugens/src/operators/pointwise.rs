@@ -35,6 +35,37 @@ pub(crate) fn has_no_ramps(shape: &Shape) -> bool {
     shape.inputs.iter().all(|&(rate, _)| rate != Rate::Control)
 }
 
+/// Sets `output` to the next steps of a ramp, with the very bits that adding them up one by one gives.
+#[inline(always)]
+pub(crate) fn fill_steps<L: Lanes>(ramp: &mut Ramp, output: Samples) {
+    match ramp.even_steps(output.len()).filter(|_| L::COUNT > 1) {
+        Some(Ramp { value: second, slope }) => {
+            let first = std::mem::replace(&mut ramp.value, second + slope * (output.len() - 1) as i32 as f32);
+            output.fill_vectors(
+                #[inline(always)]
+                |at| {
+                    let steps = F32::<L>::count() + (at as i32 - 1) as f32;
+                    steps.lt(0.0).select(first, steps * slope + second)
+                },
+            );
+        }
+        None => output.fill_vectors(
+            #[inline(always)]
+            |_| ramp.steps::<L>(),
+        ),
+    }
+}
+
+/// The vector of a signal from sample `at` on, for a kernel that [may round](Cx::may_round) its ramps.
+#[inline(always)]
+pub(crate) fn roughly<L: Lanes>(signal: Signal, at: usize) -> F32<L> {
+    match signal {
+        Signal::Wire(input) => input.load(at),
+        Signal::Ramp(ramp) => ramp.at(at),
+    }
+}
+
+/// A formula below audio rate.
 struct Once<F, const N: usize>(PhantomData<F>);
 
 impl<F: Formula<N>, const N: usize> Plain for Once<F, N> {
@@ -51,6 +82,7 @@ impl<F: Formula<N>, const N: usize> Plain for Once<F, N> {
     }
 }
 
+/// A formula that takes each control as it is for the whole block.
 struct Stepped<F, const N: usize>(PhantomData<F>);
 
 impl<F: Formula<N>, const N: usize> Vector for Stepped<F, N> {
@@ -71,6 +103,7 @@ impl<F: Formula<N>, const N: usize> Vector for Stepped<F, N> {
     }
 }
 
+/// A formula whose controls are ramped through each block in which they move.
 struct Ramped<F, const N: usize>([Slewed; N], PhantomData<F>);
 
 impl<F: Formula<N>, const N: usize> Vector for Ramped<F, N> {
@@ -82,9 +115,44 @@ impl<F: Formula<N>, const N: usize> Vector for Ramped<F, N> {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
+        if (0..N).all(|input| cx.is_audio(input) || self.0[input].value == cx.value(input)) {
+            Stepped::<F, N>(PhantomData).run::<L>(cx);
+        } else {
+            self.run_moving::<L>(*cx);
+        }
+    }
+}
+
+impl<F: Formula<N>, const N: usize> Ramped<F, N> {
+    #[inline(never)]
+    fn run_moving<L: Lanes>(&mut self, cx: Cx) {
+        L::enter(
+            #[inline(always)]
+            || self.run_ramps::<L>(&cx),
+        );
+    }
+
+    #[inline(always)]
+    fn run_ramps<L: Lanes>(&mut self, cx: &Cx) {
+        let signals: [Signal; N] = array_of(
+            #[inline(always)]
+            |input| self.0[input].signal(cx, input),
+        );
+        if cx.may_round::<L>() {
+            return cx.produce_vectors(
+                #[inline(always)]
+                |at| {
+                    let inputs = array_of(
+                        #[inline(always)]
+                        |input| roughly::<L>(signals[input], at),
+                    );
+                    F::apply(cx.special(), inputs)
+                },
+            );
+        }
         let mut feeds: [Feed<L>; N] = array_of(
             #[inline(always)]
-            |input| self.0[input].signal(cx, input).feed(),
+            |input| signals[input].feed(),
         );
         let special = cx.special();
         cx.produce_vectors(

@@ -7,8 +7,8 @@ use linac_dsp::Leak;
 use linac_unit::prelude::*;
 use linac_unit::{USUAL_BLOCK, Units};
 
-use super::sketch::{Sketches, Tuning, Turns};
-use super::train::{Block, Harmonics, Train};
+use super::blit::{Blit, BlitBlock, Harmonics};
+use super::fast_blit::{FastBlits, LaneAngles, Tuning};
 
 inputs! {
     Blip {
@@ -25,7 +25,7 @@ inputs! {
         /// The frequency in Hz.
         exact FREQ "freq" = 440.0,
         /// The share of the cycle that is high.
-        WIDTH "width" = 0.5,
+        exact WIDTH "width" = 0.5,
     }
 }
 
@@ -41,12 +41,14 @@ ugens! {
 /// What the integrator keeps of its last sample.
 const LEAK: f32 = 0.999;
 
+/// `Blip`.
 #[repr(C)]
 struct Buzz {
-    train: Train,
+    blit: Blit,
+    /// The input `numharm` of the last block.
     most: i32,
     tuning: Tuning,
-    turns: Turns,
+    angles: LaneAngles,
 }
 
 impl Vector for Buzz {
@@ -55,61 +57,65 @@ impl Vector for Buzz {
     fn start(cx: &Cx) -> Started<Self> {
         let (freq, most) = (cx.value(Blip::FREQ), to_int(cx.value(Blip::NUMHARM)));
         Ok(Self {
-            train: Train::new(cx, freq, most.min(Harmonics::below_nyquist(cx, freq)).max(1)),
+            blit: Blit::new(cx, freq, most.min(Harmonics::below_nyquist(cx, freq)).max(1)),
             most,
             tuning: [0; 2],
-            turns: Turns::default(),
+            angles: LaneAngles::default(),
         })
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        self.block(cx).fill::<L>(cx.output(0));
+        if cx.may_round::<L>() {
+            self.block(cx).fill::<L>(cx.output(0));
+        } else {
+            self.block(cx).fill_exactly::<L>(None, cx.output(0), |_| {});
+        }
     }
 
     #[inline(always)]
     fn run_each<L: Lanes>(mut units: Units<Self>) {
-        if L::COUNT == 1 || units.first().len() != USUAL_BLOCK {
+        if !units.first().may_round::<L>() || units.first().len() != USUAL_BLOCK {
             return units.each(
                 #[inline(always)]
                 |unit, cx| unit.run::<L>(cx),
             );
         }
         units.first().took(FastPath::AngleSums);
-        let mut sketches = Sketches::new();
+        let mut blits = FastBlits::new();
         units.each(
             #[inline(always)]
-            |unit, cx| sketches.begin::<L>(unit.block(cx), cx.output(0)),
+            |unit, cx| blits.begin::<L>(unit.block(cx), cx.output(0)),
         );
         units.each(
             #[inline(always)]
-            |unit, _| sketches.draw::<L>(&mut unit.turns, &mut unit.tuning),
+            |unit, _| blits.fill_far_from_peaks::<L>(&mut unit.angles, &mut unit.tuning),
         );
-        sketches.finish::<L>();
+        blits.fill_near_peaks::<L>();
     }
 }
 
 impl Buzz {
     #[inline(always)]
-    fn block(&mut self, cx: &Cx) -> Block {
+    fn block(&mut self, cx: &Cx) -> BlitBlock {
         let (freq, most) = (cx.value(Blip::FREQ), to_int(cx.value(Blip::NUMHARM)));
-        if std::mem::replace(&mut self.most, most) == most && freq == self.train.freq {
-            self.train.block(cx, self.train.step)
+        if std::mem::replace(&mut self.most, most) == most && freq == self.blit.freq {
+            self.blit.block(cx, self.blit.step)
         } else {
             let room = Harmonics::below_nyquist(cx, freq);
-            self.train.retune(cx, freq, if most > room { room } else { most.max(1) }, most > room)
+            self.blit.retune(cx, freq, if most > room { room } else { most.max(1) }, most > room)
         }
     }
 }
 
-/// A train through a leaky integrator. For a pulse, a later copy of the train is taken away first.
+/// `Saw` and `Pulse`: an impulse train through a leaky integrator. For a pulse, a later copy of the train is taken away first.
 #[repr(C)]
 struct Integrated<const PULSE: bool> {
-    train: Train,
+    blit: Blit,
     level: f32,
     offset: i32,
     tuning: Tuning,
-    turns: Turns,
+    angles: LaneAngles,
 }
 
 impl<const PULSE: bool> Vector for Integrated<PULSE> {
@@ -118,19 +124,22 @@ impl<const PULSE: bool> Vector for Integrated<PULSE> {
 
     fn start(cx: &Cx) -> Started<Self> {
         let freq = cx.value(Saw::FREQ);
-        let train = Train::new(cx, freq, Harmonics::below_nyquist(cx, freq));
+        let blit = Blit::new(cx, freq, Harmonics::below_nyquist(cx, freq));
         Ok(Self {
-            train,
+            blit,
             level: if PULSE { 0.0 } else { -0.46 },
             offset: 0,
             tuning: [0; 2],
-            turns: Turns::default(),
+            angles: LaneAngles::default(),
         })
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         let ([block, later], output) = (self.blocks(cx), cx.output(0));
+        if !cx.may_round::<L>() {
+            return self.level = integrate_exactly::<L, PULSE>([block, later], output, self.level);
+        }
         let (mut level, leak) = (F32::<L>::splat(self.level), Leak::new(LEAK));
         output.fill_vectors(
             #[inline(always)]
@@ -144,10 +153,10 @@ impl<const PULSE: bool> Vector for Integrated<PULSE> {
         self.level = level.lane(0);
     }
 
-    /// In one pass, all this would make a chain too long for the processor to overlap with the next.
+    /// Goes through all the voices once for each pass of [`FastBlits`], and once more to integrate.
     #[inline(always)]
     fn run_each<L: Lanes>(mut units: Units<Self>) {
-        if L::COUNT == 1 || units.first().len() != USUAL_BLOCK {
+        if !units.first().may_round::<L>() || units.first().len() != USUAL_BLOCK {
             return units.each(
                 #[inline(always)]
                 |unit, cx| unit.run::<L>(cx),
@@ -155,15 +164,15 @@ impl<const PULSE: bool> Vector for Integrated<PULSE> {
         }
         units.first().took(FastPath::AngleSums);
         let mut room = Copies([MaybeUninit::uninit(); MAX_LANES]);
-        let (copies, mut sketches) = (room.clear(if PULSE { units.count() } else { 0 }), Sketches::new());
+        let (copies, mut blits) = (room.clear(if PULSE { units.count() } else { 0 }), FastBlits::new());
         let mut rest = copies.iter();
         units.each(
             #[inline(always)]
             |unit, cx| {
                 let [block, later] = unit.blocks(cx);
-                sketches.begin::<L>(block, cx.output(0));
+                blits.begin::<L>(block, cx.output(0));
                 if PULSE && let Some(copy) = rest.next() {
-                    sketches.begin::<L>(later, copy[..].into());
+                    blits.begin::<L>(later, copy[..].into());
                 }
             },
         );
@@ -171,11 +180,11 @@ impl<const PULSE: bool> Vector for Integrated<PULSE> {
             #[inline(always)]
             |unit, _| {
                 for _ in 0..1 + usize::from(PULSE) {
-                    sketches.draw::<L>(&mut unit.turns, &mut unit.tuning);
+                    blits.fill_far_from_peaks::<L>(&mut unit.angles, &mut unit.tuning);
                 }
             },
         );
-        sketches.finish::<L>();
+        blits.fill_near_peaks::<L>();
         let mut rest = copies.iter();
         units.each(
             #[inline(always)]
@@ -191,6 +200,33 @@ impl<const PULSE: bool> Vector for Integrated<PULSE> {
             },
         );
     }
+}
+
+/// Sets `output` to a block of an [`Integrated`] that was at `level`, rounded as in scsynth. Returns the last sample.
+#[inline(never)]
+fn integrate_exactly<L: Lanes, const PULSE: bool>(
+    [block, later]: [BlitBlock; 2],
+    output: Samples,
+    level: f32,
+) -> f32 {
+    L::enter(
+        #[inline(always)]
+        || {
+            let mut level = level;
+            block.fill_exactly::<L>(
+                PULSE.then_some(later),
+                output,
+                #[inline(always)]
+                |impulses| {
+                    for sample in impulses.cells() {
+                        level = sample.get() + LEAK * level;
+                        sample.set(level);
+                    }
+                },
+            );
+            level
+        },
+    )
 }
 
 /// Room for the later copy of the train of each pulse in a batch.
@@ -213,13 +249,13 @@ impl Copies {
 impl<const PULSE: bool> Integrated<PULSE> {
     /// This block of the train, and of its later copy.
     #[inline(always)]
-    fn blocks(&mut self, cx: &Cx) -> [Block; 2] {
+    fn blocks(&mut self, cx: &Cx) -> [BlitBlock; 2] {
         let freq = cx.value(Saw::FREQ);
-        let block = if freq == self.train.freq {
-            self.train.block(cx, self.train.step)
+        let block = if freq == self.blit.freq {
+            self.blit.block(cx, self.blit.step)
         } else {
             let count = Harmonics::below_nyquist(cx, freq);
-            self.train.retune(cx, freq, count, count != self.train.harmonics.count)
+            self.blit.retune(cx, freq, count, count != self.blit.harmonics.count)
         };
         let mut later = block;
         if PULSE {

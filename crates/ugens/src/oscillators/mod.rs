@@ -1,13 +1,15 @@
 //! Oscillators.
 
 mod band_limited;
+mod blit;
+mod fast_blit;
 mod impulse;
 mod modulators;
 mod naive;
 pub(crate) mod phase;
 mod sine;
-mod sketch;
-mod train;
+mod sync;
+mod waves;
 
 pub const FILES: crate::Files =
-    &[band_limited::UGENS, impulse::UGENS, modulators::UGENS, naive::UGENS, sine::UGENS];
+    &[band_limited::UGENS, impulse::UGENS, modulators::UGENS, naive::UGENS, sine::UGENS, sync::UGENS];

@@ -6,7 +6,7 @@ use linac_unit::prelude::*;
 inputs! {
     Gauss {
         /// The seconds of a cycle.
-        DURATION "duration" = 1.0,
+        exact DURATION "duration" = 1.0,
         /// The bell's width, as a share of half a cycle.
         WIDTH "width" = 0.1,
         /// Where the bell's middle lies.
@@ -42,9 +42,10 @@ ugens! {
     /// A bell curve, once or again and again.
     "LFGauss"(Gauss) [ar, kr] -> 1 => |_| Form::vector::<Bell>().done_action(Gauss::DONE_ACTION);
     /// Adds a singer's vibrato to a frequency.
-    "Vibrato"(Vibrato) [ar, kr] -> 1 => |_| Form::plain::<Wobble>().draws();
+    "Vibrato"(Vibrato) [ar, kr] -> 1 => |_| Form::vector::<Wobble>().draws();
 }
 
+/// `LFGauss`, with its phase from -1 to 1.
 struct Bell(f64);
 
 impl Vector for Bell {
@@ -60,12 +61,15 @@ impl Vector for Bell {
         let step = f64::from((2.0 / (f64::from(seconds) * cx.timing().sample_rate)) as f32);
         let first = self.0 - f64::from(middle);
         let after = first + step * cx.len() as i32 as f64;
-        if L::COUNT == 1
+        let has_ended = first > 1.0 && step >= 0.0 && cx.value(Gauss::LOOP) == 0.0;
+        if !cx.may_round::<L>()
             || cx.is_audio(Gauss::DURATION)
-            || cx.needs_exactness()
-            || !(first <= 1.0 && after <= 1.0)
+            || !(has_ended || first <= 1.0 && after <= 1.0)
         {
             return self.run_singly(cx);
+        }
+        if has_ended {
+            cx.done_action(cx.value(Gauss::DONE_ACTION));
         }
         let factor = -1.0 / (2.0 * width * width);
         cx.produce_vectors(
@@ -108,7 +112,8 @@ impl Bell {
     }
 }
 
-#[derive(Default)]
+/// `Vibrato`. Each half of its cycle is a parabola.
+#[derive(Clone, Copy, Default)]
 struct Wobble {
     trigger: Edge,
     /// From -1 to 3.
@@ -116,9 +121,12 @@ struct Wobble {
     step: f32,
     /// The swing upwards and downwards in this cycle.
     depths: [f32; 2],
+    /// The samples until it begins, and then until it has its full depth.
     delay: i32,
     onset: i32,
+    /// What each sample of the onset adds to `level`.
     growth: f64,
+    /// The share of the depth that it has reached.
     level: f64,
 }
 
@@ -143,17 +151,50 @@ impl Wobble {
     }
 }
 
-impl Plain for Wobble {
+impl Vector for Wobble {
+    const FIRST: First = First::Written;
+
     fn start(cx: &Cx) -> Started<Self> {
         let mut wobble = Self::default();
         wobble.begin(cx);
+        let before = wobble;
+        wobble.run::<Scalar>(cx);
+        if cx.compat() >= Compat::V3_14 {
+            // It takes back its first step through the cycle, but not that through the delay or the onset.
+            let Self { trigger, phase, step, depths, .. } = before;
+            wobble = Self { trigger, phase, step, depths, ..wobble };
+        }
         Ok(wobble)
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
         if self.trigger.rises(cx.value(Vibrato::TRIG)) {
-            self.begin(cx);
+            self.begin(&cx.aside());
         }
+        let (first, step, len) = (self.phase, f64::from(self.step), cx.len() as i32 as f64);
+        if L::COUNT == 1 || self.delay > 0 || self.onset > 0 || !(step >= 0.0 && first + step * len < 3.0) {
+            return self.run_singly(&cx.aside());
+        }
+        let (freqs, [up, down]) = (cx.input(Vibrato::FREQ), self.depths);
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| {
+                // Doubles add singles without rounding, so these are the phases that stepping gives.
+                let phase = (F64::<L>::count() + at as i32 as f64) * step + first;
+                let is_lower = phase.ge(1.0);
+                let x = is_lower.select(phase - 2.0, phase).narrow();
+                let depth = is_lower.select(f64::from(-down), f64::from(up)).narrow();
+                freqs.load::<L>(at) * (1.0 + depth * (1.0 - x * x))
+            },
+        );
+        self.phase = first + step * len;
+    }
+}
+
+impl Wobble {
+    #[inline(never)]
+    fn run_singly(&mut self, cx: &Cx) {
         cx.map([Vibrato::FREQ], |[freq]| {
             if self.delay > 0 {
                 self.delay -= 1;

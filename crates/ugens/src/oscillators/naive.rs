@@ -1,8 +1,14 @@
-//! Waves that are plain functions of their phase. They alias.
+//! Oscillators that are a plain function of their phase, and so alias.
+//!
+//! The phase is a double, to which each sample adds a single. That sum does not round, so the phases of a block can be
+//! computed in any order. The fast path is a fixed-point phase, which wraps by itself and is twice as narrow.
 
+use std::hint::cold_path;
 use std::marker::PhantomData;
 
 use linac_unit::prelude::*;
+
+use super::waves::{Cubics, Leaning, Parabolas, Rectangle, Sawtooth, Triangle, Wave};
 
 inputs! {
     Naive {
@@ -17,13 +23,7 @@ inputs! {
         /// The first phase, from 0 to 1.
         IPHASE "iphase" = 0.0,
         /// The share of the cycle that is high, or rising.
-        WIDTH "width" = 0.5,
-    }
-    Synced {
-        /// The frequency in Hz at which the sawtooth starts again.
-        exact SYNC_FREQ "syncFreq" = 440.0,
-        /// The sawtooth's own frequency in Hz.
-        exact SAW_FREQ "sawFreq" = 440.0,
+        exact WIDTH "width" = 0.5,
     }
 }
 
@@ -40,255 +40,251 @@ ugens! {
     "LFPulse"(Shaped) [ar, kr] -> 1 => form::<Rectangle>;
     /// A triangle wave that can lean to either side.
     "VarSaw"(Shaped) [ar, kr] -> 1 => form::<Leaning>;
-    /// A sawtooth wave that another restarts.
-    "SyncSaw"(Synced) [ar, kr] -> 1 => |_| Form::plain::<HardSync>();
 }
 
 fn form<W: Wave>(_: &Shape) -> Form {
     Form::vector::<Oscillator<W>>()
 }
 
-trait Wave: 'static {
-    const PERIOD: f64;
-    /// The phase at which it wraps around.
-    const TOP: f64;
-    /// Whether the phase wraps just before it is used, and not just after it has moved.
-    const WRAPS_LATE: bool = true;
-    /// Whether it also wraps as it runs backwards.
-    const REVERSIBLE: bool = false;
-    const FIRST: First = First::Advance;
-    const FIRST_PHASE: f64 = 0.0;
-
-    /// The width that a cycle takes from the input, as it begins.
-    #[inline(always)]
-    fn width(_input: f32) -> f32 {
-        0.0
+/// A step that is a period or longer, in either direction, as the step forwards that aliases it. A phase wraps by one
+/// period at a time, so it could not keep up with a longer step.
+#[inline(always)]
+pub fn aliased(step: f32, period: f64) -> f64 {
+    if step.abs() >= period as f32 {
+        cold_path();
+        return f64::from(step).rem_euclid(period);
     }
-
-    /// Whether it has no jumps, so that [`smooth`](Self::smooth) can stand in for it.
-    const IS_SMOOTH: bool = false;
-
-    /// What [`smooth`](Self::smooth) needs of a width.
-    #[inline(always)]
-    fn slopes(_width: f32) -> [f32; 2] {
-        [0.0; 2]
-    }
-
-    /// The wave in single precision, where `place` runs from -1 to 1 in a cycle.
-    #[inline(always)]
-    fn smooth<L: Lanes>(place: F32<L>, _slopes: [f32; 2]) -> F32<L> {
-        place
-    }
-
-    /// `begins` is not zero for the first sample after a wrap.
-    fn at<L: Lanes>(phase: F64<L>, width: f32, begins: F64<L>) -> F32<L>;
-}
-
-struct Sawtooth;
-
-impl Wave for Sawtooth {
-    const PERIOD: f64 = 2.0;
-    const TOP: f64 = 1.0;
-    const WRAPS_LATE: bool = false;
-    const REVERSIBLE: bool = true;
-
-    #[inline(always)]
-    fn at<L: Lanes>(phase: F64<L>, _: f32, _: F64<L>) -> F32<L> {
-        phase.narrow()
-    }
-}
-
-struct Triangle;
-
-impl Wave for Triangle {
-    const PERIOD: f64 = 4.0;
-    const TOP: f64 = 3.0;
-    const WRAPS_LATE: bool = false;
-    const IS_SMOOTH: bool = true;
-
-    #[inline(always)]
-    fn smooth<L: Lanes>(place: F32<L>, _: [f32; 2]) -> F32<L> {
-        place.abs().mul_add(-2.0, 1.0)
-    }
-
-    #[inline(always)]
-    fn at<L: Lanes>(phase: F64<L>, _: f32, _: F64<L>) -> F32<L> {
-        phase.min(2.0 - phase).narrow()
-    }
-}
-
-struct Parabolas;
-
-impl Wave for Parabolas {
-    const PERIOD: f64 = 4.0;
-    const TOP: f64 = 3.0;
-    const IS_SMOOTH: bool = true;
-
-    #[inline(always)]
-    fn smooth<L: Lanes>(place: F32<L>, _: [f32; 2]) -> F32<L> {
-        (place.abs() - 1.0) * place * 4.0
-    }
-
-    #[inline(always)]
-    fn at<L: Lanes>(phase: F64<L>, _: f32, begins: F64<L>) -> F32<L> {
-        let upper = phase.lt(1.0) | begins.gt(0.0);
-        let x = upper.select(phase, phase - 2.0).narrow();
-        (1.0 - x * x) * upper.select(1.0, -1.0).narrow()
-    }
-}
-
-struct Cubics;
-
-impl Wave for Cubics {
-    const PERIOD: f64 = 2.0;
-    const TOP: f64 = 2.0;
-    const FIRST_PHASE: f64 = 0.5;
-    const IS_SMOOTH: bool = true;
-
-    #[inline(always)]
-    fn smooth<L: Lanes>(place: F32<L>, _: [f32; 2]) -> F32<L> {
-        let x = 1.0 - place.abs();
-        (x * x).mul_add(x.mul_add(-4.0, 6.0), -1.0)
-    }
-
-    #[inline(always)]
-    fn at<L: Lanes>(phase: F64<L>, _: f32, begins: F64<L>) -> F32<L> {
-        let x = (phase.lt(1.0) | begins.gt(0.0)).select(phase, 2.0 - phase).narrow();
-        x * x * (6.0 - x * 4.0) - 1.0
-    }
-}
-
-struct Rectangle;
-
-impl Wave for Rectangle {
-    const PERIOD: f64 = 1.0;
-    const TOP: f64 = 1.0;
-
-    #[inline(always)]
-    fn width(input: f32) -> f32 {
-        input
-    }
-
-    #[inline(always)]
-    fn at<L: Lanes>(phase: F64<L>, width: f32, begins: F64<L>) -> F32<L> {
-        // Each cycle has at least one sample of the rarer level.
-        begins.gt(0.0).select(f64::from(width <= 0.5), phase.lt(f64::from(width)).select(1.0, 0.0)).narrow()
-    }
-}
-
-struct Leaning;
-
-impl Wave for Leaning {
-    const PERIOD: f64 = 1.0;
-    const TOP: f64 = 1.0;
-    const FIRST: First = First::Written;
-    const IS_SMOOTH: bool = true;
-
-    #[inline(always)]
-    fn slopes(width: f32) -> [f32; 2] {
-        [1.0 / width, -1.0 / (1.0 - width)]
-    }
-
-    #[inline(always)]
-    fn smooth<L: Lanes>(place: F32<L>, [rise, fall]: [f32; 2]) -> F32<L> {
-        place.mul_add(rise, rise - 1.0).min(place.mul_add(fall, -1.0 - fall))
-    }
-
-    #[inline(always)]
-    fn width(input: f32) -> f32 {
-        math::clip(input, 0.001, 0.999)
-    }
-
-    #[inline(always)]
-    fn at<L: Lanes>(phase: F64<L>, width: f32, _: F64<L>) -> F32<L> {
-        let (rise, fall) = (f64::from(2.0 / width), f64::from(2.0 / (1.0 - width)));
-        phase.lt(f64::from(width)).select(phase * rise, (1.0 - phase) * fall).narrow() - 1.0
-    }
+    step.into()
 }
 
 struct Oscillator<W> {
     phase: f64,
     per_hertz: f32,
+    /// The width of the present cycle, and its [`Wave::constants`].
     width: f32,
-    slopes: [f32; 2],
-    /// The bits of the inputs that the next two follow from, if all that they call for has been done.
-    inputs: Option<[u32; 2]>,
-    step: f64,
-    /// The step, where a cycle fills all bits.
-    stride: i32,
+    constants: [f32; 2],
+    /// The step that scalar code last took.
+    last_step: f64,
     wave: PhantomData<W>,
 }
 
 impl<W: Wave> Oscillator<W> {
-    #[inline(never)]
-    fn run_irregularly(&mut self, cx: Cx) {
-        self.run_singly(&cx);
-        self.slopes = W::slopes(self.width);
-    }
+    const BOTTOM: f64 = W::TOP - W::PERIOD;
+    /// The counts of the fixed-point phase for 1 of phase. A cycle runs from `i32::MIN` to `i32::MAX`.
+    const COUNTS: f64 = (1_u64 << 32) as f64 / W::PERIOD;
+    /// Vectors are used for steps below this.
+    const LONGEST_STEP: f64 = W::PERIOD / 4.0;
 
-    /// Follows the inputs, and returns whether the phase moves evenly through a block of one width.
-    #[inline(always)]
-    fn follow_inputs(&mut self, cx: &Cx) -> bool {
-        let [freq, width] = cx.values([Naive::FREQ, Shaped::WIDTH]);
-        let inputs = Some([freq.to_bits(), width.to_bits()]);
-        if inputs == self.inputs {
-            return true;
-        }
-        self.step = f64::from(freq * self.per_hertz);
-        self.stride = to_int(self.step * (2_f64.powi(32) / W::PERIOD) + 0.5);
-        let top = if W::WRAPS_LATE { W::TOP + W::PERIOD / 4.0 } else { W::TOP };
-        let is_even =
-            (0.0..W::PERIOD / 4.0).contains(&self.step) && (W::TOP - W::PERIOD..top).contains(&self.phase);
-        self.inputs = inputs.filter(|_| is_even && self.width == W::width(width));
-        self.inputs.is_some() || is_even && self.phase + self.step * ((cx.len() - 1) as i32 as f64) < W::TOP
-    }
-
+    /// The definition, which the other ways agree with.
     #[inline(always)]
     fn run_singly(&mut self, cx: &Cx) {
-        let (next_width, audio) =
-            (W::width(cx.value(Shaped::WIDTH)), cx.is_audio(Naive::FREQ) && !cx.is_starting());
+        let next_width = W::width(cx.value(Shaped::WIDTH));
+        let audio = cx.is_audio(Naive::FREQ) && !cx.is_starting();
+        let Self { mut phase, mut width, mut last_step, per_hertz, .. } = *self;
         cx.map(
             [Naive::FREQ],
             #[inline(always)]
             |[freq]| {
-                let begins = W::WRAPS_LATE && self.phase >= W::TOP;
-                if begins {
-                    (self.phase, self.width) = (self.phase - W::PERIOD, next_width);
+                let step = if W::CAN_OVERSHOOT {
+                    aliased(freq * per_hertz, W::PERIOD)
+                } else {
+                    (freq * per_hertz).into()
+                };
+                let wraps = W::WRAPS_LATE && phase >= W::TOP;
+                // A wrap is marked as rare, so that it stays a branch and the next phase need not wait for the test.
+                if wraps {
+                    cold_path();
+                    (phase, width) = (phase - W::PERIOD, next_width);
                 }
-                let (sample, step) = (
-                    W::at::<Scalar>(self.phase.into(), self.width, f64::from(begins).into()),
-                    freq * self.per_hertz,
-                );
-                self.phase += f64::from(step);
-                if !W::WRAPS_LATE && self.phase >= W::TOP && (!W::REVERSIBLE || audio || step >= 0.0) {
-                    self.phase -= W::PERIOD;
-                } else if W::REVERSIBLE && self.phase <= W::TOP - W::PERIOD && (audio || step < 0.0) {
-                    self.phase += W::PERIOD;
+                let begins = wraps && last_step <= W::LONGEST_FIRST_STEP;
+                let sample = W::at::<Scalar>(phase.into(), width, f64::from(begins).into());
+                (phase, last_step) = (phase + step, step);
+                let either_way = W::WRAPS_EITHER_WAY && audio;
+                if !W::WRAPS_LATE && phase >= W::TOP && (step >= 0.0 || either_way || !W::WRAPS_EITHER_WAY) {
+                    cold_path();
+                    phase -= W::PERIOD;
+                } else if W::WRAPS_EITHER_WAY && phase <= Self::BOTTOM && (step < 0.0 || either_way) {
+                    cold_path();
+                    phase += W::PERIOD;
                 }
                 sample.last()
+            },
+        );
+        (self.phase, self.width, self.last_step) = (phase, width, last_step);
+    }
+
+    /// For the blocks of a unit with vectors that those cannot compute.
+    #[inline(never)]
+    fn run_irregularly(&mut self, cx: Cx) {
+        self.run_singly(&cx);
+        self.constants = W::constants(self.width);
+    }
+
+    /// The fixed-point phase at the start of the block.
+    #[inline(always)]
+    fn first_count(&self) -> i32 {
+        (to_int((self.phase - Self::BOTTOM) * (Self::COUNTS / 4.0)) << 2) ^ i32::MIN
+    }
+
+    /// Ends a block in which the phase has come to `after`, by a last step of `step`.
+    #[inline(always)]
+    fn arrive(&mut self, after: f64, step: f64) {
+        let cycles = match step < 0.0 {
+            true => ((after - W::TOP) * (1.0 / W::PERIOD)).ceil(),
+            false if W::WRAPS_LATE => ((after - step - Self::BOTTOM) * (1.0 / W::PERIOD)).floor(),
+            false => ((after - Self::BOTTOM) * (1.0 / W::PERIOD)).floor(),
+        };
+        self.phase = after - cycles * W::PERIOD;
+    }
+
+    /// Fills the block from the fixed-point phase, where the frequency holds still. Returns false, and changes no state,
+    /// if the rounding of that phase might have put a sample on the wrong side of a jump.
+    #[inline(always)]
+    fn run_counted<L: Lanes>(&mut self, cx: &Cx, step: f64) -> bool {
+        // A new width counts from the next cycle on.
+        let (mut width, mut constants, mut next_cycle) = (self.width, self.constants, 0);
+        if W::HAS_WIDTH && W::width(cx.value(Shaped::WIDTH)) != width {
+            let until_wrap = ((W::TOP - self.phase) / step).ceil();
+            if self.phase >= W::TOP || until_wrap < cx.len() as i32 as f64 {
+                width = W::width(cx.value(Shaped::WIDTH));
+                (constants, next_cycle) = (W::constants(width), to_int(until_wrap).max(0));
+            }
+        }
+        let stride = to_int(step * Self::COUNTS + 0.5);
+        let mut counts = I32::<L>::count() * stride + self.first_count();
+        let (mut nearest, margin) = (I32::<L>::splat(i32::MAX), margin(cx));
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| {
+                let is_old = I32::<L>::count().lt(next_cycle - at as i32);
+                let constants = array_of(
+                    #[inline(always)]
+                    |which| is_old.select(self.constants[which], constants[which]),
+                );
+                let present = counts;
+                counts += stride.wrapping_mul(L::COUNT as i32);
+                nearest = nearest.min(W::past_a_jump(present + margin, constants));
+                W::counted(present, stride, constants)
+            },
+        );
+        if is_doubtful(nearest, margin) {
+            return false;
+        }
+        // Only the state knows whether the first sample begins a cycle.
+        if W::MARKS_ITS_CYCLES && self.phase < Self::BOTTOM + step + 1e-6 {
+            cx.output(0).set(0, W::at::<Scalar>(self.phase.into(), self.width, 0.0.into()).last());
+        } else if W::MARKS_ITS_CYCLES && self.phase >= W::TOP {
+            cx.output(0).set(0, W::at::<Scalar>(0.0.into(), width, 1.0.into()).last());
+        }
+        (self.width, self.constants) = (width, constants);
+        cx.took(FastPath::FixedPointPhase);
+        true
+    }
+
+    /// As [`run_counted`](Self::run_counted) for a frequency of audio rate, but this also moves the phase on.
+    #[inline(always)]
+    fn run_modulated<L: Lanes>(&mut self, cx: &Cx) -> bool {
+        let (freqs, margin) = (cx.input(Naive::FREQ), margin(cx));
+        let constants = [self.constants[0].into(), self.constants[1].into()];
+        let (mut first, mut nearest) = (I32::<L>::splat(self.first_count()), I32::<L>::splat(i32::MAX));
+        let (mut moved, mut longest) = (F64::<L>::splat(0.0), I32::<L>::splat(0));
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| {
+                let steps = freqs.load::<L>(at) * self.per_hertz;
+                // As bits, NaN is longer than any step, and so is a negative one unless its sign is dropped.
+                let size = if W::WRAPS_EITHER_WAY { steps.abs() } else { steps };
+                (moved, longest) = (moved + steps.widen(), longest.max(size.to_bits().shr_unsigned(1)));
+                let strides = (steps * Self::COUNTS as f32).to_int();
+                let sums = strides.running_sums();
+                let present = first + sums - strides;
+                first += sums.last();
+                nearest = nearest.min(W::past_a_jump(present + margin, constants));
+                W::counted(present, 0, constants)
+            },
+        );
+        if is_doubtful(nearest, margin) || longest.ge((Self::LONGEST_STEP as f32).to_bits() as i32 >> 1).any()
+        {
+            return false;
+        }
+        let moved = moved.to_array();
+        let quarters: [f64; 4] =
+            array_of(|at| (moved[at] + moved[at + 4]) + (moved[at + 8] + moved[at + 12]));
+        let last_step = freqs.at(cx.len() - 1) * self.per_hertz;
+        self.arrive(self.phase + quarters.iter().sum::<f64>(), last_step.into());
+        cx.took(FastPath::FixedPointPhase);
+        true
+    }
+
+    /// Fills the block from phases in doubles, where the frequency and the width hold still.
+    #[inline(always)]
+    fn run_exactly<L: Lanes>(&self, cx: &Cx, step: f64, wraps: bool) {
+        let mut phases = F64::<L>::count() * step + self.phase;
+        if !wraps {
+            return cx.produce_vectors(
+                #[inline(always)]
+                |_| {
+                    let present = phases;
+                    phases += step * L::COUNT as f64;
+                    W::at(present, self.width, 0.0.into())
+                },
+            );
+        }
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| {
+                let present = phases;
+                phases += step * L::COUNT as f64;
+                let cycles = ((present - Self::BOTTOM) * (1.0 / W::PERIOD)).floor();
+                let before = ((present - step - Self::BOTTOM) * (1.0 / W::PERIOD)).floor();
+                let before = F64::<L>::count().gt(-(at as i32) as f64).select(before, 0.0);
+                W::at(present - cycles * W::PERIOD, self.width, cycles - before)
+            },
+        );
+    }
+
+    #[inline(never)]
+    fn run_in_doubles<L: Lanes>(&mut self, cx: Cx, step: f64) {
+        let last = self.phase + step * (cx.len() - 1) as i32 as f64;
+        let wraps = self.phase >= W::TOP || !(Self::BOTTOM < last && last < W::TOP);
+        if wraps && (step < 0.0 || W::width(cx.value(Shaped::WIDTH)) != self.width) {
+            return self.run_irregularly(cx);
+        }
+        L::enter(
+            #[inline(always)]
+            || {
+                self.run_exactly::<L>(&cx, step, wraps);
+                self.arrive(last + step, step);
             },
         );
     }
 }
 
+/// By how many counts the fixed-point phase can be wrong within a block.
+#[inline(always)]
+fn margin(cx: &Cx) -> i32 {
+    2 * cx.len() as i32 + 8
+}
+
+/// Whether a phase came within `margin` of a jump, where `nearest` is the least of [`Wave::past_a_jump`].
+#[inline(always)]
+fn is_doubtful<L: Lanes>(nearest: I32<L>, margin: i32) -> bool {
+    nearest.lt(i32::MIN + 2 * margin).any()
+}
+
 impl<W: Wave> Vector for Oscillator<W> {
     const USUAL: &'static [u16] = &[0];
     const FIRST: First = W::FIRST;
+    const FIRST_IN_3_14: First = First::Peek;
 
     fn start(cx: &Cx) -> Started<Self> {
-        let (phase, per_hertz) = (
-            f64::from(cx.value(Naive::IPHASE)) + W::FIRST_PHASE,
-            (W::PERIOD * cx.timing().sample_duration) as f32,
-        );
         let width = W::width(cx.value(Shaped::WIDTH));
         Ok(Self {
-            phase,
-            per_hertz,
+            phase: W::first_phase(cx.value(Naive::IPHASE).into(), cx.compat()),
+            per_hertz: (W::PERIOD * cx.timing().sample_duration) as f32,
             width,
-            slopes: W::slopes(width),
-            inputs: None,
-            step: 0.0,
-            stride: 0,
+            constants: W::constants(width),
+            last_step: 0.0,
             wave: PhantomData,
         })
     }
@@ -298,67 +294,22 @@ impl<W: Wave> Vector for Oscillator<W> {
         if L::COUNT == 1 {
             return self.run_singly(cx);
         }
-        if cx.is_audio(Naive::FREQ) || !self.follow_inputs(cx) {
+        let step = f64::from(cx.value(Naive::FREQ) * self.per_hertz);
+        let top = if W::WRAPS_LATE { W::TOP + Self::LONGEST_STEP } else { W::TOP };
+        let least_step = if W::WRAPS_EITHER_WAY { -Self::LONGEST_STEP } else { 0.0 };
+        if !(Self::BOTTOM..top).contains(&self.phase) || !(least_step..Self::LONGEST_STEP).contains(&step) {
             return self.run_irregularly(*cx);
         }
-        let Self { phase: first, step, stride, slopes, .. } = *self;
-        let bottom = W::TOP - W::PERIOD;
-        let last = first + step * (cx.len() - 1) as i32 as f64;
-        if W::IS_SMOOTH && !cx.needs_exactness() {
-            let fixed = |phase: f64| to_int(phase * (2_f64.powi(30) / W::PERIOD)) << 2;
-            let mut counts = I32::<L>::count() * stride + (fixed(first - bottom) ^ i32::MIN);
-            cx.produce_vectors(
-                #[inline(always)]
-                |_| {
-                    let place = counts.to_float() * 2_f32.powi(-31);
-                    counts += stride.wrapping_mul(L::COUNT as i32);
-                    W::smooth(place, slopes)
-                },
-            );
-        } else {
-            // Doubles add singles without rounding, so these are the phases that stepping gives.
-            let width = self.width;
-            cx.produce_vectors(
-                #[inline(always)]
-                |at| {
-                    let index = F64::<L>::count() + at as i32 as f64;
-                    let phase = index * step + first;
-                    let cycles = ((phase - bottom) * (1.0 / W::PERIOD)).floor();
-                    let before =
-                        index.gt(0.0).select(((phase - step - bottom) * (1.0 / W::PERIOD)).floor(), 0.0);
-                    W::at(phase - cycles * W::PERIOD, width, cycles - before)
-                },
-            );
-        }
-        let wrapped = if W::WRAPS_LATE { last } else { last + step };
-        self.phase = last + step - ((wrapped - bottom) * (1.0 / W::PERIOD)).floor() * W::PERIOD;
-    }
-}
-
-#[derive(Default)]
-struct HardSync {
-    leader: f64,
-    follower: f64,
-}
-
-impl Plain for HardSync {
-    fn start(_: &Cx) -> Started<Self> {
-        Ok(Self::default())
-    }
-
-    fn run(&mut self, cx: &Cx) {
-        let per_hertz = (2.0 * cx.timing().sample_duration) as f32;
-        cx.map([Synced::SYNC_FREQ, Synced::SAW_FREQ], |freqs| {
-            let ([lead, follow], sample) =
-                (freqs.map(|freq| f64::from(freq * per_hertz)), self.follower as f32);
-            (self.leader, self.follower) = (self.leader + lead, self.follower + follow);
-            if self.leader >= 1.0 {
-                self.leader -= 2.0;
-                self.follower = (self.leader + 1.0) * follow / lead - 1.0;
-            } else if self.follower >= 1.0 {
-                self.follower -= 2.0;
+        if cx.is_audio(Naive::FREQ) {
+            let keeps_its_width = W::width(cx.value(Shaped::WIDTH)) == self.width;
+            if cx.needs_exactness() || W::MARKS_ITS_CYCLES || !keeps_its_width || !self.run_modulated::<L>(cx)
+            {
+                self.run_irregularly(*cx);
             }
-            sample
-        });
+        } else if (W::MARKS_ITS_CYCLES || !cx.needs_exactness()) && self.run_counted::<L>(cx, step) {
+            self.arrive(self.phase + step * cx.len() as i32 as f64, step);
+        } else {
+            self.run_in_doubles::<L>(*cx, step);
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Sine oscillators.
 
 use linac_dsp::fast::{self, TURN_BITS};
-use linac_dsp::tables::{self, SINE_SIZE, exact_sine};
+use linac_dsp::tables::{self, SINE_SIZE, exact_sine, exact_sine_from, sine_cell};
 use linac_unit::prelude::*;
 use linac_unit::{Block, USUAL_BLOCK};
 
@@ -19,7 +19,7 @@ inputs! {
         /// The frequency in Hz.
         exact FREQ "freq" = 440.0,
         /// The radians that an output of 1 adds to the phase.
-        FEEDBACK "feedback" = 0.0,
+        exact FEEDBACK "feedback" = 0.0,
     }
     Ringing {
         /// The frequency in Hz.
@@ -48,12 +48,11 @@ inputs! {
 ugens! {
     /// A sine wave.
     "SinOsc"(Sine) [ar, kr] -> 1 => |shape| match shape.is_audio(Sine::FREQ) || shape.is_audio(Sine::PHASE) {
-        _ if shape.needs_exactness && shape.rate == Rate::Audio => Form::vector::<SinOsc<true>>(),
-        true => Form::vector::<SinOsc<false>>(),
+        true => Form::vector::<Modulated>(),
         false => Form::vector::<Steady>(),
     };
     /// A sine wave whose output bends its own phase.
-    "SinOscFB"(Fed) [ar, kr] -> 1 => |_| Form::plain::<Feedback>();
+    "SinOscFB"(Fed) [ar, kr] -> 1 => |_| Form::recursive::<Feedback>();
     /// A sine wave from a ringing filter. Its level changes with its frequency.
     "FSinOsc"(Ringing) [ar, kr] -> 1 => |_| Form::vector::<Resonator>();
     /// A sine wave under a parabola. It frees its synth at the end.
@@ -62,14 +61,15 @@ ugens! {
     "Formant"(Formant) [ar] -> 1 => |_| Form::vector::<Bursts>();
 }
 
-struct SinOsc<const EXACT: bool> {
+/// A `SinOsc` with an input of audio rate.
+struct Modulated {
     phase: Phase<{ Sine::FREQ }>,
     scale: Scale,
 }
 
-impl<const EXACT: bool> Vector for SinOsc<EXACT> {
+impl Vector for Modulated {
     const FIRST: First = First::Peek;
-    const USUAL: &'static [u16] = if EXACT { &[] } else { &[0b10, 0b01] };
+    const USUAL: &'static [u16] = &[0b10, 0b01];
 
     fn start(cx: &Cx) -> Started<Self> {
         let scale = Scale::new(cx, SINE_SIZE);
@@ -78,16 +78,36 @@ impl<const EXACT: bool> Vector for SinOsc<EXACT> {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
+        if !cx.may_round::<L>() {
+            return run_from_table::<L>(&mut self.phase, *cx, self.scale);
+        }
         self.phase.run::<L>(
             cx,
             self.scale,
             #[inline(always)]
-            |phase| if EXACT || L::COUNT == 1 { exact_sine(phase) } else { fast::sine(phase) },
+            |phase| fast::sine(phase),
         );
     }
 }
 
-/// A `SinOsc` with no input of audio rate. It is exact only with one lane.
+/// Computes a block of a `SinOsc` with the very bits of scsynth's table.
+#[inline(never)]
+fn run_from_table<L: Lanes>(phase: &mut Phase<{ Sine::FREQ }>, cx: Cx, scale: Scale) {
+    let table = tables::sine();
+    L::enter(
+        #[inline(always)]
+        || {
+            phase.run::<L>(
+                &cx,
+                scale,
+                #[inline(always)]
+                |phase| exact_sine_from(table, phase),
+            )
+        },
+    );
+}
+
+/// A `SinOsc` with no input of audio rate.
 struct Steady {
     phase: Phase<{ Sine::FREQ }>,
     /// The bits of the inputs that `step` holds for.
@@ -122,6 +142,10 @@ impl Vector for Steady {
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
+        if L::COUNT > 1 && cx.needs_exactness() {
+            self.inputs = None;
+            return run_from_table::<L>(&mut self.phase, *cx, Scale::new(cx, SINE_SIZE));
+        }
         self.follow_inputs::<L>(cx);
         let Self { phase: Phase { count, .. }, step, swing, .. } = *self;
         self.phase.count = count.wrapping_add(step.wrapping_mul(cx.len() as i32));
@@ -144,39 +168,54 @@ impl Vector for Steady {
     }
 }
 
+/// `SinOscFB`. Each sample waits for a lookup that depends on the last, so its speed comes from lanes of voices.
+#[derive(Default)]
 struct Feedback {
     phase: i32,
+    step: i32,
     last: f32,
-    depth: f32,
+    /// The counts that an output of 1 adds to the phase.
+    depth: Ramp,
 }
 
-impl Plain for Feedback {
+fn depth(cx: &Cx) -> f32 {
+    (f64::from(cx.value(Fed::FEEDBACK)) * Scale::new(cx, SINE_SIZE).per_radian) as f32
+}
+
+impl Recursive for Feedback {
+    const FIRST: First = First::Written;
+
     fn start(cx: &Cx) -> Started<Self> {
-        Ok(Self {
-            phase: 0,
-            last: 0.0,
-            depth: (f64::from(cx.value(Fed::FEEDBACK)) * Scale::new(cx, SINE_SIZE).per_radian) as f32,
-        })
+        Ok(Self { depth: Ramp { value: depth(cx), slope: 0.0 }, ..Self::default() })
     }
 
-    fn run(&mut self, cx: &Cx) {
-        let scale = Scale::new(cx, SINE_SIZE);
-        let step = if cx.is_starting() { 0 } else { scale.step(cx.value(Fed::FREQ)) };
-        let mut depth = Ramp::new(
-            self.depth,
-            (f64::from(cx.value(Fed::FEEDBACK)) * scale.per_radian) as f32,
-            cx.timing(),
+    #[inline(always)]
+    fn prepare(&mut self, cx: &Cx) {
+        self.step = Scale::new(cx, SINE_SIZE).step(cx.value(Fed::FREQ));
+        self.depth = Ramp::new(self.depth.value, depth(cx), cx.timing());
+    }
+
+    #[inline(always)]
+    fn run<L: Lanes>(group: &mut LaneGroup<Self, L>) {
+        let (mut phase, step) = (group.get(|unit| &unit.phase), group.get(|unit| &unit.step));
+        let (mut depth, slope) = (group.get(|unit| &unit.depth.value), group.get(|unit| &unit.depth.slope));
+        let (mut last, table) = (group.get(|unit| &unit.last), tables::sine());
+        group.process(
+            #[inline(always)]
+            |_| {
+                last = exact_sine_from(table, phase + (depth * last).to_int());
+                phase += step;
+                depth += slope;
+                [last]
+            },
         );
-        cx.produce(|_| {
-            self.last =
-                exact_sine::<Scalar>(self.phase.wrapping_add(to_int(depth.step() * self.last)).into()).last();
-            self.phase = self.phase.wrapping_add(step);
-            self.last
-        });
-        self.depth = depth.value;
+        group.put(|unit| &mut unit.phase, phase);
+        group.put(|unit| &mut unit.depth.value, depth);
+        group.put(|unit| &mut unit.last, last);
     }
 }
 
+/// `FSinOsc`.
 struct Resonator {
     freq: f32,
     wave: Segment,
@@ -207,6 +246,7 @@ impl Vector for Resonator {
     }
 }
 
+/// `PSinGrain`: a two-pole resonator, times a level whose slope falls by `bend` with each sample.
 struct Parabolic {
     factor: f32,
     history: [f32; 2],
@@ -235,25 +275,25 @@ impl Plain for Parabolic {
     }
 
     fn run(&mut self, cx: &Cx) {
-        cx.produce(|_| {
-            if self.left <= 0 {
-                return 0.0;
-            }
-            self.left -= 1;
-            if self.left == 0 {
-                cx.done_action(2.0);
-            }
-            self.history = [self.factor * self.history[0] - self.history[1], self.history[0]];
-            let level = self.level.step();
-            self.level.slope += self.bend;
-            self.history[0] * level
-        });
+        let (output, count) = (cx.output(0), cx.len().min(self.left.max(0) as usize));
+        let Self { factor, mut history, mut level, bend, .. } = *self;
+        output.part(0..count).write(std::iter::repeat_with(|| {
+            history = [factor * history[0] - history[1], history[0]];
+            let gain = level.step();
+            level.slope += bend;
+            history[0] * gain
+        }));
+        output.part(count..usize::MAX).fill(0.0);
+        (self.history, self.level, self.left) = (history, level, self.left - count as i32);
+        if count > 0 && self.left == 0 {
+            cx.done_action(2.0);
+        }
     }
 }
 
 const CYCLE: i32 = tables::PHASE_CYCLE as i32;
 
-/// A sine under a raised cosine, both of which begin anew with each cycle of the fundamental.
+/// `Formant`: a sine under a raised cosine, both of which begin anew with each cycle of the fundamental.
 #[derive(Default)]
 struct Bursts {
     fundamental: i32,
@@ -264,7 +304,8 @@ struct Bursts {
 impl Bursts {
     /// Writes the samples from `at` to the end of the vector or of the cycle, and returns how many that is.
     #[inline(always)]
-    fn fill<L: Lanes>(&mut self, output: Samples, at: usize, [cycle, carrier, width]: [i32; 3]) -> usize {
+    fn fill<L: Lanes>(&mut self, cx: &Cx, at: usize, [cycle, carrier, width]: [i32; 3]) -> usize {
+        let output = cx.output(0);
         let opening = cycle.max(width);
         let is_tame = (0..CYCLE / 16).contains(&opening)
             && cycle >= 0
@@ -276,7 +317,11 @@ impl Bursts {
 
         let windows = I32::<L>::count() * opening + self.window;
         let cells = [windows + CYCLE / 4 * 3, I32::count() * carrier + self.carrier];
-        let burst = (fast::sine(cells[0] & !0xFFFF) + 1.0) * fast::sine(cells[1] & !0xFFFF);
+        let burst = if cx.may_round::<L>() {
+            (fast::sine(cells[0] & !0xFFFF) + 1.0) * fast::sine(cells[1] & !0xFFFF)
+        } else {
+            (sine_cell(tables::sine(), cells[0])[0] + 1.0) * sine_cell(tables::sine(), cells[1])[0]
+        };
         output.store_some(at, windows.lt(CYCLE).select(burst, 0.0));
 
         if self.window < CYCLE {
@@ -308,7 +353,7 @@ impl Vector for Bursts {
             .map(|freq| to_int(freq * per_hertz));
         let mut at = 0;
         while at < cx.len() {
-            at += self.fill::<L>(cx.output(0), at, steps);
+            at += self.fill::<L>(cx, at, steps);
         }
     }
 }

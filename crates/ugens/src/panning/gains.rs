@@ -13,9 +13,9 @@ pub trait Panner<const S: usize, const C: usize, const G: usize, const O: usize>
     /// The gains for some values of the controls.
     fn gains(controls: [f32; C]) -> [f32; G];
 
-    /// The gains in each lane, if it follows audio.
+    /// The gains in each lane, if it follows audio. With `may_round`, they need not have the bits of scsynth's.
     #[inline(always)]
-    fn audio_gains<L: Lanes>(_position: F32<L>, level: F32<L>) -> [F32<L>; G] {
+    fn audio_gains<L: Lanes>(_position: F32<L>, level: F32<L>, _may_round: bool) -> [F32<L>; G] {
         [level; G]
     }
 
@@ -27,7 +27,7 @@ pub trait Panner<const S: usize, const C: usize, const G: usize, const O: usize>
 pub fn form<P: Panner<S, C, G, O>, const S: usize, const C: usize, const G: usize, const O: usize>(
     _: &Shape,
 ) -> Form {
-    Form::vector::<Panned<P, S, C, G, O>>()
+    Form::vector::<Panned<P, S, C, G, O>>().rests()
 }
 
 /// The sine and cosine at so many cells of the sine table, without interpolation.
@@ -44,6 +44,7 @@ pub(crate) fn equal_power(position: f32) -> [f32; 2] {
 }
 
 struct Panned<P, const S: usize, const C: usize, const G: usize, const O: usize> {
+    /// The controls of the last block, and the gains that follow from them.
     controls: [f32; C],
     gains: [f32; G],
     panner: PhantomData<P>,
@@ -52,6 +53,45 @@ struct Panned<P, const S: usize, const C: usize, const G: usize, const O: usize>
 impl<P: Panner<S, C, G, O>, const S: usize, const C: usize, const G: usize, const O: usize>
     Panned<P, S, C, G, O>
 {
+    #[inline(never)]
+    fn follow_audio<L: Lanes>(cx: Cx, level: Ramp) {
+        L::enter(
+            #[inline(always)]
+            || {
+                let (position, mut level) = (cx.input(S), level.glide());
+                Self::mix::<L>(
+                    &cx,
+                    #[inline(always)]
+                    |at| P::audio_gains(position.load(at), level.step(), cx.may_round::<L>()),
+                );
+            },
+        );
+    }
+
+    /// Mixes with gains that add up as scsynth's do.
+    #[inline(never)]
+    fn ramp_exactly<L: Lanes>(cx: Cx, ramps: [Ramp; G]) {
+        L::enter(
+            #[inline(always)]
+            || {
+                let mut glides: [Glide<L>; G] = array_of(
+                    #[inline(always)]
+                    |gain| ramps[gain].glide(),
+                );
+                Self::mix::<L>(
+                    &cx,
+                    #[inline(always)]
+                    |_| {
+                        array_of(
+                            #[inline(always)]
+                            |gain| glides[gain].step(),
+                        )
+                    },
+                );
+            },
+        );
+    }
+
     #[inline(always)]
     fn mix<L: Lanes>(cx: &Cx, mut gains: impl FnMut(usize) -> [F32<L>; G]) {
         let signals: [Input; S] = array_of(
@@ -95,14 +135,11 @@ impl<P: Panner<S, C, G, O>, const S: usize, const C: usize, const G: usize, cons
         );
         let before = std::mem::replace(&mut self.controls, controls);
         if P::FOLLOWS_AUDIO && cx.is_audio(S) {
-            let (position, mut level) =
-                (cx.input(S), Ramp::new(before[C - 1], controls[C - 1], cx.timing()).glide());
-            Self::mix::<L>(
-                cx,
-                #[inline(always)]
-                |at| P::audio_gains(position.load(at), level.step()),
-            );
+            Self::follow_audio::<L>(*cx, Ramp::new(before[C - 1], controls[C - 1], cx.timing()));
         } else if before == controls {
+            if L::COUNT == 1 {
+                cx.rest();
+            }
             let gains = array_of(
                 #[inline(always)]
                 |gain| F32::splat(self.gains[gain]),
@@ -114,17 +151,20 @@ impl<P: Panner<S, C, G, O>, const S: usize, const C: usize, const G: usize, cons
             );
         } else {
             let from = std::mem::replace(&mut self.gains, P::gains(controls));
-            let mut glides: [Glide<L>; G] = array_of(
+            let ramps: [Ramp; G] = array_of(
                 #[inline(always)]
-                |gain| Ramp::new(from[gain], self.gains[gain], cx.timing()).glide(),
+                |gain| Ramp::new(from[gain], self.gains[gain], cx.timing()),
             );
+            if !cx.may_round::<L>() {
+                return Self::ramp_exactly::<L>(*cx, ramps);
+            }
             Self::mix::<L>(
                 cx,
                 #[inline(always)]
-                |_| {
+                |at| {
                     array_of(
                         #[inline(always)]
-                        |gain| glides[gain].step(),
+                        |gain| ramps[gain].at(at),
                     )
                 },
             );

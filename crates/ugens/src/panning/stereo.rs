@@ -1,6 +1,7 @@
 //! Panning and fading between two channels.
 
 use linac_dsp::fast::quarter_sine;
+use linac_dsp::tables;
 use linac_unit::prelude::*;
 
 use super::gains::{Panner, equal_power, form};
@@ -68,8 +69,16 @@ impl<const S: usize, const O: usize> Panner<S, 2, 2, O> for EqualPower {
     }
 
     #[inline(always)]
-    fn audio_gains<L: Lanes>(position: F32<L>, level: F32<L>) -> [F32<L>; 2] {
-        let share = (position * 1024.0 + 1024.0 + 0.5).to_int().min(2048).max(0).to_float() * (1.0 / 2048.0);
+    fn audio_gains<L: Lanes>(position: F32<L>, level: F32<L>, may_round: bool) -> [F32<L>; 2] {
+        let cell = (position * 1024.0 + 1024.0 + 0.5).to_int().min(2048).max(0);
+        if !may_round {
+            let table = tables::sine();
+            return array_of(
+                #[inline(always)]
+                |side| tables::sine_cell(table, if side == 0 { 2048 - cell } else { cell } << 16)[0] * level,
+            );
+        }
+        let share = cell.to_float() * (1.0 / 2048.0);
         [quarter_sine(1.0 - share) * level, quarter_sine(share) * level]
     }
 
@@ -89,11 +98,12 @@ impl Panner<1, 2, 2, 2> for Linear {
     const FOLLOWS_AUDIO: bool = true;
 
     fn gains([position, level]: [f32; 2]) -> [f32; 2] {
-        <Self as Panner<1, 2, 2, 2>>::audio_gains::<Scalar>(position.into(), level.into()).map(F32::last)
+        <Self as Panner<1, 2, 2, 2>>::audio_gains::<Scalar>(position.into(), level.into(), false)
+            .map(F32::last)
     }
 
     #[inline(always)]
-    fn audio_gains<L: Lanes>(position: F32<L>, level: F32<L>) -> [F32<L>; 2] {
+    fn audio_gains<L: Lanes>(position: F32<L>, level: F32<L>, _: bool) -> [F32<L>; 2] {
         let right = level * (position * 0.5 + 0.5);
         [level - right, right]
     }
@@ -112,7 +122,7 @@ impl Panner<2, 1, 1, 1> for Linear {
     }
 
     #[inline(always)]
-    fn audio_gains<L: Lanes>(position: F32<L>, _: F32<L>) -> [F32<L>; 1] {
+    fn audio_gains<L: Lanes>(position: F32<L>, _: F32<L>, _: bool) -> [F32<L>; 1] {
         [position.min(1.0).max(-1.0) * 0.5 + 0.5]
     }
 

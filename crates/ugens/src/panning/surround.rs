@@ -3,6 +3,7 @@
 use std::f32::consts::{FRAC_1_SQRT_2, TAU};
 
 use linac_dsp::fast::quarter_sine;
+use linac_dsp::tables;
 use linac_unit::prelude::*;
 
 use super::gains::{Panner, equal_power, form, turn};
@@ -92,7 +93,7 @@ ugens! {
     /// Rotates a sound field.
     "Rotate2"(Rotation) [ar, kr] -> 2 => form::<Ambisonic, 2, 1, 2, 2>;
     /// Decodes flat B-format for a ring of speakers.
-    "DecodeB2"(Decode) [ar, kr] -> many => |_| Form::plain::<Decoder>();
+    "DecodeB2"(Decode) [ar, kr] -> many => |_| Form::vector::<Decoder>();
 }
 
 #[inline(always)]
@@ -158,34 +159,62 @@ impl Panner<2, 1, 2, 2> for Ambisonic {
     }
 }
 
-struct Ringed(Memory<Slewed>);
+/// `PanAz`.
+struct Ringed {
+    gains: Memory<Slewed>,
+    /// The position, level, width and orientation that the gains are for.
+    controls: [f32; 4],
+}
 
 impl Vector for Ringed {
+    const USUAL: &'static [u16] = &[1];
+
     fn start(cx: &Cx) -> Started<Self> {
-        cx.allocate(cx.outputs()).map(Self)
+        Ok(Self { gains: cx.allocate(cx.outputs())?, controls: [f32::NAN; 4] })
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let [level, width, orientation] = cx.values([Ring::LEVEL, Ring::WIDTH, Ring::ORIENTATION]);
-        let (signal, position, speakers) = (cx.input(Ring::IN), cx.input(Ring::POS), cx.outputs() as f32);
-        let ring = Speakers { per_width: 1.0 / width, round: speakers * (1.0 / width), level };
-        for (speaker, gain) in self.0.iter_mut().enumerate() {
-            if cx.is_audio(Ring::POS) {
+        let controls = cx.values([Ring::POS, Ring::LEVEL, Ring::WIDTH, Ring::ORIENTATION]);
+        let (signal, [position, level, width, orientation]) = (cx.input(Ring::IN), controls);
+        if controls == std::mem::replace(&mut self.controls, controls) && !cx.is_audio(Ring::POS) {
+            for (speaker, &Slewed { value: gain }) in self.gains.iter().enumerate() {
                 cx.output(speaker).fill_vectors(
+                    #[inline(always)]
+                    |at| signal.load::<L>(at) * gain,
+                );
+            }
+            return;
+        }
+        let width = if cx.compat() >= Compat::V3_14 { width.abs() } else { width };
+        let (speakers, round) = (cx.outputs() as i32 as f32, cx.outputs() as i32 as f32 * (1.0 / width));
+        let ring = Speakers { per_width: 1.0 / width, round, per_round: 1.0 / round, level };
+        for (speaker, gain) in self.gains.iter_mut().enumerate() {
+            let (output, speaker) = (cx.output(speaker), speaker as i32 as f32);
+            if cx.is_audio(Ring::POS) {
+                output.fill_vectors(
                     #[inline(always)]
                     |at| {
-                        let place = position.load::<L>(at) * (0.5 * speakers) + (width * 0.5 + orientation);
-                        signal.load(at) * ring.gain(place - speaker as f32)
+                        let place = cx.input(Ring::POS).load::<L>(at) * (0.5 * speakers)
+                            + (width * 0.5 + orientation);
+                        signal.load(at) * ring.gain(place - speaker, cx.may_round::<L>())
                     },
                 );
-            } else {
-                let place = position.at(0) * 0.5 * speakers + width * 0.5 + orientation;
-                let target = ring.gain::<L::Single>((place - speaker as f32).into()).lane(0);
-                let mut gain = gain.ramp_to(target, cx.timing()).glide::<L>();
-                cx.output(speaker).fill_vectors(
+                continue;
+            }
+            let place = position * 0.5 * speakers + width * 0.5 + orientation;
+            let ramp =
+                gain.ramp_to(ring.gain::<L::Single>((place - speaker).into(), false).last(), cx.timing());
+            if cx.may_round::<L>() {
+                output.fill_vectors(
                     #[inline(always)]
-                    |at| signal.load(at) * gain.step(),
+                    |at| signal.load::<L>(at) * ramp.at(at),
+                );
+            } else {
+                let mut glide = ramp.glide::<L>();
+                output.fill_vectors(
+                    #[inline(always)]
+                    |at| signal.load(at) * glide.step(),
                 );
             }
         }
@@ -196,17 +225,26 @@ struct Speakers {
     per_width: f32,
     /// The way round the ring, in widths.
     round: f32,
+    per_round: f32,
     level: f32,
 }
 
 impl Speakers {
     /// The gain of a speaker that lies so many speakers within the sound's leading edge.
     #[inline(always)]
-    fn gain<L: Lanes>(&self, within: F32<L>) -> F32<L> {
+    fn gain<L: Lanes>(&self, within: F32<L>, may_round: bool) -> F32<L> {
         let widths = within * self.per_width;
-        let widths = widths - (widths * (1.0 / self.round)).floor() * self.round;
-        let quarters = (widths * 4096.0).trunc() * (1.0 / 2048.0);
-        (widths.ge(0.0) & widths.lt(1.0)).select(quarter_sine(quarters.min(2.0 - quarters)) * self.level, 0.0)
+        let widths = widths - (widths * self.per_round).floor() * self.round;
+        let sounds = widths.ge(0.0) & widths.lt(1.0);
+        let sine = if !sounds.any() {
+            return F32::splat(0.0);
+        } else if may_round {
+            let quarters = (widths * 4096.0).trunc() * (1.0 / 2048.0);
+            quarter_sine(quarters.min(2.0 - quarters))
+        } else {
+            tables::sine_cell(tables::sine(), (widths * 4096.0).to_int() << 16)[0]
+        };
+        sounds.select(sine * self.level, 0.0)
     }
 }
 
@@ -215,7 +253,7 @@ struct Decoder {
     weights: Memory<(f32, f32)>,
 }
 
-impl Plain for Decoder {
+impl Vector for Decoder {
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -228,11 +266,14 @@ impl Plain for Decoder {
         })
     }
 
-    fn run(&mut self, cx: &Cx) {
-        let [w, x, y] = [Decode::W, Decode::X, Decode::Y].map(|input| cx.input(input));
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let (w, x, y) = (cx.input(Decode::W), cx.input(Decode::X), cx.input(Decode::Y));
         for (speaker, &(ahead, side)) in self.weights.iter().enumerate() {
-            cx.output(speaker)
-                .write((0..).map(|at| w.at(at) * FRAC_1_SQRT_2 + x.at(at) * ahead + y.at(at) * side));
+            cx.output(speaker).fill_vectors(
+                #[inline(always)]
+                |at| w.load::<L>(at) * FRAC_1_SQRT_2 + x.load(at) * ahead + y.load(at) * side,
+            );
         }
     }
 }

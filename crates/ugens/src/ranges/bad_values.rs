@@ -4,6 +4,8 @@ use std::num::FpCategory;
 
 use linac_unit::prelude::*;
 
+use crate::operators::pointwise::{self, Formula};
+
 inputs! {
     Check {
         /// The signal.
@@ -23,9 +25,9 @@ inputs! {
 
 ugens! {
     /// 0 for an ordinary sample, 1 for NaN and 2 for infinity. Denormals count as zero, as everywhere.
-    "CheckBadValues"(Check) [ar, kr] -> 1 => |_| Form::plain::<Checker>().reports();
+    "CheckBadValues"(Check) [ar, kr] -> 1 => |_| Form::vector::<Checker>().reports();
     /// Replaces NaN and infinity.
-    "Sanitize"(Sanitize) [ar, kr] -> 1 => |_| Form::plain::<Replacer>().pure();
+    "Sanitize"(Sanitize) [ar, kr] -> 1 => |_| pointwise::stepped::<Replacer, 2>();
 }
 
 /// By the value that `CheckBadValues` gives.
@@ -41,16 +43,40 @@ fn kind(sample: f32) -> usize {
 
 #[derive(Default)]
 struct Checker {
+    /// The kind of the last sample, and how many in a row have been of that kind.
     kind: usize,
     run: u64,
 }
 
-impl Plain for Checker {
+impl Vector for Checker {
+    const USUAL: &'static [u16] = &[1];
+
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self::default())
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let mut is_finite = F32::<L>::splat(0.0).eq(0.0);
+        cx.map_vectors::<L, 1>(
+            [Check::IN],
+            #[inline(always)]
+            |[signal]| {
+                is_finite = is_finite & signal.abs().le(f32::MAX);
+                F32::splat(0.0)
+            },
+        );
+        if is_finite.all() && self.kind == 0 {
+            self.run += cx.len() as u64;
+        } else {
+            self.report(&cx.aside());
+        }
+    }
+}
+
+impl Checker {
+    #[inline(never)]
+    fn report(&mut self, cx: &Cx) {
         let ([id, post], node) = (cx.values([Check::ID, Check::POST]).map(to_int), cx.node());
         cx.map([Check::IN], |[sample]| {
             let (kind, before) = (kind(sample), self.kind);
@@ -71,15 +97,11 @@ impl Plain for Checker {
 
 struct Replacer;
 
-impl Plain for Replacer {
-    fn start(_: &Cx) -> Started<Self> {
-        Ok(Self)
-    }
+impl Formula<2> for Replacer {
+    const USUAL: &'static [u16] = &[1];
 
-    fn run(&mut self, cx: &Cx) {
-        cx.map(
-            [Sanitize::IN, Sanitize::REPLACE],
-            |[sample, other]| if kind(sample) == 0 { sample } else { other },
-        );
+    #[inline(always)]
+    fn apply<L: Lanes>(_: i16, [signal, other]: [F32<L>; 2]) -> F32<L> {
+        signal.abs().le(f32::MAX).select(signal, other)
     }
 }

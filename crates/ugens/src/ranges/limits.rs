@@ -76,7 +76,13 @@ formulas! {
     Fold => |x, low, high| fold_lanes(x, low, high);
     Wrap => |x, low, high| wrap_lanes(x, low, high);
     Distance => |x, y, round| {
-        let apart = F32::from_fn(|lane| (x - y).abs().lane(lane) % round.lane(lane));
+        let mut apart = (x - y).abs();
+        // The remainder is slow, and mostly changes nothing. Within two rounds it is an exact subtraction.
+        apart = if apart.lt(round + round).all() {
+            apart.lt(round).select(apart, apart - round)
+        } else {
+            F32::from_fn(|lane| apart.lane(lane) % round.lane(lane))
+        };
         round * 0.5 - (apart - round * 0.5).abs()
     };
 }

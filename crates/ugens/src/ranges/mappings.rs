@@ -18,7 +18,7 @@ inputs! {
     }
     Power {
         /// The frequency in Hz.
-        exact FREQ "freq" = 261.62555,
+        FREQ "freq" = 261.62555,
         /// The frequency that gives 1.
         ROOT "root" = 261.62555,
         /// How steeply the gain falls.
@@ -26,7 +26,7 @@ inputs! {
     }
     Weighted {
         /// The frequency in Hz.
-        exact FREQ "freq" = 1000.0,
+        FREQ "freq" = 1000.0,
         /// The frequency that gives `rootAmp`.
         ROOT "root" = 0.0,
         /// The gain where the ear is keenest.
@@ -40,16 +40,22 @@ ugens! {
     /// Maps a linear range to an exponential one.
     "LinExp"(Ranges) [ar, kr] -> 1 => |_| Form::vector::<LinExp>().pure();
     /// A gain that makes up for the loudness of a frequency, by a power law.
-    "AmpComp"(Power) [ar, kr, ir] -> 1 => |_| Form::vector::<AmpComp>();
+    "AmpComp"(Power) [ar, kr, ir] -> 1 => |_| Form::vector::<AmpComp>().rests();
     /// A gain that makes up for the loudness of a frequency, by A-weighting.
-    "AmpCompA"(Weighted) [ar, kr, ir] -> 1 => |_| Form::plain::<AmpCompA>();
+    "AmpCompA"(Weighted) [ar, kr, ir] -> 1 => |_| Form::vector::<AmpCompA>().rests();
 }
 
-struct LinExp;
+struct LinExp {
+    /// The last ratio of the two outputs, and its logarithm.
+    ratio: f32,
+    log_ratio: f32,
+}
 
 impl Vector for LinExp {
+    const USUAL: &'static [u16] = &[1];
+
     fn start(_: &Cx) -> Started<Self> {
-        Ok(Self)
+        Ok(Self { ratio: f32::NAN, log_ratio: 0.0 })
     }
 
     #[inline(always)]
@@ -63,14 +69,17 @@ impl Vector for LinExp {
             math::reciprocal(from_high - from_low)
         };
         if bounds.iter().any(|&bound| cx.is_audio(bound)) {
-            return follow_audio_bounds(cx);
+            return follow_audio_bounds(&cx.aside());
         }
         let ratio = if L::COUNT > 1 || is_fixed || cx.is_starting() {
             high / low
         } else {
             high * math::reciprocal(low)
         };
-        let (signal, log_ratio) = (cx.input(Ranges::IN), series::ln(F32::<L>::splat(ratio)));
+        if L::COUNT > 1 && ratio != self.ratio {
+            *self = Self { ratio, log_ratio: series::ln(F32::<L::Single>::splat(ratio)).last() };
+        }
+        let (signal, log_ratio) = (cx.input(Ranges::IN), self.log_ratio);
         cx.produce_vectors(
             #[inline(always)]
             |at| {
@@ -116,8 +125,9 @@ impl Vector for AmpComp {
 
     fn start(cx: &Cx) -> Started<Self> {
         let mut unit = Self { last: ([f32::NAN; 3], 0.0) };
-        // scsynth's first sample is that of factors that it has yet to set, unless they are constant.
-        if cx.rate_of(Power::ROOT) == Rate::Scalar && cx.rate_of(Power::EXP) == Rate::Scalar {
+        // 3.13's first sample is that of factors that it has yet to set, unless they are constant.
+        let are_constant = cx.rate_of(Power::ROOT) == Rate::Scalar && cx.rate_of(Power::EXP) == Rate::Scalar;
+        if are_constant || cx.compat() >= Compat::V3_14 {
             unit.run_singly(cx);
         }
         Ok(unit)
@@ -127,7 +137,7 @@ impl Vector for AmpComp {
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         let [root, exponent] = cx.values([Power::ROOT, Power::EXP]);
         // The series knows nothing of infinities.
-        let mut has_run = L::COUNT > 1 && !cx.needs_exactness() && exponent.abs() <= 4.0;
+        let mut has_run = cx.may_round::<L>() && exponent.abs() <= 4.0;
         if has_run {
             cx.map_vectors::<L, 1>(
                 [Power::FREQ],
@@ -141,15 +151,21 @@ impl Vector for AmpComp {
         }
         if !has_run {
             self.run_singly(&cx.aside());
+            cx.rest();
         }
     }
 }
 
 /// One less the A-weighting of a frequency.
-fn insensitivity(freq: f32) -> f64 {
-    let square = f64::from(freq).powi(2);
-    let [a, b, c, d] = [20.598_997, 107.652_65, 737.862_23, 12_194.217].map(|pole: f64| pole * pole + square);
-    1.0 - (3.504_138_4e16 * square.powi(4) / (a * a * b * c * d * d)).sqrt()
+#[inline(always)]
+fn insensitivity<L: Lanes>(freq: F32<L>) -> F64<L> {
+    const POLES: [f64; 4] = [20.598_997, 107.652_65, 737.862_23, 12_194.217];
+    let square = freq.widen() * freq.widen();
+    let [a, b, c, d] = array_of(
+        #[inline(always)]
+        |pole| square + POLES[pole] * POLES[pole],
+    );
+    1.0 - ((square * square) * (square * square) * 3.504_138_4e16 / (a * a * b * c * d * d)).sqrt()
 }
 
 struct AmpCompA {
@@ -157,15 +173,23 @@ struct AmpCompA {
     offset: f64,
 }
 
-impl Plain for AmpCompA {
+impl Vector for AmpCompA {
     fn start(cx: &Cx) -> Started<Self> {
         const LEAST: f64 = -0.157_537_116_743_5;
         let [root, least, at_root] = cx.values([Weighted::ROOT, Weighted::MIN_AMP, Weighted::ROOT_AMP]);
-        let scale = f64::from(at_root - least) / (insensitivity(root) - LEAST);
+        let scale = f64::from(at_root - least) / (insensitivity::<Scalar>(root.into()).last() - LEAST);
         Ok(Self { scale, offset: f64::from(least) - scale * LEAST })
     }
 
-    fn run(&mut self, cx: &Cx) {
-        cx.map([Weighted::FREQ], |[freq]| (insensitivity(freq) * self.scale + self.offset) as f32);
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
+        cx.map_vectors::<L, 1>(
+            [Weighted::FREQ],
+            #[inline(always)]
+            |[freq]| (insensitivity(freq) * self.scale + self.offset).narrow(),
+        );
+        if L::COUNT == 1 {
+            cx.rest();
+        }
     }
 }

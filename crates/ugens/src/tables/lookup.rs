@@ -8,13 +8,19 @@ inputs! {
         /// The buffer.
         BUFNUM "bufnum",
         /// The index or value to look up.
+        exact IN "in" = 0.0,
+    }
+    Shaping {
+        /// The buffer, in wavetable format.
+        BUFNUM "bufnum",
+        /// The signal.
         IN "in" = 0.0,
     }
     Degree {
         /// The buffer that holds a scale.
         BUFNUM "bufnum",
         /// The degree.
-        IN "in" = 0.0,
+        exact IN "in" = 0.0,
         /// The steps in an octave, read at the start.
         OCTAVE "octave" = 12.0,
     }
@@ -42,9 +48,12 @@ ugens! {
     /// The key of a degree of a scale.
     "DegreeToKey"(Degree) [ar, kr] -> 1 => lookup::<KEY>;
     /// Shapes a signal from -1 to 1 by a buffer in wavetable format.
-    "Shaper"(Index) [ar, kr] -> 1 => |_| reading(Form::vector::<Shaper>());
+    "Shaper"(Shaping) [ar, kr] -> 1 => |_| reading(Form::vector::<Shaper>());
     /// One of several signals.
-    "Select"(Select) [ar, kr] -> 1 => |_| Form::vector::<Selector>().pure();
+    "Select"(Select) [ar, kr] -> 1 => |shape| match shape.rate {
+        Rate::Audio => Form::vector::<Selector>().pure(),
+        _ => Form::plain::<Selector>().pure(),
+    };
 }
 
 const WRAPPED: u8 = 0;
@@ -64,6 +73,8 @@ fn lookup<const KIND: u8>(_: &Shape) -> Form {
 struct Clipped<const INTERPOLATES: bool>;
 
 impl<const INTERPOLATES: bool> Vector for Clipped<INTERPOLATES> {
+    const USUAL: &'static [u16] = &[0b10];
+
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self)
     }
@@ -90,6 +101,12 @@ impl<const INTERPOLATES: bool> Vector for Clipped<INTERPOLATES> {
     }
 }
 
+/// Rounds down. Code that is compiled for any x86 processor would call a function for `f32::floor`.
+#[inline(always)]
+fn floor(x: f32) -> i32 {
+    to_int(x).saturating_sub((to_int(x) as f32 > x).into())
+}
+
 struct Lookup<const KIND: u8> {
     /// The last input and its result. Searches and keys are not repeated, even if the buffer has changed.
     last: (f32, f32),
@@ -101,9 +118,8 @@ impl<const KIND: u8> Lookup<KIND> {
     fn find(&self, cx: &Cx, table: Samples, x: f32) -> f32 {
         let (index, last) = (to_int(x), table.len() as i32 - 1);
         match KIND {
-            WRAPPED => {
-                table.get(wrap_int(if cx.len() == 1 { to_int(x.floor()) } else { index }, 0, last) as usize)
-            }
+            WRAPPED | FOLDED if x >= 0.0 && (index as usize) < table.len() => table.get(index as usize),
+            WRAPPED => table.get(wrap_int(if cx.len() == 1 { floor(x) } else { index }, 0, last) as usize),
             FOLDED => table.get(fold_int(index, 0, last) as usize),
             RANK => match table.iter().position(|value| value > x) {
                 Some(0) => 0.0,
@@ -135,13 +151,23 @@ impl<const KIND: u8> Plain for Lookup<KIND> {
         if KIND < FIND {
             self.last.0 = f32::NAN;
         }
-        cx.map([Index::IN], |[x]| {
-            let x = if KIND == KEY { x.floor() } else { x };
-            if x != self.last.0 {
-                self.last = (x, self.find(cx, table, x));
+        let mut last = self.last;
+        let mut look_up = |x: f32| {
+            // A key holds for all degrees that round down to the same.
+            let is_known =
+                if KIND == KEY { x >= last.0 && x < last.0 + 1.0 } else { KIND >= RANK && x == last.0 };
+            if !is_known {
+                let x = if KIND == KEY { floor(x) as f32 } else { x };
+                last = (x, self.find(cx, table, x));
             }
-            self.last.1
-        });
+            last.1
+        };
+        if cx.is_audio(Index::IN) {
+            cx.map([Index::IN], |[x]| look_up(x));
+        } else {
+            cx.output(0).fill(look_up(cx.value(Index::IN)));
+        }
+        self.last = last;
     }
 }
 
@@ -151,27 +177,29 @@ struct Shaper {
 
 impl Vector for Shaper {
     fn start(cx: &Cx) -> Started<Self> {
-        Ok(Self { last: cx.value(Index::IN) })
+        Ok(Self { last: cx.value(Shaping::IN) })
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let table = cx.buffer(cx.value(Index::BUFNUM)).samples();
+        let table = cx.buffer(cx.value(Shaping::BUFNUM)).samples();
         let (middle, end) = (table.len() as f32 * 0.25, ((table.len() / 2) as f64 - 0.001) as f32);
         // scsynth sweeps on from a control's new value, by its change times a quarter of the table with each sample.
         let sweep = Ramp {
-            value: cx.value(Index::IN),
-            slope: (cx.value(Index::IN) - std::mem::replace(&mut self.last, cx.value(Index::IN))) * middle,
+            value: cx.value(Shaping::IN),
+            slope: (cx.value(Shaping::IN) - std::mem::replace(&mut self.last, cx.value(Shaping::IN)))
+                * middle,
         };
         let mut signal =
-            if cx.is_audio(Index::IN) { Signal::Wire(cx.input(Index::IN)) } else { Signal::Ramp(sweep) }
+            if cx.is_audio(Shaping::IN) { Signal::Wire(cx.input(Shaping::IN)) } else { Signal::Ramp(sweep) }
                 .feed::<L>();
         cx.produce_vectors(
             #[inline(always)]
             |at| {
                 let place = (signal.step(at) * middle + middle).min(end).max(0.0);
                 let cell = place.to_int();
-                table.gather(cell * 2) + table.gather(cell * 2 + 1) * (place - (cell - 1).to_float())
+                let (level, slope) = table.gather_pairs(cell << 1);
+                level + slope * (place - (cell - 1).to_float())
             },
         );
     }
@@ -179,32 +207,62 @@ impl Vector for Shaper {
 
 struct Selector;
 
+/// The input that an index chooses.
+#[inline(always)]
+fn chosen<'a>(cx: &Cx<'a>, which: f32) -> Input<'a> {
+    let last = cx.inputs().saturating_sub(Select::ARRAY + 1);
+    cx.input(Select::ARRAY + (to_int(which).max(0) as usize).min(last))
+}
+
+impl Plain for Selector {
+    const SHORT: bool = true;
+
+    fn start(_: &Cx) -> Started<Self> {
+        Ok(Self)
+    }
+
+    #[inline(always)]
+    fn run(&mut self, cx: &Cx) {
+        cx.output(0).set(0, chosen(cx, cx.value(Select::WHICH)).at(0));
+    }
+}
+
 impl Vector for Selector {
+    const USUAL: &'static [u16] = &[0b110];
+
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self)
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let last = cx.inputs().saturating_sub(Select::ARRAY + 1);
-        let chosen = |which| cx.input(Select::ARRAY + (to_int(which).max(0) as usize).min(last));
-        if L::COUNT > 1 && cx.is_audio(Select::WHICH) {
-            let which = cx.input(Select::WHICH);
-            return cx.produce_vectors(
-                #[inline(always)]
-                |at| {
-                    // The choice mostly stays the same for a while.
-                    if which.load::<L>(at).to_int().eq(to_int(which.at(at))).all() {
-                        return chosen(which.at(at)).load::<L>(at);
-                    }
-                    F32::from_fn(|lane| chosen(which.at(at + lane)).at(at + lane))
-                },
-            );
+        let (which, first) = (cx.input(Select::WHICH), cx.value(Select::WHICH));
+        // The choice mostly stays the same through a block.
+        let mut stays = F32::<L>::splat(0.0).eq(0.0);
+        if cx.is_audio(Select::WHICH) {
+            for at in cx.vectors::<L>() {
+                stays = stays & which.load::<L>(at).to_int().eq(to_int(first));
+            }
         }
-        let which = cx.input(Select::WHICH);
+        if !stays.all() {
+            return select_singly(&cx.aside());
+        }
+        let signal = chosen(cx, first);
         cx.produce_vectors(
             #[inline(always)]
-            |at| chosen(which.at(at)).load::<L>(at),
+            |at| signal.load::<L>(at),
         );
     }
+}
+
+#[inline(never)]
+fn select_singly(cx: &Cx) {
+    let which = cx.input(Select::WHICH);
+    let (mut index, mut signal) = (to_int(which.at(0)), chosen(cx, which.at(0)));
+    cx.produce(|at| {
+        if to_int(which.at(at)) != index {
+            (index, signal) = (to_int(which.at(at)), chosen(cx, which.at(at)));
+        }
+        signal.at(at)
+    });
 }

@@ -1,5 +1,7 @@
 //! Oscillators that read their wave from buffers.
 
+use std::ops::Range;
+
 use linac_dsp::tables::one_plus_fraction;
 use linac_unit::prelude::*;
 
@@ -20,7 +22,7 @@ inputs! {
         /// The frequency in Hz.
         exact FREQ "freq" = 440.0,
         /// The Hz between the two oscillators.
-        BEATS "beats" = 0.5,
+        exact BEATS "beats" = 0.5,
     }
     Morph {
         /// The buffer, with a fraction towards the next.
@@ -34,11 +36,11 @@ inputs! {
         /// The buffer, with a fraction towards the next.
         BUFPOS "bufpos",
         /// A frequency in Hz.
-        FREQ1 "freq1" = 110.0,
+        exact FREQ1 "freq1" = 110.0,
         /// A frequency in Hz.
-        FREQ2 "freq2" = 220.0,
+        exact FREQ2 "freq2" = 220.0,
         /// A frequency in Hz.
-        FREQ3 "freq3" = 440.0,
+        exact FREQ3 "freq3" = 440.0,
     }
 }
 
@@ -48,11 +50,11 @@ ugens! {
     /// Plays a buffer of plain samples, without interpolation.
     "OscN"(Osc) [ar, kr] -> 1 => |_| Form::vector::<Single<false>>().reads(Resource::Buffer(Osc::BUFNUM));
     /// Two wavetable oscillators that beat.
-    "COsc"(Chorus) [ar, kr] -> 1 => |_| Form::plain::<Beating>().reads(Resource::Buffer(Chorus::BUFNUM));
+    "COsc"(Chorus) [ar, kr] -> 1 => |_| Form::vector::<Beating>().reads(Resource::Buffer(Chorus::BUFNUM));
     /// A wavetable oscillator that fades through neighbouring buffers of one size.
-    "VOsc"(Morph) [ar, kr] -> 1 => |_| Form::plain::<Morphing>().reads(Resource::AnyBuffer);
+    "VOsc"(Morph) [ar, kr] -> 1 => |_| Form::vector::<Morphing>().reads(Resource::AnyBuffer);
     /// Three wavetable oscillators that fade through neighbouring buffers of one size.
-    "VOsc3"(Three) [ar, kr] -> 1 => |_| Form::plain::<MorphingThree>().reads(Resource::AnyBuffer);
+    "VOsc3"(Three) [ar, kr] -> 1 => |_| Form::vector::<MorphingThree>().reads(Resource::AnyBuffer);
 }
 
 const MAX_SAMPLES: usize = 1 << 17;
@@ -79,13 +81,10 @@ fn read<L: Lanes>(wave: Samples, phase: I32<L>) -> F32<L> {
     level + slope * one_plus_fraction(phase)
 }
 
-fn read_one(wave: Samples, phase: i32) -> f32 {
-    read::<Scalar>(wave, phase.into()).last()
-}
-
 struct Single<const INTERPOLATES: bool>(Phase<{ Osc::FREQ }>);
 
 impl<const INTERPOLATES: bool> Vector for Single<INTERPOLATES> {
+    const USUAL: &'static [u16] = &[0];
     const FIRST: First = First::Peek;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -108,32 +107,60 @@ impl<const INTERPOLATES: bool> Vector for Single<INTERPOLATES> {
     }
 }
 
-/// The sum of several oscillators on one wave, before they move on.
-fn sum<const N: usize>(wave: Samples, phases: [i32; N]) -> f32 {
-    phases.map(|phase| read_one(wave, phase)).iter().sum()
+/// The phases of `N` oscillators through one block.
+#[derive(Clone, Copy)]
+struct Phases<'a, const N: usize> {
+    firsts: [i32; N],
+    steps: [i32; N],
+    /// Radians of audio rate that are added to each, and the counts of a radian.
+    offsets: Option<(Input<'a>, f64)>,
 }
 
-fn advance<const N: usize>(phases: &mut [i32; N], steps: [i32; N]) -> [i32; N] {
-    std::mem::replace(phases, array_of(|at| phases[at].wrapping_add(steps[at])))
+impl<const N: usize> Phases<'_, N> {
+    /// Moves `counts` on by a block.
+    #[inline(always)]
+    fn advancing(cx: &Cx, counts: &mut [i32; N], steps: [i32; N]) -> Self {
+        let after = array_of(|at| counts[at].wrapping_add(steps[at].wrapping_mul(cx.len() as i32)));
+        Self { firsts: std::mem::replace(counts, after), steps, offsets: None }
+    }
+
+    /// The sum of the oscillators on one wave, from sample `at` on.
+    #[inline(always)]
+    fn sum<L: Lanes>(&self, wave: Samples, at: usize) -> F32<L> {
+        let offset = match self.offsets {
+            Some((radians, per_radian)) => (radians.load::<L>(at).widen() * per_radian).to_int(),
+            None => I32::splat(0),
+        };
+        let mut sum = F32::splat(0.0);
+        for (&first, &step) in self.firsts.iter().zip(&self.steps) {
+            sum += read(wave, (I32::<L>::count() + at as i32) * step + first + offset);
+        }
+        sum
+    }
 }
 
+/// `COsc`.
 #[derive(Default)]
 struct Beating([i32; 2]);
 
-impl Plain for Beating {
+impl Vector for Beating {
     const FIRST: First = First::Peek;
 
     fn start(_: &Cx) -> Started<Self> {
         Ok(Self::default())
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
         let Some(wave) = wave(cx, cx.value(Chorus::BUFNUM)) else { return };
         let scale = Scale::new(cx, wave.len() / 2);
         let (middle, apart) = (scale.step(cx.value(Chorus::FREQ)), scale.step(cx.value(Chorus::BEATS) * 0.5));
-        cx.produce(|_| {
-            sum(wave, advance(&mut self.0, [middle.wrapping_add(apart), middle.wrapping_sub(apart)]))
-        });
+        let phases =
+            Phases::advancing(cx, &mut self.0, [middle.wrapping_add(apart), middle.wrapping_sub(apart)]);
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| phases.sum::<L>(wave, at),
+        );
     }
 }
 
@@ -155,7 +182,8 @@ impl Place {
     }
 
     /// Plays a block on its way to the new position, in a stretch for each pair of buffers that it passes.
-    fn sweep<const N: usize>(&mut self, cx: &Cx, mut phases: impl FnMut(usize) -> [i32; N]) {
+    #[inline(always)]
+    fn sweep<L: Lanes, const N: usize>(&mut self, cx: &Cx, phases: Phases<N>) {
         let (target, mut here, mut done) = (cx.value(Morph::BUFPOS), self.position, 0);
         let distance = target - here;
         while done < cx.len() {
@@ -173,20 +201,37 @@ impl Place {
             else {
                 return cx.silence();
             };
-            let mut blend = Ramp { value: here - here.floor(), slope: (stop - here) / count as f32 };
-            let samples = (done..done + count)
-                .map(&mut phases)
-                .map(|phases| math::lerp(blend.step(), sum(lower, phases), sum(upper, phases)));
-            cx.output(0).part(done..done + count).write(samples);
+            let blend = Ramp { value: here - here.floor(), slope: (stop - here) / count as f32 };
+            if count == cx.len() {
+                fade::<L, N>(cx.output(0), 0..count, [lower, upper], blend, &phases);
+            } else {
+                fade::<L::Single, N>(cx.output(0), done..done + count, [lower, upper], blend, &phases);
+            }
             (here, done) = (stop, done + count);
         }
         self.position = target;
     }
 }
 
+/// Sets a range of `output`, which is a whole number of vectors, to a blend of two waves.
+#[inline(always)]
+fn fade<L: Lanes, const N: usize>(
+    output: Samples,
+    range: Range<usize>,
+    [lower, upper]: [Samples; 2],
+    mut blend: Ramp,
+    phases: &Phases<N>,
+) {
+    for at in range.step_by(L::COUNT) {
+        let from = phases.sum::<L>(lower, at);
+        output.store(at, from + blend.steps::<L>() * (phases.sum(upper, at) - from));
+    }
+}
+
+/// `VOsc`.
 struct Morphing(Place, Phase<{ Morph::FREQ }>);
 
-impl Plain for Morphing {
+impl Vector for Morphing {
     const FIRST: First = First::Peek;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -198,29 +243,30 @@ impl Plain for Morphing {
         Ok(Self(place, phase))
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
         let (Self(place, phase), offsets) = (self, cx.input(Morph::PHASE));
         let (scale, audio) = (place.scale(cx), cx.is_audio(Morph::PHASE));
         let step = if audio { scale.step(cx.value(Morph::FREQ)) } else { phase.steady_step(cx, scale) };
-        place.sweep(cx, |at| {
-            let offset = if audio { to_int(f64::from(offsets.at(at)) * scale.per_radian) } else { 0 };
-            advance(std::array::from_mut(&mut phase.count), [step]).map(|count| count.wrapping_add(offset))
-        });
+        let phases = Phases::advancing(cx, std::array::from_mut(&mut phase.count), [step]);
+        place.sweep::<L, 1>(cx, Phases { offsets: audio.then_some((offsets, scale.per_radian)), ..phases });
     }
 }
 
+/// `VOsc3`.
 struct MorphingThree(Place, [i32; 3]);
 
-impl Plain for MorphingThree {
+impl Vector for MorphingThree {
     const FIRST: First = First::Peek;
 
     fn start(cx: &Cx) -> Started<Self> {
         Ok(Self(Place::new(cx), [0; 3]))
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
         let steps =
             cx.values([Three::FREQ1, Three::FREQ2, Three::FREQ3]).map(|freq| self.0.scale(cx).step(freq));
-        self.0.sweep(cx, |_| advance(&mut self.1, steps));
+        self.0.sweep::<L, 3>(cx, Phases::advancing(cx, &mut self.1, steps));
     }
 }

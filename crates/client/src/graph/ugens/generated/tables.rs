@@ -103,9 +103,9 @@ ugen! {
 ugen! {
     /// Shapes a signal from -1 to 1 by a buffer in wavetable format.
     Shaper: ar|kr, (bufnum) -> Fixed(1);
-    /// The buffer.
+    /// The buffer, in wavetable format.
     bufnum: One,
-    /// The index or value to look up.
+    /// The signal.
     input: One = 0.0,
 }
 

@@ -1,8 +1,9 @@
-//! Blocks of many [trains](super::train) at once, in passes that are each short enough for the processor to overlap.
+//! The [BLIT](super::blit) by the formula for the sum of angles, for many voices at once.
 //!
-//! Between its peaks a train needs little precision. There the two sines of a vector follow from those of its first
-//! sample, by the sum of angles. The vectors near a peak are then computed again in full. Which those are cannot be
-//! predicted, so they are gathered as bits.
+//! Between its peaks an impulse train needs little precision. There the two sines of the closed form follow, for a
+//! whole vector, from those of its first sample. The vectors near a peak are then computed again in full. Which
+//! vectors those are cannot be predicted, so they are gathered as bits. Each pass goes through all the voices, and is
+//! short enough for the processor to overlap one voice with the next.
 
 use std::mem::MaybeUninit;
 
@@ -10,7 +11,7 @@ use linac_dsp::fast::{TURN_BITS, turn_sine};
 use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
 
-use super::train::{Block, CELL, Harmonics};
+use super::blit::{BlitBlock, CELL, Harmonics};
 
 /// Within so many cells of a pole, the closed form needs its full precision.
 const NEAR_CELLS: i32 = 64;
@@ -27,15 +28,15 @@ const ROOM: usize = u128::BITS as usize / VECTORS;
 /// How far each lane of a vector has turned from the first.
 #[derive(Default)]
 #[repr(C, align(64))]
-pub struct Turns {
+pub struct LaneAngles {
     /// The cosines and the sines: of the closed form's lower angle, and then of its upper.
     lanes: [[f32; MAX_LANES]; 4],
 }
 
-/// The step and the factor that [`Turns`] are for.
+/// The step and the factor that [`LaneAngles`] are for.
 pub type Tuning = [i32; 2];
 
-impl Turns {
+impl LaneAngles {
     #[inline(never)]
     fn tune<L: Lanes>(&mut self, [step, factor]: Tuning) {
         L::enter(
@@ -52,7 +53,7 @@ impl Turns {
 
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
-struct Sketch<'a> {
+struct FastBlit<'a> {
     /// At the first sample of each vector: the sines and the cosines of the lower angle, and then those of the upper
     /// times the gain.
     firsts: [f32; MAX_LANES],
@@ -62,34 +63,34 @@ struct Sketch<'a> {
     output: Samples<'a>,
 }
 
-/// Up to 32 blocks of the usual size. [`begin`](Self::begin) them all, [`draw`](Self::draw) them all in the same
-/// order, and [`finish`](Self::finish).
-pub struct Sketches<'a> {
-    list: [MaybeUninit<Sketch<'a>>; ROOM],
+/// Up to 32 blocks of the usual size. [`begin`](Self::begin) them all, then fill them all
+/// [far from their peaks](Self::fill_far_from_peaks) in the same order, and then [near them](Self::fill_near_peaks).
+pub struct FastBlits<'a> {
+    list: [MaybeUninit<FastBlit<'a>>; ROOM],
     begun: usize,
-    drawn: usize,
+    filled: usize,
     /// A bit for each vector that lies near a peak.
     peaks: u128,
 }
 
-impl<'a> Sketches<'a> {
+impl<'a> FastBlits<'a> {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { list: [MaybeUninit::uninit(); ROOM], begun: 0, drawn: 0, peaks: 0 }
+        Self { list: [MaybeUninit::uninit(); ROOM], begun: 0, filled: 0, peaks: 0 }
     }
 
     #[inline(always)]
-    pub fn begin<L: Lanes>(&mut self, block: Block, output: Samples<'a>) {
-        let Block { phase, step, harmonics, .. } = block;
-        let mut sketch =
-            Sketch { firsts: [0.0; MAX_LANES], phase, step, harmonics, output: Samples::default() };
+    pub fn begin<L: Lanes>(&mut self, block: BlitBlock, output: Samples<'a>) {
+        let BlitBlock { phase, step, harmonics, .. } = block;
+        let mut blit =
+            FastBlit { firsts: [0.0; MAX_LANES], phase, step, harmonics, output: Samples::default() };
         if block.fading.is_none() && harmonics.count >= MANY && (0..POLES_APART / 32).contains(&step) {
             let (lane, factor) = (I32::<L>::count(), harmonics.factor());
             let is_lower = lane.lt(8);
             let phases = (lane & 3) * MAX_LANES as i32 * is_lower.select_int(step, step.wrapping_mul(factor))
                 + is_lower.select_int(phase, phase.wrapping_mul(factor));
             let firsts = turn_sine((phases << TURN_BITS) + (lane & 4).eq(0).select_int(0, QUARTER));
-            (sketch.firsts, sketch.output) =
+            (blit.firsts, blit.output) =
                 (is_lower.select(firsts, firsts * harmonics.gain).to_array(), output);
             // A vector is near if it ends less than its own length and both margins after a margin begins.
             let span = step * (MAX_LANES as i32 - 1);
@@ -99,29 +100,29 @@ impl<'a> Sketches<'a> {
         } else {
             block.fill::<L>(output);
         }
-        self.list[self.begun].write(sketch);
+        self.list[self.begun].write(blit);
         self.begun += 1;
     }
 
     #[inline(always)]
-    fn sketches(&self) -> &[Sketch<'a>] {
+    fn blits(&self) -> &[FastBlit<'a>] {
         // SAFETY: so many have been written.
         unsafe { self.list[..self.begun].assume_init_ref() }
     }
 
-    /// `turns` are for `tuning`, and both are kept for the train's next block.
+    /// `angles` are for `tuning`, and both are kept for the train's next block.
     #[inline(always)]
-    pub fn draw<L: Lanes>(&mut self, turns: &mut Turns, tuning: &mut Tuning) {
-        self.drawn += 1;
-        let Sketch { firsts, step, harmonics, output, .. } = &self.sketches()[self.drawn - 1];
+    pub fn fill_far_from_peaks<L: Lanes>(&mut self, angles: &mut LaneAngles, tuning: &mut Tuning) {
+        self.filled += 1;
+        let FastBlit { firsts, step, harmonics, output, .. } = &self.blits()[self.filled - 1];
         let Some(output) = output.run(0, USUAL_BLOCK) else { return };
         if *tuning != [*step, harmonics.factor()] {
             *tuning = [*step, harmonics.factor()];
-            turns.tune::<L>(*tuning);
+            angles.tune::<L>(*tuning);
         }
         let lanes: [F32<L>; 4] = array_of(
             #[inline(always)]
-            |row| F32::from_array(turns.lanes[row]),
+            |row| F32::from_array(angles.lanes[row]),
         );
         for vector in 0..VECTORS {
             let [below, above] = array_of(
@@ -138,13 +139,13 @@ impl<'a> Sketches<'a> {
     }
 
     #[inline(always)]
-    pub fn finish<L: Lanes>(&self) {
+    pub fn fill_near_peaks<L: Lanes>(&self) {
         let mut peaks = self.peaks;
         while peaks != 0 {
             let bit = peaks.trailing_zeros() as usize;
             peaks &= peaks - 1;
-            let (Sketch { phase, step, harmonics, output, .. }, at) =
-                (&self.sketches()[bit / VECTORS], bit % VECTORS * MAX_LANES);
+            let (FastBlit { phase, step, harmonics, output, .. }, at) =
+                (&self.blits()[bit / VECTORS], bit % VECTORS * MAX_LANES);
             output.store(at, harmonics.at((I32::<L>::count() + at as i32) * *step + *phase));
         }
     }
