@@ -3,12 +3,13 @@
 //! The functions of the interface table are told little by their callers. They learn from a thread-local context on
 //! which thread they run and for which unit, and the crash handler learns from it whom to blame.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::io::Write;
 
-use linac_unit::{Contents, Cx, Effect, World};
+use linac_unit::{Cx, Effect, World};
 
 use crate::Post;
+use crate::buffers::Allocations;
 
 /// The code that is being called, as a crash report names it.
 #[derive(Clone, Copy)]
@@ -30,8 +31,8 @@ pub enum Caller<'a> {
     Audio(&'a World),
     /// A thread that may wait.
     Worker(&'a Post),
-    /// Such a thread, for a buffer generator. The samples that it allocates are kept here.
-    Generator(&'a Post, &'a RefCell<Vec<Contents>>),
+    /// Such a thread, as it prepares a slow command. Only there can a buffer get new samples.
+    Staging(&'a Post, &'a Allocations<'a>),
 }
 
 /// One call into a plugin.
@@ -48,6 +49,8 @@ thread_local! {
 /// Makes a call into a plugin, with its context. Calls nest when a plugin pulls a demand-rate input.
 #[inline]
 pub fn enter<T>(callee: &Callee, caller: Caller, call: impl FnOnce() -> T) -> T {
+    #[cfg(unix)]
+    crate::crash::prepare_thread();
     let context = CallContext { callee, caller };
     let outer = CURRENT.replace(std::ptr::from_ref(&context).cast());
     let guard = AbortOnUnwind;
@@ -63,7 +66,7 @@ impl<'a> CallContext<'a> {
         match self.caller {
             Caller::Unit(cx) => Some(cx.world()),
             Caller::Audio(world) => Some(world),
-            Caller::Worker(_) | Caller::Generator(..) => None,
+            Caller::Worker(_) | Caller::Staging(..) => None,
         }
     }
 
@@ -72,7 +75,7 @@ impl<'a> CallContext<'a> {
         match self.caller {
             Caller::Unit(cx) => cx.request(effect),
             Caller::Audio(world) => world.outbox.request(effect),
-            Caller::Worker(_) | Caller::Generator(..) => {}
+            Caller::Worker(_) | Caller::Staging(..) => {}
         }
     }
 }
@@ -112,7 +115,7 @@ pub fn current_file() -> &'static str {
 pub fn post(text: &str) {
     let posted = with(|context| {
         match context.caller {
-            Caller::Worker(post) | Caller::Generator(post, _) => post(text),
+            Caller::Worker(post) | Caller::Staging(post, _) => post(text),
             Caller::Unit(_) | Caller::Audio(_) => context.request(Effect::Text(text)),
         }
         Some(())

@@ -47,17 +47,19 @@ pub struct UnitCode {
     pub size: usize,
     pub construct: UnitFn,
     pub destroy: Option<UnitFn>,
+    /// Whether scsynth may give an output the memory of an input.
+    pub may_alias: bool,
 }
 
 /// A command for `/u_cmd`.
 pub struct UnitCommandCode {
     pub ugen: Name,
-    pub obey: UnitCommandFn,
+    pub handler: UnitCommandFn,
 }
 
 /// A command for `/cmd`.
 pub struct CommandCode {
-    pub obey: CommandFn,
+    pub handler: CommandFn,
     pub data: *mut c_void,
 }
 
@@ -118,5 +120,5 @@ pub fn unit(name: &str) -> Option<&'static Entry<UnitCode>> {
 }
 
 pub fn unit_command(ugen: &Name, name: &[u8]) -> Option<UnitCommandFn> {
-    UNIT_COMMANDS.named(name).find(|entry| entry.code.ugen == *ugen).map(|entry| entry.code.obey)
+    UNIT_COMMANDS.named(name).find(|entry| entry.code.ugen == *ugen).map(|entry| entry.code.handler)
 }

@@ -1,9 +1,11 @@
 //! The last words of a process that a plugin has crashed.
 
+use std::cell::Cell;
 use std::ffi::{c_int, c_void};
 use std::mem::zeroed;
 use std::ptr::null_mut;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::call::{self, Callee};
 
@@ -29,6 +31,35 @@ pub fn watch() {
             former
         })
     });
+}
+
+/// Gives this thread a stack for the handler, unless it has one: after an overflow there is no room on its own.
+/// Rust's threads come with one, but those of JACK and other audio systems do not.
+#[inline]
+pub fn prepare_thread() {
+    thread_local!(static IS_PREPARED: Cell<bool> = const { Cell::new(false) });
+    if !IS_PREPARED.replace(true) {
+        lend_stack();
+    }
+}
+
+/// It may run on the audio thread, so the stacks are static, and take memory only when a handler runs on them.
+#[cold]
+fn lend_stack() {
+    const SIZE: usize = 64 << 10;
+    const COUNT: usize = 32;
+    static mut STACKS: [[u8; SIZE]; COUNT] = [[0; SIZE]; COUNT];
+    static LENT: AtomicUsize = AtomicUsize::new(0);
+    // SAFETY: zeros are a valid `stack_t`, and only the system ever touches the stacks. Should more threads come than
+    // there are stacks, two share one, which matters only if both crash at once.
+    unsafe {
+        let mut stack: libc::stack_t = zeroed();
+        if libc::sigaltstack(std::ptr::null(), &mut stack) == 0 && stack.ss_flags & libc::SS_DISABLE != 0 {
+            stack.ss_sp = (&raw mut STACKS[LENT.fetch_add(1, Ordering::Relaxed) % COUNT]).cast();
+            (stack.ss_size, stack.ss_flags) = (SIZE, 0);
+            libc::sigaltstack(&stack, null_mut());
+        }
+    }
 }
 
 extern "C" fn on_fault(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {

@@ -7,12 +7,13 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::{fs, io};
 
 use linac_unit::{Form, Resource};
 
 use crate::Post;
+use crate::host::lock;
 
 const KNOWN: &str = include_str!("known.effects");
 
@@ -32,7 +33,7 @@ type Stated = BTreeMap<(&'static str, String), Vec<Declare>>;
 
 fn stated() -> MutexGuard<'static, Stated> {
     static STATED: Mutex<Stated> = Mutex::new(BTreeMap::new());
-    STATED.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&STATED)
 }
 
 /// Takes note of what is stated for the plugin at `file`, and posts what cannot be understood.

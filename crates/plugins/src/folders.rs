@@ -1,6 +1,8 @@
 //! Finding the files that may be plugins.
 
 use std::env;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
@@ -53,6 +55,12 @@ pub fn plugin_files(folders: &[PathBuf], post: &Post) -> Vec<PathBuf> {
             }
         }
     }
+    for file in files.iter().filter(|file| is_for_a_later_release(file)) {
+        post(&format!(
+            "WARNING: the plugin '{}' is skipped: on Linux, '.scx' marks one for SuperCollider 3.15 or later\n",
+            file.display()
+        ));
+    }
     files.retain(|file| may_be_plugin(file));
     files
 }
@@ -60,14 +68,28 @@ pub fn plugin_files(folders: &[PathBuf], post: &Post) -> Vec<PathBuf> {
 fn is_passed_over(entry: &DirEntry) -> bool {
     let foreign = PLATFORMS.iter().filter(|(_, system)| *system != env::consts::OS).map(|(folder, _)| folder);
     let mut names = PASSED_OVER.iter().chain(foreign);
-    entry.file_type().is_dir() && names.any(|name| entry.file_name().eq_ignore_ascii_case(name))
+    let is_for_an_editor = entry.file_name().as_encoded_bytes().starts_with(b"scide_");
+    entry.file_type().is_dir()
+        && (is_for_an_editor || names.any(|name| entry.file_name().eq_ignore_ascii_case(name)))
 }
 
 fn may_be_plugin(file: &Path) -> bool {
+    file.extension().is_some_and(|extension| extension == EXTENSION) && is_third_party(file)
+}
+
+/// Whether the name is neither that of a plugin for supernova, nor that of one of SuperCollider's own.
+fn is_third_party(file: &Path) -> bool {
     let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-    file.extension().is_some_and(|extension| extension == EXTENSION)
-        && !stem.ends_with("_supernova")
-        && !CORE.split_whitespace().any(|core| core == stem)
+    !stem.ends_with("_supernova") && !CORE.split_whitespace().any(|core| core == stem)
+}
+
+/// Packages for several systems also have `.scx` files for macOS and Windows, so only an ELF file counts.
+fn is_for_a_later_release(file: &Path) -> bool {
+    let mut magic = [0; 4];
+    file.extension().is_some_and(|extension| extension == "scx" && extension != EXTENSION)
+        && is_third_party(file)
+        && File::open(file).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
+        && magic == *b"\x7fELF"
 }
 
 #[cfg(test)]
@@ -81,7 +103,7 @@ mod tests {
     fn only_other_peoples_plugins_for_scsynth_are_tried() {
         let top = tempfile::tempdir().unwrap();
         let path = |name: &str| top.path().join(name).with_extension(EXTENSION);
-        for name in ["deep/er/B", "A", "A_supernova", "OscUGens", "Help/C", "iphone/D"] {
+        for name in ["deep/er/B", "A", "A_supernova", "OscUGens", "Help/C", "iphone/D", "scide_scvim/E"] {
             fs::create_dir_all(path(name).parent().unwrap()).unwrap();
             fs::write(path(name), "").unwrap();
         }

@@ -1,15 +1,19 @@
 //! The host for scsynth's C++ plugins.
 //!
 //! [`Plugins`] loads them when a name is first looked for. What they define goes into one catalogue for the whole
-//! process, as their own state belongs to the process too. They see a server through structs of scsynth's layout, and
-//! call it through a table of functions. Each call into a plugin has a context, from which those functions learn
-//! on which thread, and for which unit, they are called.
+//! process, as their own state belongs to the process too. Each server has a [`Host`].
+//!
+//! A plugin reads and writes the server's structs directly, so the host keeps *facades*: structs of scsynth's layout
+//! (`abi`) that it fills from the engine before each call. It calls the server through a table of functions (`table`),
+//! which learn from the call's context (`call`) on which thread they run. Start with `unit`, which makes a plugin's
+//! UGen a unit of the engine, and then `tasks`, which runs asynchronous commands.
 //!
 //! A plugin is trusted as native code must be: every `unsafe` block here assumes that it keeps to its API.
 //!
 //! Internal to `linac`: this API may change in any release.
 
 mod abi;
+mod buffers;
 mod call;
 mod catalogue;
 mod commands;
@@ -19,18 +23,18 @@ mod effects;
 mod folders;
 mod host;
 mod loader;
+mod reply;
 mod table;
-mod task;
+mod tasks;
 mod unit;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Once};
 
-pub use commands::{Generated, Sound, command, generate};
+pub use commands::RtHost;
 pub use folders::usual_folders;
 pub use host::{Host, Post};
 use linac_unit::Declaration;
-pub use task::{Errand, exchange};
 
 /// The plugins in some folders. Nothing is read until it is needed. Clones share their state.
 #[derive(Clone)]

@@ -3,11 +3,12 @@
 use std::error::Error;
 use std::ffi::c_int;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use libloading::Library;
 
 use crate::call::{self, Callee, Caller};
+use crate::host::lock;
 use crate::table::{self, Table};
 use crate::{Post, abi, effects};
 
@@ -23,7 +24,7 @@ struct Loaded {
 
 fn loaded() -> MutexGuard<'static, Vec<Loaded>> {
     static LOADED: Mutex<Vec<Loaded>> = Mutex::new(Vec::new());
-    LOADED.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&LOADED)
 }
 
 /// Loads those of `files` that are new, and posts why any is skipped.
@@ -49,7 +50,13 @@ pub fn load_all(files: &[PathBuf], post: &Post) {
             Err(reason) => post(&format!("WARNING: the plugin '{}' is skipped: {reason}\n", callee.file)),
         }
     }
-    // SAFETY: the function is sound to call at any time. Coming after the plugins' own, it runs before those.
+    unload_at_exit();
+}
+
+/// Has the plugins unloaded as the process ends, before the static objects that exist by now are destroyed. Those of
+/// a library that a plugin has opened come late, so call this again as a server ends.
+pub fn unload_at_exit() {
+    // SAFETY: the function is sound to call at any time, and more than once.
     unsafe { libc::atexit(unload_all) };
 }
 

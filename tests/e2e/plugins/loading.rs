@@ -32,6 +32,8 @@ fn bad_files_are_named_but_only_once_a_plugin_is_needed() {
         compile(&source, &source.with_extension("so"));
     }
     fs::write(folder.path().join("Text.so"), "no library").unwrap();
+    fs::copy(folder.path().join("Newer.so"), folder.path().join("Later.scx")).unwrap();
+    fs::write(folder.path().join("Mac.scx"), "for another system").unwrap();
     let folders = format!("{0}:{0}/gone:{INSTALLED}", folder.path().display());
     let said = |graph: Signal| {
         let render =
@@ -44,6 +46,7 @@ fn bad_files_are_named_but_only_once_a_plugin_is_needed() {
     let warnings: Vec<_> = said.lines().filter(|line| line.starts_with("WARNING")).collect();
     let expected = [
         ("/gone", "No such file"),
+        ("Later.scx", "SuperCollider 3.15"),
         ("Idle.so", "lacks the symbol 'load'"),
         ("Needy.so", "undefined symbol: absent"),
         ("Newer.so", "version 6 of the plugin API"),

@@ -1,5 +1,7 @@
 //! C++ plugins: one of our own on both servers, sc3-plugins, and files that are no plugins.
 
+mod effects;
+mod habits;
 mod loading;
 mod table;
 
@@ -19,11 +21,12 @@ fn compile(source: &Path, plugin: &Path) {
     finish(Command::new(Path::new(SOURCES).join("build-plugin")).args([source, plugin])).success();
 }
 
-/// The value of `-U` with which either server has its core UGens and the probe.
+/// The value of `-U` with which either server has its core UGens and the probes.
 static WITH_PROBE: LazyLock<String> = LazyLock::new(|| {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("probe");
     std::fs::create_dir_all(&folder).unwrap();
     compile(&Path::new(SOURCES).join("probe.cpp"), &folder.join("Probe.so"));
+    compile(&Path::new(SOURCES).join("habits.cpp"), &folder.join("Habits.so"));
     format!("{INSTALLED}:{}", folder.display())
 });
 

@@ -16,7 +16,7 @@ fn probe_lines(output: &str) -> Vec<&str> {
 
 /// Both servers make the same sound, and have the probe print the same.
 #[track_caller]
-fn assert_same(score: &Score, channels: usize) -> (Sound, String) {
+pub(super) fn assert_same(score: &Score, channels: usize) -> (Sound, String) {
     let render = Render { flags: &["-U", &WITH_PROBE], ..Render::new(score, channels) };
     let [(ours, said), (theirs, expected)] =
         [Program::Linac, Program::Scsynth].map(|on| render.with_output(on));

@@ -43,6 +43,9 @@ pub trait RtPlugins: Send {
     /// Performs a `/cmd`, and returns whether a plugin has a command of that name. `args` stands after the name.
     fn command(&mut self, engine: &mut Engine, name: &[u8], args: &Args<'_>, client: ClientId) -> bool;
 
+    /// Precedes a `/u_cmd`, which a plugin may time by the engine's offset. An `exchange` follows it.
+    fn before_unit_command(&mut self, engine: &Engine);
+
     /// Does what plugins have sent to the audio thread, and returns how many new tasks they have for another thread.
     /// The [`Shell`](crate::Shell) gets an empty `/cmd` for each, in its turn among the slow commands.
     fn exchange(&mut self, engine: &mut Engine) -> usize;
@@ -330,6 +333,7 @@ impl RtCommands {
             raw: args.raw(),
             numbers: &mut args.filter_map(linac_protocol::Arg::float),
         };
+        self.plugins.iter_mut().for_each(|host| host.before_unit_command(&self.engine));
         let known = usize::try_from(unit).is_ok_and(|unit| self.engine.command_unit(key, unit, command));
         self.serve_plugins();
         known.then_some(()).ok_or(CommandError::NoUnitCommand(unit, Shown(name)))

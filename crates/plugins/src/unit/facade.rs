@@ -6,10 +6,10 @@
 
 use std::alloc::Layout;
 use std::ffi::c_int;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use linac_unit::prelude::*;
 
+use crate::catalogue::UnitCode;
 use crate::{Host, abi, call, table};
 
 /// The fewest samples in a port. Plugins read and write whole blocks even where a wire has one value.
@@ -39,11 +39,13 @@ pub struct Facade {
     samples: *mut f32,
     /// How many samples each port has.
     port_len: usize,
+    /// The first of the inputs that scsynth would have the outputs overwrite.
+    aliased: Option<usize>,
 }
 
 impl Facade {
-    /// Allocates and fills in all for a unit whose struct has `size` bytes.
-    pub fn new(cx: &Cx, host: &Host, size: usize) -> Started<Self> {
+    /// Allocates and fills in all for a unit of this UGen.
+    pub fn new(cx: &Cx, host: &Host, code: &UnitCode) -> Started<Self> {
         let count = cx.inputs() + cx.outputs();
         let port_len = cx.world().settings().block_size.next_multiple_of(PORT_LEN);
         let mut whole = Layout::new::<()>();
@@ -53,7 +55,7 @@ impl Facade {
             Some(offset)
         };
         let offsets = [
-            size.max(size_of::<abi::Unit>()).saturating_add(SLACK),
+            code.size.max(size_of::<abi::Unit>()).saturating_add(SLACK),
             size_of::<abi::Graph>(),
             (count + SPARE_PORTS) * size_of::<*mut f32>(),
             (count + SPARE_PORTS) * size_of::<*mut abi::Wire>(),
@@ -73,6 +75,7 @@ impl Facade {
                 ports: start.add(ports).cast(),
                 samples: start.add(samples).cast(),
                 port_len,
+                aliased: cx.overwritten_input().filter(|_| code.may_alias),
             };
             this.describe(cx, host);
             this.connect(cx, host, start.add(wires).cast(), start.add(blocks).cast());
@@ -159,6 +162,15 @@ impl Facade {
                 }
             }
         }
+        // In scsynth the outputs take over the wires of audio inputs that nothing reads later. Some plugins, such as
+        // MiVerb, count on that and read their signal from the outputs.
+        let Some(first) = self.aliased else { return };
+        let mut inputs = (first..cx.inputs()).filter(|&input| cx.is_audio(input));
+        for output in cx.inputs()..cx.inputs() + cx.outputs() {
+            let Some(input) = inputs.next() else { break };
+            // SAFETY: both ports hold a block, and the plugin is not running.
+            unsafe { self.samples_of(output).copy_from_nonoverlapping(self.samples_of(input), cx.len()) };
+        }
     }
 
     /// Copies in what few plugins look at: each input's `mScalarValue`, and the done flag of its source.
@@ -218,7 +230,7 @@ unsafe extern "C-unwind" fn pull_input(source: *mut abi::Unit, count: c_int) {
             Err(_) => cx.reset(index),
         };
         // A panic must not unwind through the plugin.
-        if catch_unwind(AssertUnwindSafe(pull)).is_err() {
+        if linac_unit::panics::catch(pull).is_none() {
             cx.fail(Failure("a UGen that it pulled met an internal error"));
         }
     });

@@ -58,7 +58,7 @@ impl PluginUnit {
             return Err(Failure("this server hosts no plugins"));
         };
         let code = &definition.entry.code;
-        let this = Self { definition, host: host.into(), facade: Facade::new(cx, host, code.size)? };
+        let this = Self { definition, host: host.into(), facade: Facade::new(cx, host, code)? };
         this.facade.copy_inputs(cx);
         this.facade.copy_sources(cx);
         // SAFETY: the unit is filled in, and has the size that was declared with the constructor.
@@ -95,14 +95,14 @@ impl PluginUnit {
         }
     }
 
-    fn obey(&mut self, cx: &Cx, command: UnitCommand) -> bool {
-        let Some(obey) = catalogue::unit_command(&self.definition.entry.name, command.name) else {
+    fn command(&mut self, cx: &Cx, command: UnitCommand) -> bool {
+        let Some(handler) = catalogue::unit_command(&self.definition.entry.name, command.name) else {
             return false;
         };
         let mut args = linac_protocol::Args::new(command.raw).unwrap_or_default();
         let (_synth, _unit, _name) = (args.int(), args.int(), args.text());
         // SAFETY: the plugin has defined the command for this UGen.
-        self.call(cx, |unit| unsafe { obey(unit, &mut Arguments::new(&args)) });
+        self.call(cx, |unit| unsafe { handler(unit, &mut Arguments::new(&args)) });
         true
     }
 }
@@ -110,7 +110,7 @@ impl PluginUnit {
 impl Plain for PluginUnit {
     const FIRST: First = First::Written;
     const FINISH: Option<fn(&mut Self, &Cx)> = Some(Self::destroy);
-    const COMMAND: Option<fn(&mut Self, &Cx, UnitCommand) -> bool> = Some(Self::obey);
+    const COMMAND: Option<fn(&mut Self, &Cx, UnitCommand) -> bool> = Some(Self::command);
 
     fn start(cx: &Cx) -> Started<Self> {
         Self::construct(cx)
@@ -123,7 +123,7 @@ impl Plain for PluginUnit {
 
 impl Demand for PluginUnit {
     const FINISH: Option<fn(&mut Self, &Cx)> = Some(Self::destroy);
-    const COMMAND: Option<fn(&mut Self, &Cx, UnitCommand) -> bool> = Some(Self::obey);
+    const COMMAND: Option<fn(&mut Self, &Cx, UnitCommand) -> bool> = Some(Self::command);
 
     fn start(cx: &Cx) -> Started<Self> {
         Self::construct(cx)

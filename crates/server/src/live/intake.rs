@@ -14,7 +14,6 @@ use ringbuf::traits::{Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use super::clients::Clients;
-use crate::native::load_plugins_for;
 use crate::{Console, Options, lock};
 
 /// How many deliveries the audio thread can see. A flooding TCP client is never further ahead of others than this.
@@ -94,7 +93,7 @@ impl Intake {
                 return self.fail(&Failure::of(client, bytes, reason));
             }
             packet.value.charge = Some(account.charge(packet.value.size()));
-            load_plugins_for(&packet.value, &self.host);
+            self.host.load_for(&packet.value);
             self.push(Delivery::Packet(packet));
         });
     }

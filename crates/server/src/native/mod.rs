@@ -5,7 +5,6 @@ mod defs;
 mod device;
 mod files;
 mod paths;
-mod plugins;
 mod streams;
 
 use std::sync::Arc;
@@ -14,13 +13,11 @@ use linac_core::{
     AsyncCommands, BufferMirror, Change, Core, NoShell, Outcome, Output, Prepared, Refusal, Reservations,
     Shell,
 };
-use linac_plugins::Host;
+use linac_plugins::{Host, RtHost};
 use linac_protocol::{Args, Command};
 use linac_unit::World;
 
 use self::paths::Paths;
-#[cfg(feature = "live")]
-pub(crate) use self::plugins::load_plugins_for;
 pub(crate) use self::streams::Streams;
 use crate::{Error, Options};
 
@@ -56,7 +53,7 @@ pub(crate) fn boot(
         paths: Paths::new(options.restricted_path.clone()),
     };
     let mut core = Core::new(world, options.registry_with(plugins), sizes, shell).ok_or(Error::Memory)?;
-    core.rt.plugins = Some(Box::new(plugins::AudioSide));
+    core.rt.plugins = Some(Box::new(RtHost));
     core.staging.compiled = lists_defs.then(Default::default);
     core.rt.complete(defs::load_at_boot(&core.staging, options));
     Ok(core)
@@ -82,8 +79,10 @@ impl Shell for Native {
                 self.streams.lock().close(buffers.number(args.int())?);
                 Ok(Change::Nothing)
             }
-            BufferGenerate => self.generate_by_plugin(buffers, args),
-            PluginCommand => self.run_plugin_task(buffers, prepared),
+            BufferGenerate => self.host.generate(buffers, args),
+            PluginCommand => Ok(self.host.prepare_task(buffers, prepared, &mut |number, view| {
+                self.streams.lock().follow(number, view)
+            })),
             #[cfg(feature = "live")]
             DeviceSwitch | DeviceQuery if let Some(device) = self.device.get() => {
                 prepared.answer = Some(device::answer(device, command, args)?);
@@ -111,6 +110,6 @@ impl Shell for Native {
             // A client may kill the server as soon as it has its answer.
             self.streams.lock().close_all();
         }
-        prepared.completion.iter().for_each(|packet| plugins::load_plugins_for(&packet.value, &self.host));
+        self.host.review(buffers, prepared);
     }
 }

@@ -11,13 +11,31 @@ use crate::support::rig::Rig;
 
 const SOURCES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../plugins/tests");
 
-#[test]
-fn hosting_a_plugin_leaves_the_heap_alone() {
+/// A server that has the plugin of one of the probes' sources.
+fn hosting(source: &str) -> (Rig, tempfile::TempDir) {
     let folder = tempfile::tempdir().unwrap();
     let mut build = Command::new(format!("{SOURCES}/build-plugin"));
-    build.arg(format!("{SOURCES}/probe.cpp")).arg(folder.path().join("Probe.so"));
+    build.arg(format!("{SOURCES}/{source}")).arg(folder.path().join("Probe.so"));
     assert!(build.status().unwrap().success());
-    let mut rig = Rig::with(|options, _| options.plugin_folders = vec![folder.path().into()]);
+    (Rig::with(|options, _| options.plugin_folders = vec![folder.path().into()]), folder)
+}
+
+#[test]
+fn replies_buffers_and_memory_cross_threads_without_the_heap() {
+    let (mut rig, _folder) = hosting("habits.cpp");
+    rig.check(
+        "/cmd greet 48; /sync 1",
+        "/from/audio; /from/thread; /from/worker; /from/last; /done greet; /synced 1",
+    );
+    rig.check("/b_alloc 3 10 1; /cmd resize 3 40; /sync 2", "/done /b_alloc 3; /done resize; /synced 2");
+    rig.check("/b_query 3; /b_get 3 20", "/b_info 3 40 1 44100.0; /b_set 3 20 0.5");
+    rig.check("/cmd lend; /sync 3", "/done lend; /synced 3");
+    rig.await_post("probe: a worker's memory holds 7");
+}
+
+#[test]
+fn hosting_a_plugin_leaves_the_heap_alone() {
+    let (mut rig, _folder) = hosting("probe.cpp");
     rig.check("/b_gen 0 probeRamp 8; /sync 1", "/done /b_gen 0; /synced 1");
     rig.check("/cmd probe 3 ( /c_set 3 0.5 ); /sync 2", "/done probed; /synced 2");
     rig.check("/cmd probe 2 ( /c_set 3 9.0 )", "");

@@ -26,6 +26,7 @@ pub struct Pool {
     cleared: Cell<usize>,
     /// How many allocations a user's UGen may still hold a [`Memory`](crate::Memory) for.
     pub(crate) lent: Cell<usize>,
+    stays_mapped: Cell<bool>,
 }
 
 impl Pool {
@@ -38,7 +39,14 @@ impl Pool {
         let bytes = NonNull::slice_from_raw_parts(NonNull::new(region.start())?, region.size());
         // SAFETY: the region is new, and lives as long as the allocator.
         unsafe { blocks.insert_free_block_ptr(bytes) };
-        Some(Self { blocks: blocks.into(), region, zeroed, cleared: Cell::new(0), lent: Cell::new(0) })
+        Some(Self {
+            blocks: blocks.into(),
+            region,
+            zeroed,
+            cleared: Cell::new(0),
+            lent: Cell::new(0),
+            stays_mapped: Cell::new(false),
+        })
     }
 
     /// The memory that [`allocate`](Self::allocate) hands out.
@@ -88,6 +96,12 @@ impl Pool {
         }
     }
 
+    /// Has the memory outlive the pool, for a plugin that may still read it.
+    #[doc(hidden)]
+    pub fn keep_mapped(&self) {
+        self.stays_mapped.set(true);
+    }
+
     /// Ends a block of so many samples.
     pub(crate) fn end_block(&mut self, samples: usize) {
         self.cleared.set(0);
@@ -98,9 +112,9 @@ impl Pool {
 }
 
 impl Drop for Pool {
-    /// Keeps the memory mapped for good if a user's UGen may still have a handle on any of it.
+    /// Keeps the memory mapped for good if a plugin or a user's UGen may still have a handle on any of it.
     fn drop(&mut self) {
-        if self.lent.get() > 0 {
+        if self.lent.get() > 0 || self.stays_mapped.get() {
             std::mem::forget((self.region.clone(), self.zeroed.take()));
         }
     }
