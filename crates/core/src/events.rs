@@ -6,7 +6,7 @@
 use std::fmt::{self, Write};
 use std::ops::Range;
 
-use linac_engine::{Change, Def, News, NodeKey, Observer, Schedule, Tree};
+use linac_engine::{BundleQueue, Change, Def, News, NodeKey, Observer, Tree};
 use linac_protocol::{MessageWriter, NodeInfo, NodeNews};
 
 use crate::packet::{ClientId, Origin, OwnedPacket, TimedPacket};
@@ -55,7 +55,7 @@ pub(crate) enum Event {
     /// Pass on what a shell has seen.
     Observed(Observation),
     /// Drop bundles that will never run.
-    Cleared(#[expect(dead_code, reason = "held only to be dropped")] Schedule<OwnedPacket>),
+    Cleared(#[expect(dead_code, reason = "held only to be dropped")] BundleQueue<OwnedPacket>),
     /// Drop a def.
     Retired(#[expect(dead_code, reason = "held only to be dropped")] Box<Def>),
 }

@@ -36,7 +36,7 @@ impl<'a> Control<'a> {
 
 /// The names of a def's controls.
 struct ControlNames {
-    /// Sorted by first index.
+    /// Each name with the indices of its control or array, sorted by first index.
     spans: Vec<(String, Range<usize>)>,
     index: Index,
     count: usize,
@@ -86,19 +86,19 @@ pub struct Def {
 
 impl Def {
     /// The def that `plan` was compiled from, and then its variants.
-    pub fn family(source: &SynthDef, plan: Plan) -> impl Iterator<Item = Box<Def>> {
+    pub fn with_variants(source: &SynthDef, plan: Plan) -> impl Iterator<Item = Box<Def>> {
         let (name, plan) = (Arc::<str>::from(source.name.as_str()), Arc::new(plan));
         let (names, units) = (Arc::new(ControlNames::new(source)), source.ugens.len());
         let running_units =
             source.ugens.iter().filter(|ugen| matches!(ugen.rate, Rate::Control | Rate::Audio)).count();
         let variant_names: Vec<Arc<str>> = source.variants.iter().map(|v| v.name.as_str().into()).collect();
-        let member = move |name, variant, variant_names| {
+        let make = move |name, variant, variant_names| {
             let (plan, names) = (plan.clone(), names.clone());
             Box::new(Def { name, plan, units, running_units, names, variant, variant_names })
         };
-        let first = member(name.clone(), None, variant_names.clone());
+        let first = make(name.clone(), None, variant_names.clone());
         let variants = source.variants.iter().zip(variant_names).map(move |(variant, own_name)| {
-            member(own_name, Some((name.clone(), variant.controls.clone())), Vec::new())
+            make(own_name, Some((name.clone(), variant.controls.clone())), Vec::new())
         });
         std::iter::once(first).chain(variants)
     }
@@ -143,13 +143,15 @@ pub struct DefKey(u32);
 
 struct Entry {
     def: Box<Def>,
+    /// How many synths play it. It is kept until the last has ended.
     synths: usize,
+    /// Whether `/s_new` finds it: no longer, once it has been freed or replaced.
     listed: bool,
-    /// Whether clients hear of its going.
+    /// Whether clients get `/d_removed` when it is dropped.
     announce: bool,
 }
 
-/// The defs that can be started, and those that are gone but for their synths.
+/// The defs that can be started by name, and those that have been freed or replaced while synths still play them.
 pub struct Defs {
     entries: Slab<Entry>,
     listed: usize,

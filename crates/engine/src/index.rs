@@ -2,6 +2,7 @@
 
 const NONE: u32 = u32::MAX;
 
+/// One slot's entry in the chain of its bucket.
 #[derive(Clone, Copy)]
 struct Link {
     hash: u32,
@@ -11,7 +12,9 @@ struct Link {
 /// Finds slots by hash. This is linear hashing: an insertion splits at most one bucket, within memory that
 /// was reserved at the start and is touched only as the index fills.
 pub(crate) struct Index {
+    /// The first slot of each bucket's chain, or [`NONE`].
     buckets: Vec<u32>,
+    /// By slot.
     links: Vec<Link>,
     len: usize,
 }
@@ -66,6 +69,7 @@ impl Index {
         self.links[before].next = next;
     }
 
+    /// The low bits of the hash, less the highest of them where that names a bucket that has yet to be split off.
     #[inline]
     fn bucket(&self, hash: u32) -> usize {
         let mask = self.buckets.len().next_power_of_two() - 1;
@@ -73,11 +77,13 @@ impl Index {
         if bucket < self.buckets.len() { bucket } else { bucket & (mask >> 1) }
     }
 
+    /// Puts a slot first in the chain of its bucket.
     fn chain(&mut self, slot: u32) {
         let bucket = self.bucket(self.links[slot as usize].hash);
         self.links[slot as usize].next = std::mem::replace(&mut self.buckets[bucket], slot);
     }
 
+    /// Adds a bucket, and moves into it the slots of the older one that now belong there.
     fn split(&mut self) {
         let old = self.buckets.len() - (1 << self.buckets.len().ilog2());
         self.buckets.push(NONE);
@@ -89,7 +95,7 @@ impl Index {
     }
 }
 
-/// Spreads a number over all bits.
+/// Hashes a number, by a folded multiplication with the golden ratio.
 #[inline]
 pub(crate) fn hash_word(word: u64) -> u32 {
     let product = u128::from(word) * 0x9e37_79b9_7f4a_7c15;

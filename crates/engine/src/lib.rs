@@ -6,6 +6,7 @@
 //! Internal to `linac`: this API may change in any release.
 
 mod block;
+mod bundle_queue;
 mod controls;
 mod defs;
 mod done;
@@ -13,12 +14,12 @@ mod error;
 mod index;
 mod nodes;
 mod observer;
-mod schedule;
 mod slab;
 mod trail;
 mod tree;
 mod watch;
 
+pub use bundle_queue::{BundleQueue, Timed};
 pub use controls::Assignment;
 pub use defs::{Control, ControlName, Def, DefKey, Defs};
 pub use error::Error;
@@ -26,7 +27,6 @@ use linac_graph::Runner;
 use linac_unit::{Contents, Outbox, World};
 pub use nodes::Placement;
 pub use observer::{Change, News, Observer};
-pub use schedule::{Schedule, Timed};
 pub use tree::{AUTOMATIC_ID, Node, NodeKey, Position, Tree};
 
 /// Where in a block a new synth starts.

@@ -17,7 +17,7 @@ pub enum Change {
     Resumed,
 }
 
-/// Something that a synth has to say.
+/// A message, a post or a failure that comes from a synth.
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs, reason = "the variants say what their fields are")]
 pub enum News<'a> {
@@ -37,9 +37,9 @@ pub trait Observer {
     fn node_changed(&mut self, change: Change, tree: &Tree, key: NodeKey);
 
     /// Nothing needs this def any more. It must outlive the present block, in which its last synth may still be
-    /// finishing. `announce` says whether clients hear of it.
+    /// finishing. `announce` says whether clients get `/d_removed`.
     fn def_retired(&mut self, def: Box<Def>, announce: bool);
 
-    /// A synth has something to say.
+    /// A synth has sent or posted something, or has failed.
     fn hear(&mut self, news: News<'_>);
 }

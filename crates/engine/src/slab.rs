@@ -8,7 +8,7 @@ use crate::index::Index;
 pub(crate) struct Slab<T> {
     slots: Vec<Option<T>>,
     vacant: Vec<u32>,
-    /// Finds the slots that their owner has listed.
+    /// Finds slots by hash. The slab's owner keeps it, as not every value needs to be found.
     pub index: Index,
 }
 
@@ -61,7 +61,7 @@ impl<T> Slab<T> {
         cache::fetch(first.wrapping_add(1).wrapping_byte_sub(1));
     }
 
-    /// The listed slot with this hash whose value `matches`.
+    /// The slot in the index with this hash whose value `matches`.
     #[inline]
     pub fn find(&self, hash: u32, matches: impl Fn(&T) -> bool) -> Option<usize> {
         self.index.find(hash, |slot| self.get(slot).is_some_and(&matches))

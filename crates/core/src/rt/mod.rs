@@ -12,7 +12,7 @@ mod trees;
 
 use std::mem;
 
-use linac_engine::{Engine, NodeKey, Observer, Position, Schedule};
+use linac_engine::{BundleQueue, Engine, NodeKey, Observer, Position};
 use linac_protocol::{Arg, Args, Command, Message, Status, Time};
 use linac_unit::World;
 
@@ -62,7 +62,7 @@ pub struct RtCommands {
     /// How many synths were asked of defs that are not there.
     pub missing_defs: usize,
     events: EventWriter,
-    schedule: Schedule<OwnedPacket>,
+    schedule: BundleQueue<OwnedPacket>,
     /// The work done for this packet, and for the earlier ones of this block.
     packet_steps: usize,
     block_steps: usize,
@@ -82,7 +82,7 @@ impl RtCommands {
             plugins: None,
             missing_defs: 0,
             events: EventWriter::new(reservations),
-            schedule: Schedule::default(),
+            schedule: BundleQueue::default(),
             packet_steps: 0,
             block_steps: 0,
             deferred: 0,

@@ -179,7 +179,7 @@ impl AsyncCommands {
             let name = Shown(source.name.as_bytes());
             match catch_unwind(AssertUnwindSafe(|| Plan::compile(source, &self.registry, &self.settings))) {
                 Ok(Ok(plan)) => {
-                    defs.extend(Def::family(source, plan));
+                    defs.extend(Def::with_variants(source, plan));
                     let file = || linac_synthdef::write(std::slice::from_ref(source));
                     self.compiled.iter().for_each(|list| list.borrow_mut().extend(file()));
                 }

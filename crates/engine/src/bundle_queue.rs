@@ -1,12 +1,13 @@
-//! The queue of what waits for its time.
+//! The queue of bundles that wait for their time: a leftist heap, whose entries carry their own links.
 
-/// A value with a time, in memory that lets it join a [`Schedule`] without allocating.
+/// A value with a time, in memory that lets it join a [`BundleQueue`] without allocating.
 #[derive(Debug)]
 pub struct Timed<T> {
     /// When it is due.
     pub time: u64,
-    /// What is due.
+    /// The bundle, in whatever form its owner keeps it.
     pub value: T,
+    /// Counts the entries as they are pushed, which orders those of equal time.
     arrival: u64,
     /// The length of the right spine, which a leftist heap keeps logarithmic.
     rank: u8,
@@ -25,20 +26,20 @@ impl<T> Timed<T> {
 
 /// Entries by time, and by arrival where times are equal.
 ///
-/// They carry their own links, so it holds any number, and no call takes more than logarithmic time.
+/// It holds any number without allocating, and no call takes more than logarithmic time.
 #[derive(Debug)]
-pub struct Schedule<T> {
+pub struct BundleQueue<T> {
     root: Heap<T>,
     arrivals: u64,
 }
 
-impl<T> Default for Schedule<T> {
+impl<T> Default for BundleQueue<T> {
     fn default() -> Self {
         Self { root: None, arrivals: 0 }
     }
 }
 
-impl<T> Schedule<T> {
+impl<T> BundleQueue<T> {
     /// Whether nothing waits.
     #[inline]
     pub fn is_empty(&self) -> bool {
@@ -61,7 +62,7 @@ impl<T> Schedule<T> {
     }
 }
 
-impl<T> Drop for Schedule<T> {
+impl<T> Drop for BundleQueue<T> {
     /// Rotates the heap into a list, as its left spine may be too long for recursion.
     fn drop(&mut self) {
         while let Some(mut top) = self.root.take() {
@@ -77,6 +78,7 @@ impl<T> Drop for Schedule<T> {
     }
 }
 
+/// Merges two heaps along their right spines, and keeps the shorter spine on the right.
 fn merge<T>(a: Heap<T>, b: Heap<T>) -> Heap<T> {
     let (mut top, other) = match (a, b) {
         (Some(a), Some(b)) if (a.time, a.arrival) <= (b.time, b.arrival) => (a, b),
@@ -100,18 +102,18 @@ mod tests {
     fn entries_leave_by_time_and_then_by_arrival() {
         let mut random = fastrand::Rng::with_seed(2);
         let mut entries: Vec<_> = (0..2000).map(|arrival| (random.u64(..100), arrival)).collect();
-        let mut schedule = Schedule::default();
-        entries.iter().for_each(|&(time, arrival)| schedule.push(Timed::new(time, arrival)));
+        let mut queue = BundleQueue::default();
+        entries.iter().for_each(|&(time, arrival)| queue.push(Timed::new(time, arrival)));
         entries.sort();
         entries.retain(|&(time, _)| time <= 60);
-        let due: Vec<_> = std::iter::from_fn(|| schedule.pop_due(60)).map(|e| (e.time, e.value)).collect();
+        let due: Vec<_> = std::iter::from_fn(|| queue.pop_due(60)).map(|e| (e.time, e.value)).collect();
         assert_eq!(due, entries);
     }
 
     #[test]
     fn a_million_entries_in_reverse_fit_and_drop() {
-        let mut schedule = Schedule::default();
-        (0..1_000_000).rev().for_each(|time| schedule.push(Timed::new(time, ())));
-        assert_eq!(schedule.pop_due(u64::MAX).map(|entry| entry.time), Some(0));
+        let mut queue = BundleQueue::default();
+        (0..1_000_000).rev().for_each(|time| queue.push(Timed::new(time, ())));
+        assert_eq!(queue.pop_due(u64::MAX).map(|entry| entry.time), Some(0));
     }
 }
