@@ -5,7 +5,13 @@
 mod commands;
 mod scsynth;
 
+use std::alloc::System;
 use std::process::ExitCode;
+
+use linac_unit::panics::PanicAllocator;
+
+#[global_allocator]
+static ALLOCATOR: PanicAllocator<System> = PanicAllocator(System);
 
 /// Why the work was not done.
 type Failure = Box<dyn std::error::Error + Send + Sync>;

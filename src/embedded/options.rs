@@ -153,7 +153,7 @@ impl Options {
 
     /// Adds UGens of your own, as [`ugens!`](crate::unit::ugens) declares them. A built-in one keeps its name.
     pub fn ugens(mut self, ugens: &[Declaration]) -> Self {
-        self.server.ugens.extend(ugens);
+        self.server.ugens.extend(ugens.iter().map(|ugen| ugen.with_exact_inputs()));
         self
     }
 

@@ -15,6 +15,7 @@
 //!
 //! Internal to `linac`: this API may change in any release.
 
+mod budget;
 mod dump;
 mod events;
 mod generators;
@@ -33,6 +34,7 @@ use linac_engine::Engine;
 use linac_protocol::{Bundle, Packet, Time};
 use linac_unit::{Registry, World};
 
+pub use self::budget::Sizes;
 pub use self::dump::Dump;
 pub use self::events::EventBuffer;
 pub use self::limits::Reservations;

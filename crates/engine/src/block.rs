@@ -125,6 +125,7 @@ impl Engine {
                     self.done_action(key, action, observer);
                     if self.tree.contains(key) {
                         self.tree[key].turn = turn;
+                        self.tree.note_survivor(Some(key));
                     }
                 }
             }

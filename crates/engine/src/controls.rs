@@ -2,7 +2,7 @@
 
 use linac_unit::{Mapping, UnitCommand};
 
-use crate::{Control, Engine, NodeKey};
+use crate::{Control, Engine, NodeKey, Observer};
 
 /// What becomes of one control.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,11 +45,19 @@ impl Engine {
     }
 
     /// Gives a `/u_cmd` to one unit of a synth. Returns false if the unit lacks the command, or the synth has failed.
-    pub fn command_unit(&mut self, key: NodeKey, unit: usize, command: UnitCommand<'_>) -> bool {
-        let synth = self.tree[key].synth.as_mut().filter(|synth| !synth.has_failed);
-        // SAFETY: it was made for this world.
-        synth
-            .is_some_and(|synth| unsafe { self.runner.command(&mut synth.voice, &self.world, unit, command) })
+    pub fn command_unit(
+        &mut self,
+        key: NodeKey,
+        unit: usize,
+        command: UnitCommand<'_>,
+        observer: &mut dyn Observer,
+    ) -> bool {
+        let Some(synth) = &mut self.tree[key].synth else { return false };
+        // SAFETY: it was made for this world, and between blocks nothing is queued.
+        let is_known = unsafe { self.runner.command(&mut synth.voice, &self.world, unit, command) };
+        // If the synth has just failed, that must be heard before the next command can give its id to another.
+        self.settle_after(key, observer);
+        is_known
     }
 
     /// A control's own value, and what it is mapped to. One that does not exist reads as 0.

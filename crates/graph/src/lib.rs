@@ -17,8 +17,5 @@ pub use error::Error;
 pub use runner::Runner;
 pub use voice::Voice;
 
-/// The most bytes of audio wires that one thread has in use. Pages cost nothing until they are used.
-const SCRATCH_BYTES: usize = 64 << 20;
-
 /// The most voices in a batch.
 const MAX_BATCH: usize = linac_dsp::MAX_LANES;

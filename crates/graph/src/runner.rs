@@ -187,6 +187,8 @@ impl Runner {
 
     unsafe fn run_alone(&mut self, voice: &mut Voice, world: &World, manner: Manner) {
         self.flush(world);
+        // A user's unit can change what the schedule rests on, such as whether generators are seeded.
+        self.scheduler.invalidate();
         // SAFETY: the voice was made for this world, and nothing else runs.
         unsafe {
             self.review(voice, world);

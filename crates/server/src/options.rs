@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use linac_core::{Core, Reservations};
+use linac_core::{Core, Reservations, Sizes};
 use linac_plugins::Plugins;
 use linac_unit::{Compat, Declaration, Profile, Registry, Settings, World};
 
@@ -123,12 +123,8 @@ impl Options {
 
     /// A server on the caller's thread, whose blocks have no deadline.
     pub fn core(&self, sample_rate: f64) -> Result<Core<Native>, Error> {
-        native::boot(
-            self,
-            World::new(&self.settings(sample_rate)?).ok_or(Error::Memory)?,
-            &self.reservations(),
-            false,
-        )
+        let Sizes { settings, reservations, .. } = self.sizes(self.settings(sample_rate)?);
+        native::boot(self, World::new(&settings).ok_or(Error::Memory)?, &reservations, false)
     }
 
     /// The settings of a world that renders offline.
@@ -150,7 +146,6 @@ impl Options {
             outputs: self.outputs,
             inputs: self.inputs,
             seed: self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) as i32),
-            memory: defaults.memory.max(self.memory),
             threads: self.threads,
             batching: self.batching,
             level: if self.batching { defaults.level } else { linac_dsp::SimdLevel::SCALAR },
@@ -179,8 +174,18 @@ impl Options {
         Plugins::new(self.plugin_folders.clone(), Arc::new(move |text| console.post(text)))
     }
 
-    pub(crate) fn reservations(&self) -> Reservations {
+    /// The sizes of a server with these settings, as far as the system reserves address space for them.
+    pub(crate) fn sizes(&self, settings: Settings) -> Sizes {
         let (nodes, defs) = (self.nodes.clamp(1, MAX_NODES), self.defs.min(MAX_DEFS));
-        Reservations { nodes, defs, logins: self.logins, ..Reservations::default() }
+        let reservations = Reservations { nodes, defs, logins: self.logins, ..Reservations::default() };
+        let sizes = Sizes::fitting(settings, reservations, self.memory, Sizes::system_reserves);
+        if sizes.halvings > 0 && self.verbosity >= -1 {
+            let (share, memory, nodes) =
+                (1 << sizes.halvings, sizes.settings.memory >> 20, sizes.reservations.nodes);
+            self.console.post(&format!(
+                "WARNING: address space is short, so limits are 1/{share} of the usual: {nodes} nodes, {memory} MiB of real-time memory\n"
+            ));
+        }
+        sizes
     }
 }

@@ -47,6 +47,13 @@ impl InputDeclaration {
 }
 
 impl Declaration {
+    /// The same with all inputs exact, for a user's UGen, which may sum any. The new list of inputs is leaked.
+    #[doc(hidden)]
+    pub fn with_exact_inputs(self) -> Self {
+        let inputs = self.inputs.iter().map(|&input| InputDeclaration { exact: true, ..input });
+        Self { inputs: inputs.collect::<Vec<_>>().leak(), ..self }
+    }
+
     /// Whether what reaches this input must be [exact](InputDeclaration::exact).
     pub fn magnifies(&self, input: usize) -> bool {
         let declared = self.inputs.get(input).or(self.inputs.last().filter(|last| last.list));

@@ -50,8 +50,10 @@ impl Shape<'_> {
 /// Messages, posts and the done flag need no declaration, and nor does pulling a demand-rate input.
 pub struct Form {
     /// The code, or why this UGen cannot run.
+    #[doc(hidden)]
     pub kernel: Result<Kernel, String>,
     /// What it does beyond its wires.
+    #[doc(hidden)]
     pub effects: Effects,
     /// What [`Cx::prepared`](crate::Cx::prepared) returns.
     pub prepared: Option<Arc<dyn Any + Send + Sync>>,
@@ -68,21 +70,25 @@ impl Form {
     }
 
     /// Runs with vectors along time.
+    #[doc(hidden)]
     pub fn vector<U: Vector>() -> Self {
         Self::new(Ok(Kernel::vector::<U>()))
     }
 
     /// Runs with a unit in each lane.
+    #[doc(hidden)]
     pub fn recursive<U: Recursive>() -> Self {
         Self::new(Ok(Kernel::recursive::<U>()))
     }
 
     /// Runs a recurrence in scalar code, where it is too rare to be compiled for lanes.
+    #[doc(hidden)]
     pub fn rare<U: Recursive>() -> Self {
         Self::new(Ok(Kernel::rare::<U>()))
     }
 
     /// Runs when it is pulled.
+    #[doc(hidden)]
     pub fn demand<U: Demand>() -> Self {
         Self::new(Ok(Kernel::demand::<U>()))
     }

@@ -107,3 +107,24 @@ fn the_mouse_is_read_from_the_display() -> Result<()> {
     display.terminate();
     Ok(())
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_render_fits_its_reservations_into_little_address_space() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(
+        folder.path().join("in.osc"),
+        crate::support::score_of(Out::ar(0, DC::ar(0.25)), 0.01).to_bytes(),
+    )
+    .unwrap();
+    for mebibytes in [200, 700, 2048] {
+        let script = format!(
+            "ulimit -v {} && exec \"$0\" -o 1 -T 16 -N in.osc _ out.wav 48000 WAV float",
+            mebibytes << 10
+        );
+        let mut shell = std::process::Command::new("sh");
+        shell.current_dir(folder.path()).args(["-c", &script]).arg(Program::Linac.command().get_program());
+        assert!(crate::support::finish(&mut shell).success().contains("address space is short"));
+        assert_eq!(Sound::read(&folder.path().join("out.wav")).peak(), 0.25);
+    }
+}

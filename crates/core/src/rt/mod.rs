@@ -334,7 +334,8 @@ impl RtCommands {
             numbers: &mut args.filter_map(linac_protocol::Arg::float),
         };
         self.plugins.iter_mut().for_each(|host| host.before_unit_command(&self.engine));
-        let known = usize::try_from(unit).is_ok_and(|unit| self.engine.command_unit(key, unit, command));
+        let known = usize::try_from(unit)
+            .is_ok_and(|unit| self.engine.command_unit(key, unit, command, &mut self.events));
         self.serve_plugins();
         known.then_some(()).ok_or(CommandError::NoUnitCommand(unit, Shown(name)))
     }

@@ -13,10 +13,10 @@ use super::layout::Layout;
 use super::resolve::{Pace, Role, Source, Unit};
 use super::steps::{self, Bundle, MANY_INPUTS};
 use super::{dependencies, wires};
-use crate::{Error, MAX_BATCH, SCRATCH_BYTES};
+use crate::{Error, MAX_BATCH};
 
 /// The wires of a batch should fit in this many bytes of the second cache.
-const BATCH_BYTES: usize = 512 << 10;
+pub(crate) const BATCH_BYTES: usize = 512 << 10;
 /// The share of the first cache that wires may have.
 const NEAR_BYTES: usize = 20 << 10;
 
@@ -100,9 +100,9 @@ impl Program {
         let wire_bytes = (settings.block_size * size_of::<f32>()).next_multiple_of(LINE);
         // An odd number of lines keeps the same wire of different voices in different sets of the cache.
         let stride = (wire_count * wire_bytes) | LINE;
-        if stride > SCRATCH_BYTES {
+        if stride > settings.wire_bytes {
             return Err(Error::TooLarge {
-                limit: SCRATCH_BYTES / wire_bytes - 1,
+                limit: (settings.wire_bytes / wire_bytes).saturating_sub(1),
                 what: "audio wires at once",
             });
         }

@@ -6,14 +6,14 @@ use linac_unit::raw::{Call, Part, ThreadContext, UnitLayout, VoiceRef};
 
 use super::steps::{call, run_steps};
 use super::{Pass, ThreadScratch};
-use crate::compile::program::Step;
+use crate::compile::program::{BATCH_BYTES, Step};
 use crate::schedule::{Batch, Placement};
 
 /// The most batches that interleave.
 pub const MAX_BATCHES: usize = 32;
 const MAX_VOICES: usize = 4;
 /// The most bytes of wires that each of them has.
-const MAX_BYTES: usize = 16 << 10;
+const MAX_BYTES: usize = BATCH_BYTES / MAX_BATCHES;
 
 /// If a batch gains from interleaving, a number that is the same for those that gain most from each other.
 #[inline]

@@ -68,7 +68,9 @@ impl Executor {
             unit.kernel.command.filter(|_| cx.has_started() && !voice.body().header.failed.get())
         {
             // SAFETY: the unit is given to its own kernel, and has a state.
-            survives(|| is_known = unsafe { obey(&cx, command) });
+            if !survives(|| is_known = unsafe { obey(&cx, command) }) {
+                cx.fail(PANICKED);
+            }
         }
         is_known
     }
@@ -149,7 +151,9 @@ unsafe fn finish(context: &ThreadContext, voice: VoiceRef) {
         // SAFETY: the unit is one of this voice's, and is given to its own kernel only if it has a state.
         unsafe {
             let cx = Cx::new(context, voice, unit, 1);
-            _ = cx.has_started() && survives(|| (unit.kernel.finish)(&cx));
+            if cx.has_started() && !survives(|| (unit.kernel.finish)(&cx)) {
+                cx.post_panic();
+            }
         }
     }
 }

@@ -23,10 +23,11 @@ use linac_dsp::cache::{self, Apart};
 use linac_unit::raw::{BusAlias, Running, ThreadContext, VoiceRef};
 use linac_unit::{Count, Outbox, Region, SCRATCH_SAMPLES, Settings, World};
 
+use crate::MAX_BATCH;
+use crate::compile::program::BATCH_BYTES;
 use crate::schedule::{Batch, Job, Placement, Schedule, clear_scratch_buses, merge_partial_sums};
 use crate::threads::{AUDIO_THREAD, ThreadPool};
 use crate::voice::Handle;
-use crate::{MAX_BATCH, SCRATCH_BYTES};
 pub use lifecycle::Manner;
 
 /// Jobs are timed in one of this many blocks.
@@ -35,6 +36,8 @@ const TIMING_PERIOD: i32 = 64;
 const FAR_BYTES: usize = 8 << 20;
 /// A larger voice has runs of like units, whose states the processor fetches ahead by itself.
 const SMALL_VOICE: usize = 8 << 10;
+/// The scratch samples that have their pages before a live server's first block: enough for transforms of 8,192.
+const HOT_SAMPLES: usize = 1 << 15;
 
 /// What one thread runs units in.
 struct ThreadScratch {
@@ -46,12 +49,14 @@ struct ThreadScratch {
 }
 
 impl ThreadScratch {
-    fn new(thread: usize) -> Option<Self> {
+    fn new(thread: usize, settings: &Settings) -> Option<Self> {
+        let mut samples = vec![0.0; SCRATCH_SAMPLES + MAX_BATCH].into_boxed_slice();
+        std::hint::black_box(&mut samples[..if settings.realtime { HOT_SAMPLES } else { 0 }]).fill(0.0);
         Some(Self {
-            wires: Region::new(SCRATCH_BYTES)?,
-            samples: RefCell::new(vec![0.0; SCRATCH_SAMPLES + MAX_BATCH].into()),
+            wires: settings.reserve(settings.wire_bytes.max(BATCH_BYTES), BATCH_BYTES)?,
+            samples: RefCell::new(samples),
             running: Running::default(),
-            outbox: (thread != AUDIO_THREAD).then(Outbox::default),
+            outbox: (thread != AUDIO_THREAD).then(|| Outbox::new(settings)),
         })
     }
 
@@ -91,7 +96,10 @@ pub struct Executor {
 
 impl Executor {
     pub fn new(settings: &Settings) -> Option<Self> {
-        let threads: Box<[_]> = (0..settings.threads).map_while(ThreadScratch::new).map(Apart).collect();
+        let threads: Box<[_]> = (0..settings.threads)
+            .map_while(|thread| ThreadScratch::new(thread, settings))
+            .map(Apart)
+            .collect();
         (!threads.is_empty()).then(|| Self {
             pool: ThreadPool::new(threads.len(), settings),
             threads,

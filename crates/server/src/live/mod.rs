@@ -21,7 +21,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 use linac_audio::{Block, Device, Priority, Request, Running};
-use linac_core::{ClientId, Core, EventBuffer, LoadStats};
+use linac_core::{ClientId, Core, EventBuffer, LoadStats, Sizes};
 use linac_scorelog::BusWatch;
 use linac_ugens::devices::Pointer;
 use linac_unit::{Settings, Standing, World};
@@ -104,11 +104,11 @@ impl LiveServer {
         let for_workers = priority.clone();
         let worker_standing = Some(Standing(Arc::new(move || for_workers.adopt())));
         let settings = Settings { realtime: true, worker_standing, ..options.settings(sample_rate)? };
+        let Sizes { settings, reservations, .. } = options.sizes(settings);
         let mut world = World::new(&settings).ok_or(Error::Memory)?;
         let _segment = sockets.ports().main().and_then(|port| system::share(&mut world, port, options));
         let (pool, pointer) = (world.pool.region().clone(), Arc::new(Pointer::default()));
         world.provide(pointer.clone());
-        let reservations = options.reservations();
         let Core { shell, staging, replies, mut rt, .. } =
             native::boot(options, world, &reservations, live.score_log.is_some())?;
         rt.engine.watch_outputs();

@@ -1,11 +1,34 @@
 //! A failure is final, and neither a failure nor a wrong size holds up the audio thread.
 
 use linac_protocol::message;
-use linac_synthdef::Rate::{Audio, Scalar};
+use linac_synthdef::Rate::{Audio, Control, Scalar};
+use linac_unit::user::Plain;
+use linac_unit::{Cx, Form, Started, UnitCommand};
 
 use crate::support::defs::In::{Fixed, Wire};
 use crate::support::defs::Sketch;
 use crate::support::rig::Rig;
+
+linac_unit::ugens! {
+    /// Panics as it starts, runs or obeys, if its node is 1, 2 or 3; and else as it finishes.
+    "Fragile"() [ar] -> 1 => |_| Form::plain::<Fragile>();
+}
+
+struct Fragile;
+
+impl Plain for Fragile {
+    const FINISH: Option<fn(&mut Self, &Cx)> = Some(|_, cx| assert!(cx.node() < 4, "in finish"));
+    const COMMAND: Option<fn(&mut Self, &Cx, UnitCommand) -> bool> = Some(|_, _, _| panic!("in a command"));
+
+    fn start(cx: &Cx) -> Started<Self> {
+        assert_ne!(cx.node(), 1);
+        Ok(Self)
+    }
+
+    fn run(&mut self, cx: &Cx) {
+        assert!(cx.is_starting() || cx.node() != 2, "in block {}", cx.world().block());
+    }
+}
 
 fn define(rig: &mut Rig, name: &str, build: impl FnOnce(&mut Sketch)) {
     let mut sketch = Sketch::new(name, &[("size", 1.0)]);
@@ -91,4 +114,51 @@ fn a_table_that_would_take_too_long_to_fill_is_refused_by_name() {
     define(&mut rig, "many", |def| _ = def.add("MaxLocalBufs", Scalar, &[Wire(0, 0)], 1));
     rig.check("/s_new many 10 0 0 size 1000", "/n_go 10 *");
     rig.check("/s_new many 11 0 0 size 1e7", "/n_go 11 *; /fail /s_new *MaxLocalBufs*16 MiB; /n_end 11 *");
+}
+
+/// Every block of the rig fails if it uses the system's allocator.
+#[test]
+fn a_panic_is_posted_without_allocating() {
+    let mut rig = Rig::with(|options, _| options.ugens = UGENS.to_vec());
+    define(&mut rig, "fragile", |def| _ = def.add("Fragile", Audio, &[], 1));
+    for (node, message) in [(1, "assertion `left != right` failed"), (2, "in block ")] {
+        rig.check(&format!("/s_new fragile {node} 0 0"), "/n_go *; /fail /s_new *internal error; /n_end *");
+        assert!(
+            rig.await_post(message).contains(&format!("Fragile in node {node} panicked at {}:", file!()))
+        );
+    }
+    rig.check(
+        "/s_new fragile 3 0 0; /u_cmd 3 1 any; /n_free 3; /s_new fragile 3 0 0",
+        "/n_go 3 *; /fail /s_new *internal error; /fail /u_cmd *; /n_end 3 *; /n_go 3 *",
+    );
+    rig.await_post("in a command\n");
+    rig.prepare("/s_new fragile 4 0 0");
+    rig.check("/n_free 4", "/n_end 4 *");
+    rig.await_post("in finish\n");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn wires_buses_and_outboxes_have_their_pages_from_the_start() {
+    let faults_of_first_use = || {
+        let mut rig = Rig::with(|_, _| {});
+        define(&mut rig, "wide", |def| {
+            let Wire(ugen, _) = def.add("DC", Audio, &[Fixed(0.5); 1000], 1000) else { unreachable!() };
+            let channels: Vec<_> =
+                [Fixed(10.0)].into_iter().chain((0..1000).map(|at| Wire(ugen, at))).collect();
+            def.add("Out", Audio, &channels, 0);
+            (0..800).for_each(|id| {
+                _ = def.add("SendTrig", Control, &[Wire(0, 0), Fixed(id as f32), Fixed(0.0)], 0)
+            });
+        });
+        // Its own memory is not in question, so it starts before the count does.
+        rig.prepare("/notify 0; /s_new wide 10 0 0 size 0; /n_run 10 0");
+        rig.send("/n_run 10 1; /n_set 10 size 1");
+        let before = page_faults();
+        rig.block();
+        (page_faults() - before, rig)
+    };
+    // The first server has the code paged in, and keeps its memory from being used again.
+    let [_, (faults, _)] = [(); 2].map(|()| faults_of_first_use());
+    assert!(faults < 10, "{faults} page faults");
 }

@@ -25,6 +25,7 @@ impl Cx<'_> {
 
     /// Whether a demand unit may go round a loop once more. A loop that could be endless must ask, and give NaN
     /// if not. Once the answer is no, all the demand units of the synth have ended for good.
+    #[doc(hidden)]
     pub fn may_go_on(&self) -> bool {
         let fuel = &self.header().fuel;
         if fuel.get() == 1 {
@@ -49,6 +50,7 @@ impl Cx<'_> {
     }
 
     /// Allows a new demand its full share of work, unless an earlier one ran out.
+    #[doc(hidden)]
     pub fn refuel(&self) {
         let fuel = &self.header().fuel;
         fuel.set(if fuel.get() > 0 { FUEL } else { 0 });

@@ -21,6 +21,7 @@ impl Cx<'_> {
     }
 
     /// Asks the engine for any effect, on any node's behalf.
+    #[doc(hidden)]
     pub fn request(&self, effect: Effect) {
         self.desk.outbox.put((self.header().turn.get(), self.site.index), effect);
     }

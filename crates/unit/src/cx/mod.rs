@@ -40,6 +40,7 @@ impl<'a> Cx<'a> {
     /// # Safety
     /// The site, and those that the header names, were laid out for the seat's synth and wires, which are alive and
     /// used by no other thread. `len` is the world's block size if the outputs are wires, and otherwise 1.
+    #[doc(hidden)]
     #[inline(always)]
     pub unsafe fn new(desk: &'a Desk<'a>, seat: Seat, site: &'a Site, len: usize) -> Self {
         Self { desk, seat, site, wiring: site.wiring, len, block: desk.world.settings().block_size }
@@ -84,6 +85,7 @@ impl<'a> Cx<'a> {
     }
 
     /// A copy to lend to a rare call that is not inlined, so that this view can stay in registers.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn aside(&self) -> Self {
         *self

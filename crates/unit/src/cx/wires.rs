@@ -26,6 +26,7 @@ impl<'a> Input<'a> {
     }
 
     /// The `L::COUNT` samples from `at` on. A single value fills every lane.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn load<L: Lanes>(self, at: usize) -> F32<L> {
         match self.samples().try_load(at) {
@@ -100,6 +101,7 @@ impl<'a> Cx<'a> {
 
     /// The first sample of an input, for the few UGens that scsynth has read it after writing their output. There the
     /// output takes over the wire of the first audio input that nothing reads later, so this is then the output's.
+    #[doc(hidden)]
     #[inline]
     pub fn value_after_writing(&self, input: usize) -> f32 {
         if self.overwritten_input() == Some(input) { self.output(0).get(0) } else { self.value(input) }
@@ -148,6 +150,7 @@ impl<'a> Cx<'a> {
     }
 
     /// Sets each vector of the first output from that vector of `inputs`. Mark the closure `#[inline(always)]`.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn map_vectors<L: Lanes, const N: usize>(
         &self,
@@ -204,12 +207,14 @@ impl<'a> Cx<'a> {
     }
 
     /// Sets each vector of the first output to `vector(at)`, in order. Mark the closure `#[inline(always)]`.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn produce_vectors<L: Lanes>(&self, vector: impl FnMut(usize) -> F32<L>) {
         self.output(0).fill_vectors(vector);
     }
 
     /// The sample at which each vector of the block starts.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn vectors<L: Lanes>(&self) -> impl Iterator<Item = usize> + use<L> {
         (0..self.len / L::COUNT).map(|vector| vector * L::COUNT)

@@ -44,6 +44,7 @@ impl Buffer {
     ///
     /// # Safety
     /// `data` is null and `len` is 0, or it holds `len` samples for as long as the buffer describes them.
+    #[doc(hidden)]
     pub unsafe fn describe(&self, data: *mut f32, len: usize, channels: usize, sample_rate: f64) {
         let len = len.min(i32::MAX as usize) as i32;
         let mask = len.checked_ilog2().map_or(0, |bits| (1 << bits) - 1);

@@ -11,7 +11,7 @@ mod zeroed;
 use std::any::Any;
 use std::cell::Cell;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 pub use buffer::{Buffer, Contents};
 pub use bus::{AudioBus, ControlBus, ControlValues};
@@ -24,6 +24,15 @@ pub use region::Region;
 pub use settings::{Compat, Settings, Standing, Timing};
 
 use crate::Rate;
+
+/// The bytes of buses of each rate that have their pages before the first block of a live server.
+const HOT_BUS_BYTES: usize = 4 << 20;
+
+/// Writes to each page of the control buses that are to be hot.
+fn prefault(values: &ControlValues, settings: &Settings) {
+    let hot = if settings.realtime { HOT_BUS_BYTES / size_of::<f32>() } else { 0 };
+    (**values).as_ref().iter().take(hot).for_each(|value| value.store(value.load(Relaxed), Relaxed));
+}
 
 /// Buses, buffers, generators and memory. What all threads read comes first, apart from what the audio thread writes.
 #[repr(C)]
@@ -69,6 +78,7 @@ impl World {
         let (audio_buses, buffers) = (settings.audio_buses + Self::SCRATCH_BUSES, settings.buffers.max(1));
         let control_values: Box<[_]> = (0..settings.control_buses).map(|_| AtomicU32::new(0)).collect();
         let control_owner: ControlValues = Arc::new(control_values);
+        prefault(&control_owner, settings);
         let generators =
             (0..settings.generators.max(1) as i32).map(|id| Generator::new(hash(settings.seed) ^ id));
         Some(Self {
@@ -76,7 +86,8 @@ impl World {
             audio_timing: Timing::new(settings.sample_rate, settings.block_size),
             control_timing: Timing::new(settings.sample_rate / settings.block_size as f64, 1),
             block: Apart(0),
-            audio: Region::new(audio_buses.checked_mul(settings.block_size)?.checked_mul(size_of::<f32>())?)?,
+            audio: settings
+                .reserve(audio_buses.checked_mul(settings.block_size * size_of::<f32>())?, HOT_BUS_BYTES)?,
             audio_stamps: stamps(settings.audio_buses + Self::SCRATCH_BUSES * Self::STAMP_STRIDE),
             control_values: (*control_owner).as_ref(),
             control_owner,
@@ -88,7 +99,7 @@ impl World {
             services: Vec::new(),
             last_seed: Cell::new(hash(!settings.seed)),
             pool: Pool::new(settings.memory, settings.realtime)?,
-            outbox: Outbox::default(),
+            outbox: Outbox::new(settings),
             seeded: Cell::new(false),
             synths: Cell::new(0),
         })
@@ -96,6 +107,7 @@ impl World {
 
     /// Keeps the control buses in other memory, such as a segment shared with clients. Call it before any block.
     pub fn keep_control_buses_in(&mut self, values: ControlValues) {
+        prefault(&values, &self.settings);
         self.control_values = (*values).as_ref();
         self.control_owner = values;
     }

@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::fmt::{self, Write};
 use std::ops::Range;
 
-/// Room for notes. Messages may fill a quarter of it, so that they never crowd out what ends a node.
-const NOTES: usize = 1 << 19;
-/// Room for the text of messages, in bytes, and for their numbers.
-const PAYLOAD: usize = 1 << 20;
+use crate::Settings;
+
+/// Messages may fill one in so many of the notes, so that they never crowd out what ends a node.
+const MESSAGE_SHARE: usize = 4;
 
 /// One request or report.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,7 +54,7 @@ struct BoundedText(String);
 
 impl Write for BoundedText {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        let fits = self.0.len() + text.len() <= PAYLOAD;
+        let fits = self.0.len() + text.len() <= self.0.capacity();
         if fits { self.0.write_str(text) } else { Err(fmt::Error) }
     }
 }
@@ -62,23 +62,19 @@ impl Write for BoundedText {
 /// The effects that have not yet been applied. It never grows.
 pub struct Outbox(RefCell<Store>);
 
-impl Default for Outbox {
-    fn default() -> Self {
-        let (notes, values) = (Vec::with_capacity(NOTES), Vec::with_capacity(PAYLOAD));
-        Self(RefCell::new(Store {
-            notes,
-            text: BoundedText(String::with_capacity(PAYLOAD)),
-            values,
-            lost: 0,
-        }))
-    }
-}
-
 impl Outbox {
+    /// Room for the settings' number of effects, and for twice as many bytes of text and numbers in messages.
+    #[doc(hidden)]
+    pub fn new(settings: &Settings) -> Self {
+        let (notes, values) =
+            (settings.reserve_vec(settings.effects), settings.reserve_vec(2 * settings.effects));
+        let text = String::from_utf8(settings.reserve_vec(2 * settings.effects)).unwrap_or_default();
+        Self(RefCell::new(Store { notes, text: BoundedText(text), values, lost: 0 }))
+    }
+
     /// Adds an effect that carries no text or values.
     pub(crate) fn push(&self, place: Place, effect: Effect<'static>) {
-        let room = if matches!(effect, Effect::Trigger { .. }) { NOTES / 4 } else { NOTES };
-        self.0.borrow_mut().add(place, effect, 0..0, 0..0, room);
+        self.0.borrow_mut().add(place, effect, 0..0, 0..0);
     }
 
     /// Adds a reply or a text, whose own text and values are replaced by these.
@@ -91,11 +87,11 @@ impl Outbox {
     ) {
         let store = &mut *self.0.borrow_mut();
         let (text_start, values_start) = (store.text.0.len() as u32, store.values.len());
-        store.values.extend(values.take(PAYLOAD - values_start));
-        let fits = store.text.write_fmt(text).is_ok() && store.values.len() < PAYLOAD;
+        store.values.extend(values.take(store.values.capacity() - values_start));
+        let fits = store.text.write_fmt(text).is_ok() && store.values.len() < store.values.capacity();
         let (text, values) =
             (text_start..store.text.0.len() as u32, values_start as u32..store.values.len() as u32);
-        store.add(place, effect, text, values, if fits { NOTES / 4 } else { 0 });
+        if fits { store.add(place, effect, text, values) } else { store.lost += 1 }
     }
 
     /// Drops the effects that `work` adds, but for failures.
@@ -177,15 +173,9 @@ impl Outbox {
 }
 
 impl Store {
-    fn add(
-        &mut self,
-        place: Place,
-        effect: Effect<'static>,
-        text: Range<u32>,
-        values: Range<u32>,
-        room: usize,
-    ) {
-        if self.notes.len() < room {
+    fn add(&mut self, place: Place, effect: Effect<'static>, text: Range<u32>, values: Range<u32>) {
+        let is_message = matches!(effect, Effect::Trigger { .. } | Effect::Reply { .. } | Effect::Text(_));
+        if self.notes.len() < self.notes.capacity() / if is_message { MESSAGE_SHARE } else { 1 } {
             self.notes.push(Note { order: (place, self.notes.len() as u32), effect, text, values });
         } else {
             self.lost += 1;
@@ -199,7 +189,7 @@ mod tests {
 
     #[test]
     fn effects_come_out_in_tree_order() {
-        let (outbox, other) = (Outbox::default(), Outbox::default());
+        let [outbox, other] = [(); 2].map(|()| Outbox::new(&Settings::default()));
         outbox.push((2, 0), Effect::End { node: 2 });
         other.push_with((1, 5), Effect::Text(""), format_args!("{}", 7), &mut [].into_iter());
         outbox.push((1, 3), Effect::End { node: 1 });

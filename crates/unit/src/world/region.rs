@@ -50,7 +50,7 @@ impl Region {
     }
 
     /// Has the system find pages for so many of the first bytes now, so that their first use meets no page fault.
-    pub fn prefault(&mut self, bytes: usize) {
+    pub(super) fn prefault(&mut self, bytes: usize) {
         for offset in (0..bytes.min(self.size())).step_by(PAGE) {
             // SAFETY: the byte lies within the region, and keeps its value.
             unsafe { self.start.add(offset).write_volatile(self.start.add(offset).read()) };

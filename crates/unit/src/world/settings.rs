@@ -2,12 +2,14 @@
 
 use std::f64::consts::TAU;
 use std::fmt;
+use std::hint::black_box;
+use std::mem::MaybeUninit;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use linac_dsp::SimdLevel;
 
-use crate::Profile;
+use crate::{Profile, Region};
 
 /// The release of SuperCollider whose sound and replies are followed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,6 +67,10 @@ pub struct Settings {
     pub seed: i32,
     /// The most bytes of real-time memory. Pages cost nothing until they are used.
     pub memory: usize,
+    /// The most bytes of audio wires that one thread has in use.
+    pub wire_bytes: usize,
+    /// The most effects that wait in one [`Outbox`](crate::Outbox).
+    pub effects: usize,
     /// The instruction set of the kernels.
     pub level: SimdLevel,
     /// Off, synths and their UGens run one at a time, in order.
@@ -96,6 +102,25 @@ impl std::fmt::Debug for Standing {
     }
 }
 
+impl Settings {
+    /// So many zeroed bytes. With deadlines the first `hot` have their pages already, as a page fault takes locks.
+    #[doc(hidden)]
+    pub fn reserve(&self, size: usize, hot: usize) -> Option<Region> {
+        let mut region = Region::new(size)?;
+        region.prefault(if self.realtime { hot } else { 0 });
+        Some(region)
+    }
+
+    /// An empty vector with this capacity. With deadlines its first 64 KiB have their pages already.
+    #[doc(hidden)]
+    pub fn reserve_vec<T>(&self, capacity: usize) -> Vec<T> {
+        let mut vector = Vec::with_capacity(capacity);
+        let hot = if self.realtime { capacity.min((64 << 10) / size_of::<T>()) } else { 0 };
+        black_box(&mut vector.spare_capacity_mut()[..hot]).fill_with(MaybeUninit::zeroed);
+        vector
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {
@@ -111,6 +136,8 @@ impl Default for Settings {
             compat: Compat::default(),
             seed: 0,
             memory: 3 << 29,
+            wire_bytes: 64 << 20,
+            effects: 1 << 19,
             level: SimdLevel::preferred(),
             batching: true,
             threads: 1,

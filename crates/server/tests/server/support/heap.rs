@@ -5,6 +5,8 @@ use std::cell::Cell;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
+use linac_unit::panics::PanicAllocator;
+
 thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
 thread_local!(static IS_WATCHED: Cell<bool> = const { Cell::new(false) });
 static WATCHED_CALLS: AtomicUsize = AtomicUsize::new(0);
@@ -13,7 +15,7 @@ static BYTES: AtomicUsize = AtomicUsize::new(0);
 struct Counting;
 
 #[global_allocator]
-static ALLOCATOR: Counting = Counting;
+static ALLOCATOR: PanicAllocator<Counting> = PanicAllocator(Counting);
 
 fn count(taken: usize, given_back: usize) {
     CALLS.set(CALLS.get() + 1);
