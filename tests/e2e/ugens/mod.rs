@@ -5,6 +5,7 @@ mod batching;
 mod convolution;
 mod csound;
 mod equations;
+mod exactness;
 mod hostile;
 mod levels;
 mod order;
@@ -13,10 +14,12 @@ mod patch;
 mod processors;
 mod recipes;
 mod release_3_14;
+mod resting;
 mod runner;
 mod scsynth;
 mod shortcuts;
 mod sources;
+mod trees;
 
 use linac_unit::Declaration;
 
