@@ -98,6 +98,6 @@ impl Cx<'_> {
     #[doc(hidden)]
     #[inline(always)]
     pub fn took(&self, path: FastPath) {
-        self.desk.running.fast_paths.add(path);
+        self.thread.running.fast_paths.add(path);
     }
 }

@@ -11,14 +11,14 @@ mod declaration;
 mod effects;
 mod fast_path;
 mod form;
-pub mod frame;
 mod fusion;
 mod kernel;
 pub mod panics;
 mod profile;
+#[doc(hidden)]
+pub mod raw;
 mod registry;
 mod signal;
-mod site;
 pub mod user;
 mod world;
 
@@ -30,7 +30,7 @@ pub use fast_path::{FastPath, FastPathCounts};
 pub use form::{Form, Shape};
 pub use fusion::{Fuser, Fusion, Source, Wired};
 pub use kernel::{
-    Demand, Failure, First, Kernel, LaneBatch, LaneGroup, Lanewise, Plain, Recursive, Started, USUAL_BLOCK,
+    Demand, Failure, First, Kernel, LaneGroup, LaneUnits, Lanewise, Plain, Recursive, Started, USUAL_BLOCK,
     UnitCommand, Units, Vector,
 };
 pub use linac_synthdef::Rate;
@@ -41,14 +41,6 @@ pub use world::{
     AudioBus, Buffer, Compat, Contents, ControlBus, ControlValues, Effect, Outbox, Pool, Region, Settings,
     Standing, Timing, World,
 };
-
-/// What only the crate that compiles and runs defs needs.
-pub mod raw {
-    pub use crate::frame::{
-        Batch as Call, Desk as ThreadContext, Header, NEAR_INPUTS, Part, Particulars as UnitDetails, Port,
-        Renamed as BusAlias, Running, Seat as VoiceRef, Site as UnitLayout, Touch,
-    };
-}
 
 /// What the file of a UGen usually needs.
 pub mod prelude {

@@ -127,7 +127,7 @@ impl<U: Plain, const IS_SEND: bool> crate::Plain for Confined<U, IS_SEND> {
             // without repeating the messages, and gives the sample.
             First::Peek => {
                 cx.random().restore(&generator);
-                if let Ok(mut twin) = cx.desk.outbox.muted(|| U::start(cx)) {
+                if let Ok(mut twin) = cx.thread.outbox.muted(|| U::start(cx)) {
                     twin.run(cx);
                 }
             }

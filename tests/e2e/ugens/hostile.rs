@@ -99,11 +99,8 @@ fn hostile_score(ugen: Declaration, random: &mut Rng) -> linac::Result<Score> {
     server.wait(0.012).map(|()| score)
 }
 
-/// `IFFT` is let off the check of access, which it does not pass after some chains with bad inputs.
 fn shows_a_fault(line: &str) -> bool {
-    line.contains("internal error")
-        || line.contains("defect")
-        || line.contains(UNDECLARED) && !line.contains("IFFT")
+    line.contains("internal error") || line.contains("defect") || line.contains(UNDECLARED)
 }
 
 #[test]

@@ -19,6 +19,8 @@ use crate::{Error, MAX_BATCH};
 pub(crate) const BATCH_BYTES: usize = 512 << 10;
 /// The share of the first cache that wires may have.
 const NEAR_BYTES: usize = 20 << 10;
+/// A larger voice has runs of like units, whose states the processor fetches ahead by itself.
+const SMALL_VOICE: usize = 8 << 10;
 
 /// One call of a kernel, for like units in all the voices of a batch.
 pub struct Step {
@@ -26,8 +28,6 @@ pub struct Step {
     units: Range<u32>,
     /// How many samples each unit computes.
     samples: u32,
-    /// How many steps from this one on come before the next whose units run in lanes, and so gain from company.
-    pub before_lanes: u32,
     /// Where its time is summed up, if there is a profile.
     pub timer: Option<Arc<Timer>>,
 }
@@ -47,7 +47,6 @@ impl Step {
             drive: (unit.kernel.drive)(level, &all[units.clone()], samples),
             units: units.start as u32..units.end as u32,
             samples: samples as u32,
-            before_lanes: u32::from(!unit.kernel.crowds || level == SimdLevel::SCALAR),
             timer: settings.profile.as_ref().map(|profile| profile.timer(def, unit.name, unit.rate)),
         }
     }
@@ -71,15 +70,17 @@ pub struct Program {
     pub units: Box<[UnitLayout]>,
     pub steps: Box<[Step]>,
     /// The steps from the first that draws seeded numbers to the last. They run voice by voice.
-    pub draws: Range<usize>,
+    pub draws: Range<u32>,
+    /// Whether its plan has skippable units, which run before it.
+    pub has_control_program: bool,
+    /// The bytes of a voice that are worth fetching ahead when thousands of voices outgrow the caches.
+    pub prefetched: usize,
     /// The bytes between the wires of one voice and the next.
     pub stride: usize,
     /// A guess at what a voice costs, where a simple unit of audio rate weighs 4.
     pub weight: usize,
     /// The most voices in a batch.
     pub batch_size: usize,
-    /// A hash of the kinds of unit that run in lanes, if any do. Programs with the same gain most from interleaving.
-    pub lane_kinds: Option<u32>,
     /// The serial number of the last batch that a scheduler opened for it.
     pub last_batch: AtomicU64,
 }
@@ -129,18 +130,14 @@ impl Program {
         let units: Box<[_]> = order.iter().map(lay_out).collect();
 
         let steps = steps(def, &units, &bundles, settings);
-        let in_lanes = steps.iter().filter(|step| step.before_lanes == 0);
-        let letters = in_lanes.flat_map(|step| units[step.units().start].name.bytes());
         let draws = |bundle: &Bundle| seeded && bundle.draws;
         Ok(Self {
-            lane_kinds: letters
-                .map(i32::from)
-                .reduce(|hash, it| linac_dsp::hash(hash ^ it))
-                .map(i32::cast_unsigned),
-            draws: bundles.iter().position(draws).unwrap_or(0)
-                ..bundles.iter().rposition(draws).map_or(0, |at| at + 1),
+            draws: bundles.iter().position(draws).unwrap_or(0) as u32
+                ..bundles.iter().rposition(draws).map_or(0, |at| at as u32 + 1),
+            has_control_program: all.iter().any(Unit::is_skippable),
+            prefetched: if layout.size <= SMALL_VOICE { layout.size } else { 0 },
             weight: 2 + all.iter().filter(|unit| unit.runs()).map(weight).sum::<usize>(),
-            batch_size: (BATCH_BYTES / stride).clamp(1, best_batch_size(all, &steps, stride)),
+            batch_size: (BATCH_BYTES / stride).clamp(1, best_batch_size(all, &bundles, stride)),
             last_batch: AtomicU64::new(0),
             steps,
             units,
@@ -153,7 +150,7 @@ impl Program {
 fn weight(unit: &Unit) -> usize {
     match unit.rate {
         _ if unit.effects.heavy => 80,
-        Rate::Audio if unit.kernel.crowds || unit.effects.allocates => 12,
+        Rate::Audio if unit.runs_in_lanes() || unit.effects.allocates => 12,
         Rate::Audio if unit.role == Role::Fused => 4 + unit.inputs.len(),
         Rate::Audio if unit.inputs.len() > MANY_INPUTS => unit.inputs.len() / 2,
         Rate::Audio => 4,
@@ -163,12 +160,12 @@ fn weight(unit: &Unit) -> usize {
 
 /// Batches of heavy voices are small, so that there are enough of them to share among threads. Others keep their wires
 /// in the first cache, unless they need more voices to fill their lanes.
-fn best_batch_size(units: &[Unit], steps: &[Step], stride: usize) -> usize {
+fn best_batch_size(units: &[Unit], bundles: &[Bundle], stride: usize) -> usize {
     if units.iter().any(|unit| unit.runs() && unit.effects.heavy) {
         return 2;
     }
-    let in_lanes = steps.iter().filter(|step| step.before_lanes == 0);
-    let to_fill_lanes = in_lanes.map(|step| MAX_LANES.div_ceil(step.units().len()).next_power_of_two());
+    let in_lanes = bundles.iter().map(|bundle| &bundle.units).filter(|it| units[it[0]].runs_in_lanes());
+    let to_fill_lanes = in_lanes.map(|units| MAX_LANES.div_ceil(units.len()).next_power_of_two());
     to_fill_lanes.fold((NEAR_BYTES / stride).clamp(4, MAX_BATCH), usize::max)
 }
 
@@ -182,9 +179,5 @@ fn steps(def: &str, units: &[UnitLayout], bundles: &[Bundle], settings: &Setting
             if has_vectors && units[first].rate == Rate::Audio { settings.level } else { SimdLevel::SCALAR };
         Step::new(def, units, first..end, level, settings)
     };
-    let mut steps: Box<[_]> = bundles.iter().map(step).collect();
-    for at in (1..steps.len()).rev() {
-        steps[at - 1].before_lanes *= 1 + steps[at].before_lanes;
-    }
-    steps
+    bundles.iter().map(step).collect()
 }

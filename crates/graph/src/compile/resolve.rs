@@ -81,6 +81,10 @@ impl Unit {
         self.pace == Pace::Skippable && self.is_active()
     }
 
+    pub fn runs_in_lanes(&self) -> bool {
+        self.kernel.runs_in_lanes && self.rate == Rate::Audio
+    }
+
     pub fn draws_in_blocks(&self) -> bool {
         self.effects.draws && self.rate != Rate::Scalar
     }

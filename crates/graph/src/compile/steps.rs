@@ -77,7 +77,7 @@ fn class(unit: &Unit, units: &[Unit]) -> (TypeId, Rate, u32) {
         .take(NEAR_INPUTS)
         .zip(1..)
         .fold(first, |bits, (source, bit)| bits | u32::from(is_audio(source)) << bit);
-    (unit.kernel.id, unit.rate, if unit.kernel.crowds { 0 } else { wiring })
+    (unit.kernel.id, unit.rate, if unit.kernel.runs_in_lanes { 0 } else { wiring })
 }
 
 /// The most units in a bundle that `unit` joins.
@@ -87,7 +87,7 @@ fn room(unit: &Unit, units: &[Unit]) -> usize {
         _ if unit.effects.heavy => 2,
         _ if unit.rate == Rate::Audio && unit.inputs.len() > MANY_INPUTS => 4,
         0 if unit.rate != Rate::Audio => 2 * MAX_LANES,
-        wires if wires < 2 || unit.kernel.crowds => MAX_LANES,
+        wires if wires < 2 || unit.kernel.runs_in_lanes => MAX_LANES,
         wires => (2 * MAX_LANES / wires).clamp(1, MAX_LANES),
     }
 }
@@ -113,7 +113,11 @@ fn owners(units: &[Unit], vertices: &[Vertex]) -> Vec<Option<usize>> {
 /// How far each vertex is from the sources.
 fn depths(units: &[Unit], vertices: &[Vertex]) -> Vec<usize> {
     let in_turn = |vertex: &Vertex| {
-        vertex.unit.map(|unit| &units[unit]).filter(|unit| !unit.kernel.crowds).map(|unit| class(unit, units))
+        vertex
+            .unit
+            .map(|unit| &units[unit])
+            .filter(|unit| !unit.kernel.runs_in_lanes)
+            .map(|unit| class(unit, units))
     };
     let mut depths: Vec<usize> = Vec::with_capacity(vertices.len());
     for vertex in vertices {

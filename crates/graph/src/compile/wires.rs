@@ -23,7 +23,7 @@ pub fn hand_out(units: &[Unit], bundles: &[Bundle]) -> (Vec<Vec<usize>>, usize) 
     let (mut wires, mut free, mut count) = (vec![Vec::new(); units.len()], Vec::new(), 1);
     for bundle in bundles {
         // Units in lanes run at once. Others run in turn, and can take over each other's wires.
-        let at_once = if units[bundle.units[0]].kernel.crowds { bundle.units.len() } else { 1 };
+        let at_once = if units[bundle.units[0]].kernel.runs_in_lanes { bundle.units.len() } else { 1 };
         for together in bundle.units.chunks(at_once) {
             for &unit in together.iter().filter(|&&unit| units[unit].rate == Rate::Audio) {
                 for _ in 0..units[unit].outputs {

@@ -76,7 +76,7 @@ impl Executor {
     }
 
     fn outside_schedule<'a>(&'a self, voice: Handle, world: &'a World) -> (ThreadContext<'a>, VoiceRef) {
-        voice.body().header.renamed.set(BusAlias::default());
+        voice.body().header.alias.set(BusAlias::default());
         let scratch = &self.threads[AUDIO_THREAD];
         (scratch.context(world, &[]), scratch.voice_ref(voice, 0))
     }
@@ -126,7 +126,7 @@ unsafe fn complete_start(context: &ThreadContext, voice: VoiceRef) {
 unsafe fn start(context: &ThreadContext, voice: VoiceRef, units: impl Iterator<Item = u32>) {
     let handle = Handle::of(voice.synth);
     let (all, header) = (&*handle.plan().units, &handle.body().header);
-    let running = header.sites.replace(all);
+    let running = header.layouts.replace(all);
     header.starting.set(true);
     for unit in units.take_while(|_| !header.failed.get()).map(|unit| &all[unit as usize]) {
         // SAFETY: the unit is one of this voice's, laid out with slots, and is given to its own kernel.
@@ -141,7 +141,7 @@ unsafe fn start(context: &ThreadContext, voice: VoiceRef, units: impl Iterator<I
         }
     }
     header.starting.set(false);
-    header.sites.set(running);
+    header.layouts.set(running);
 }
 
 /// Lets the units that have started do what they do when their synth is removed.

@@ -2,14 +2,13 @@
 //!
 //! For each stage the audio thread starts and finishes voices ([`lifecycle`]), which uses the pool. Then the stage's
 //! jobs run, on several threads if that pays. A batch first runs what is awake of its [`control`] program, and then its
-//! [`steps`], or those of several small batches [`interleave`].
+//! [`steps`].
 //!
 //! Every unsafe function in this module needs the same: its voices are alive, were made for the world that it is given,
 //! and are used by no other thread.
 
 mod audit;
 mod control;
-pub(crate) mod interleave;
 mod lifecycle;
 mod steps;
 mod trace;
@@ -34,8 +33,6 @@ pub use lifecycle::Manner;
 const TIMING_PERIOD: i32 = 64;
 /// Voices of so many bytes in all lie far from the core. Each unit would wait for its state, so a batch asks for all at once.
 const FAR_BYTES: usize = 8 << 20;
-/// A larger voice has runs of like units, whose states the processor fetches ahead by itself.
-const SMALL_VOICE: usize = 8 << 10;
 /// The scratch samples that have their pages before a live server's first block: enough for transforms of 8,192.
 const HOT_SAMPLES: usize = 1 << 15;
 
@@ -192,22 +189,6 @@ impl Pass<'_> {
         self.schedule.batches_of(job).map(|batch| each(batch) * batch.turns().len() as u64).sum()
     }
 
-    /// Does the `work` of some batches, and now and then notes what that has cost for each of their voices.
-    #[inline(always)]
-    fn timed<'a>(&self, batches: impl Iterator<Item = &'a Batch> + Clone, work: impl FnOnce()) {
-        let is_new = || batches.clone().any(|batch| batch.plan().cost.load(Relaxed) == 0);
-        let began = (self.is_timed || self.world.settings().realtime && is_new()).then(Instant::now);
-        work();
-        if let Some(began) = began {
-            let weights = batches.clone().map(|batch| batch.program().weight * batch.turns().len());
-            let (nanos, total) = (began.elapsed().as_nanos(), weights.sum::<usize>().max(1) as u128);
-            for batch in batches {
-                let each = nanos * batch.program().weight as u128 / total;
-                batch.plan().cost.store(each.clamp(1, u32::MAX.into()) as u32, Relaxed);
-            }
-        }
-    }
-
     /// Tells the voice of a turn where it stands in this block.
     #[inline(always)]
     fn enter(&self, turn: u16, batch: &Batch) -> Handle {
@@ -215,8 +196,8 @@ impl Pass<'_> {
             (self.first_turn.saturating_add(turn.into()), &self.schedule.turns[usize::from(turn)]);
         let header = &turn.voice.body().header;
         header.turn.set(place);
-        header.renamed.set(turn.alias);
-        header.sites.set(&*batch.program().units);
+        header.alias.set(turn.alias);
+        header.layouts.set(&*batch.program().units);
         turn.voice
     }
 }
@@ -224,60 +205,44 @@ impl Pass<'_> {
 impl ThreadScratch {
     #[inline(always)]
     unsafe fn run_job(&self, pass: Pass, job: &Job) {
-        let (context, batches) =
-            (self.context(pass.world, pass.schedule.sums_of(job)), pass.schedule.batches_of(job));
-        if job.placement == Placement::Prelude {
-            return;
-        }
-        if job.interleaves && batches.size_hint().0 > 1 {
-            // SAFETY: the voices are alive, and the job's batches suit.
-            return pass.timed(batches.clone(), || unsafe { interleave::run(self, pass, &context, batches) });
-        }
-        for batch in batches {
+        let context = self.context(pass.world, pass.schedule.sums_of(job));
+        for batch in pass.schedule.batches_of(job).filter(|_| job.placement != Placement::Prelude) {
+            let is_new = || pass.world.settings().realtime && batch.plan().cost.load(Relaxed) == 0;
+            let began = (pass.is_timed || is_new()).then(Instant::now);
             // SAFETY: the voices are alive.
-            pass.timed(std::iter::once(batch), || unsafe { self.run_batch(pass, batch, &context) });
+            unsafe { self.run_batch(pass, batch, &context) };
+            if let Some(began) = began {
+                let each = began.elapsed().as_nanos() / batch.turns().len() as u128;
+                batch.plan().cost.store(each.clamp(1, u32::MAX.into()) as u32, Relaxed);
+            }
         }
     }
 
+    /// Gives the voices of a batch that have not failed their wires, and runs them.
     #[inline(always)]
     unsafe fn run_batch(&self, pass: Pass, batch: &Batch, context: &ThreadContext) {
-        let mut room = [MaybeUninit::uninit(); MAX_BATCH];
-        // SAFETY: the voices are alive, and a batch's wires fit the scratch.
-        unsafe { steps::run_program(context, batch.program(), self.open(pass, batch, context, 0, &mut room)) }
-    }
-
-    /// Gives the voices of a batch that have not failed their wires, from so many bytes into the thread's on, and runs
-    /// the units that come before the program.
-    #[inline(always)]
-    unsafe fn open<'a>(
-        &self,
-        pass: Pass,
-        batch: &Batch,
-        context: &ThreadContext,
-        offset: usize,
-        room: &'a mut [MaybeUninit<VoiceRef>],
-    ) -> &'a [VoiceRef] {
-        let (plan, mut count, mut is_mapped) = (batch.plan(), 0, false);
-        let is_far = plan.size <= SMALL_VOICE && plan.size * pass.world.synths.get() > FAR_BYTES;
+        let (program, mut room) = (batch.program(), [MaybeUninit::uninit(); MAX_BATCH]);
+        let (mut count, mut is_mapped) = (0, false);
+        let is_far = program.prefetched * pass.world.synths.get() > FAR_BYTES;
         for &turn in batch.turns() {
             let voice = pass.enter(turn, batch);
             if is_far {
-                cache::each_line(voice.synth().as_ptr(), plan.size, cache::fetch_for_later);
+                cache::each_line(voice.synth().as_ptr(), program.prefetched, cache::fetch_for_later);
             }
-            room[count].write(self.voice_ref(voice, offset + count * batch.program().stride));
+            room[count].write(self.voice_ref(voice, count * program.stride));
             count += usize::from(!voice.body().header.failed.get());
             is_mapped |= voice.is_mapped();
         }
-        // SAFETY: so many have been written, and they are started voices of this plan.
+        // SAFETY: so many have been written. They are started voices of this plan, and their wires fit the scratch.
         unsafe {
-            let voices = room[..count].assume_init_ref();
+            let (plan, voices) = (batch.plan(), room[..count].assume_init_ref());
             if is_mapped {
                 control::follow_controls(context, plan, voices);
             }
-            if !plan.control.nodes.is_empty() {
+            if program.has_control_program {
                 control::run(context, &plan.control, voices);
             }
-            voices
+            steps::run_program(context, program, voices);
         }
     }
 }

@@ -4,7 +4,7 @@
 
 use std::time::Instant;
 
-use linac_unit::raw::{Call, Part, ThreadContext, UnitLayout, VoiceRef};
+use linac_unit::raw::{Call, ThreadContext, UnitLayout, VoiceRef};
 use linac_unit::{Cx, Failure};
 
 use crate::compile::program::{Program, Step};
@@ -19,7 +19,8 @@ pub fn survives(work: impl FnOnce()) -> bool {
 
 #[inline(always)]
 pub unsafe fn run_program(context: &ThreadContext, program: &Program, voices: &[VoiceRef]) {
-    let Program { steps, units, draws, .. } = program;
+    let Program { steps, units, .. } = program;
+    let draws = program.draws.start as usize..program.draws.end as usize;
     // SAFETY: the steps are over these units, which were laid out for these voices.
     unsafe {
         if !draws.is_empty() {
@@ -38,8 +39,7 @@ pub unsafe fn run_steps(context: &ThreadContext, steps: &[Step], units: &[UnitLa
         unsafe {
             survives(|| {
                 while let [step, later @ ..] = rest {
-                    let part = Part { seats: voices, sites: units.get_unchecked(step.units()) };
-                    drive(step, &Call::new(context, part, &[], step.samples()));
+                    drive(context, step, units.get_unchecked(step.units()), voices);
                     rest = later;
                 }
             });
@@ -55,20 +55,16 @@ pub unsafe fn run_steps(context: &ThreadContext, steps: &[Step], units: &[UnitLa
 pub unsafe fn run_units(context: &ThreadContext, step: &Step, units: &[UnitLayout], voices: &[VoiceRef]) {
     // SAFETY: the units are the step's, and were laid out for these voices.
     unsafe {
-        if !call(step, &Call::new(context, Part { seats: voices, sites: units }, &[], step.samples())) {
+        if !survives(|| drive(context, step, units, voices)) {
             recover(context, step, units, voices);
         }
     }
 }
 
-/// Calls a step's kernel, and returns whether that has ended without a panic.
 #[inline(always)]
-pub fn call(step: &Step, call: &Call) -> bool {
-    survives(|| drive(step, call))
-}
-
-#[inline(always)]
-fn drive(step: &Step, call: &Call) {
+unsafe fn drive(context: &ThreadContext, step: &Step, units: &[UnitLayout], voices: &[VoiceRef]) {
+    // SAFETY: the units are the step's, and were laid out for these voices.
+    let call = &unsafe { Call::new(context, units, voices, step.samples()) };
     let Some(timer) = &step.timer else { return (step.drive)(call) };
     std::hint::cold_path();
     let began = Instant::now();
@@ -81,20 +77,20 @@ fn drive(step: &Step, call: &Call) {
 unsafe fn recover(context: &ThreadContext, step: &Step, units: &[UnitLayout], voices: &[VoiceRef]) {
     // SAFETY: the unit is one of this voice's.
     let view = |unit, voice| unsafe { Cx::new(context, voice, unit, step.samples()) };
-    let culprit = units.iter().position(|unit| std::ptr::eq(unit, context.running.site.get())).unwrap_or(0);
+    let culprit = units.iter().position(|unit| std::ptr::eq(unit, context.running.layout.get())).unwrap_or(0);
     let mut done = 0;
     if let Some(at) = voices.iter().position(|voice| Some(voice.synth) == context.running.synth.get()) {
         view(&units[culprit], voices[at]).fail(PANICKED);
         // Units in lanes store their states only at the end, so none of them has moved on.
-        done = if units[0].kernel.crowds { 0 } else { culprit * voices.len() + at };
+        done = if units[0].kernel.runs_in_lanes { 0 } else { culprit * voices.len() + at };
     }
     for (unit, &voice) in
         units.iter().flat_map(|unit| voices.iter().map(move |voice| (unit, voice))).skip(done)
     {
-        let part = Part { seats: &[voice], sites: std::slice::from_ref(unit) };
         // SAFETY: the voice is alive, and the unit is the step's.
         let has_run = unsafe {
-            !voice.header().failed.get() && call(step, &Call::new(context, part, &[], step.samples()))
+            !voice.header().failed.get()
+                && survives(|| drive(context, step, std::slice::from_ref(unit), &[voice]))
         };
         if !has_run {
             // The voice's later steps still run in this block, and must not pass on what the wire held before.

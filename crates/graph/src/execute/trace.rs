@@ -14,7 +14,7 @@ pub unsafe fn trace(context: &ThreadContext, voice: VoiceRef) {
     let handle = Handle::of(voice.synth);
     let (plan, is_exact) = (handle.plan(), handle.body().is_exact.get() && handle.plan().has_exact_program());
     let program = plan.program(context.world.seeded.get(), is_exact);
-    handle.body().header.sites.set(&*program.units);
+    handle.body().header.layouts.set(&*program.units);
     // SAFETY: all these units were laid out for this voice, and each is given to its own kernel.
     unsafe {
         let in_slots = |unit| Cx::new(context, voice, unit, 1);

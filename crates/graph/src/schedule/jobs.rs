@@ -10,14 +10,11 @@ use linac_unit::{Settings, World};
 
 use super::renaming::LIFETIME_BUSES;
 use super::{Batch, MAX_TURNS, Turn};
-use crate::execute::interleave;
 
 /// A job is filled up to this weight, so that its partial sums cost little beside it...
 const JOB_WEIGHT: usize = 400;
 /// ...or up to this share of its stage, if that is more.
 const JOBS_IN_A_STAGE: usize = 32;
-/// Interleaved batches gain from company, so their jobs are larger.
-const INTERLEAVED_WEIGHT: usize = 1200;
 const MAX_ADDITIONS: usize = u16::MAX as usize;
 
 /// Where the batches of a job may run, in the order in which a stage comes to them.
@@ -39,8 +36,6 @@ pub struct Job {
     /// Among the schedule's `sums`.
     sums: Range<u32>,
     pub placement: Placement,
-    /// Whether its batches [`interleave`].
-    pub interleaves: bool,
 }
 
 /// Jobs that do not affect each other, sorted by their [`Placement`].
@@ -111,7 +106,7 @@ impl Schedule {
     }
 
     #[inline(always)]
-    pub fn batches_of(&self, job: &Job) -> impl Iterator<Item = &Batch> + Clone {
+    pub fn batches_of(&self, job: &Job) -> impl Iterator<Item = &Batch> {
         within(&self.order, job.batches.clone()).iter().map(|&key| &self.batches[usize::from(key as u16)])
     }
 
@@ -155,14 +150,14 @@ impl Schedule {
     /// Sorts the batches, and makes the stages and their jobs.
     pub(super) fn deal_jobs(&mut self, world: &World) {
         let first_stage = self.batches.iter().map(|batch| batch.stage).min().unwrap_or(0);
-        self.order.extend(self.batches.iter().enumerate().map(|(index, batch)| {
-            let kinds = interleave::suits(batch).map_or(0, |kinds| u64::from(kinds >> 8) + 1);
-            (batch.stage - first_stage) << 44 | (batch.placement as u64) << 42 | kinds << 16 | index as u64
-        }));
+        let key = |(index, batch): (usize, &Batch)| {
+            (batch.stage - first_stage) << 18 | (batch.placement as u64) << 16 | index as u64
+        };
+        self.order.extend(self.batches.iter().enumerate().map(key));
         self.order.sort_unstable();
         let mut first = 0;
         while let Some(&key) = self.order.get(first) {
-            let count = self.order[first..].iter().take_while(|&&other| other >> 44 == key >> 44).count();
+            let count = self.order[first..].iter().take_while(|&&other| other >> 18 == key >> 18).count();
             self.deal_stage(first..first + count, world);
             first += count;
         }
@@ -172,20 +167,16 @@ impl Schedule {
         let (first_job, first_sum) = (self.jobs.len(), self.sums.len() as u32);
         let batch = |at: usize| &self.batches[usize::from(self.order[at] as u16)];
         let weight = |at: usize| batch(at).program().weight * batch(at).turns().len();
-        let share = batches.clone().map(weight).sum::<usize>() / JOBS_IN_A_STAGE;
+        let room = (batches.clone().map(weight).sum::<usize>() / JOBS_IN_A_STAGE).max(JOB_WEIGHT);
         let mut filled = 0;
         for at in batches {
-            let (placement, interleaves) = (batch(at).placement, interleave::suits(batch(at)).is_some());
-            let room = share.max(if interleaves { INTERLEAVED_WEIGHT } else { JOB_WEIGHT });
-            let open = self.jobs[first_job..].last_mut().filter(|job| {
-                (job.placement, job.interleaves) == (placement, interleaves)
-                    && filled + weight(at) / 2 <= room
-                    && (!interleaves || job.batches.len() < interleave::MAX_BATCHES)
-            });
+            let placement = batch(at).placement;
+            let has_room = |job: &&mut Job| job.placement == placement && filled + weight(at) / 2 <= room;
+            let open = self.jobs[first_job..].last_mut().filter(has_room);
             if let Some(job) = open {
                 job.batches.end += 1;
             } else {
-                self.jobs.push(Job { batches: at as u32..at as u32 + 1, sums: 0..0, placement, interleaves });
+                self.jobs.push(Job { batches: at as u32..at as u32 + 1, sums: 0..0, placement });
                 filled = 0;
             }
             filled += weight(at);

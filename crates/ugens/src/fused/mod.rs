@@ -2,13 +2,13 @@
 //!
 //! [`pans`] and [`mixes`] find them in a def, and the other files are their kernels.
 
+mod accumulator;
 mod gain;
 mod gain_out;
 mod mixes;
 mod output;
+mod panned_gain;
 mod pans;
-mod pile;
-mod placing;
 mod sums;
 
 use linac_dsp::SimdLevel;

@@ -3,13 +3,13 @@
 use linac_unit::prelude::*;
 use linac_unit::{Block, USUAL_BLOCK, Units};
 
-use super::pile::Pile;
-use super::placing::{Inputs, Placing, Target};
+use super::accumulator::MixAccumulator;
+use super::panned_gain::{Inputs, PannedGain, Target};
 use crate::buses::mixer::destinations;
 use crate::buses::range::{BUS, FirstBus};
 
-/// The first input of the placing, after the bus.
-const PLACING: usize = 1;
+/// The first input of the panned gain, after the bus.
+const SIGNAL: usize = 1;
 /// With a gain below audio rate, and with one of audio rate.
 const USUAL: &[u16] = &[0b010, 0b110];
 
@@ -27,7 +27,7 @@ pub fn form(name: &str) -> Option<Form> {
 fn inputs<'a>(cx: &Cx<'a>) -> Inputs<'a> {
     array_of(
         #[inline(always)]
-        |input| cx.input(PLACING + input),
+        |input| cx.input(SIGNAL + input),
     )
 }
 
@@ -35,8 +35,8 @@ fn inputs<'a>(cx: &Cx<'a>) -> Inputs<'a> {
 trait Panner: Vector {
     fn first(&mut self) -> &mut FirstBus;
 
-    /// Puts its block on a pile if it can, and returns whether it has. The pile is unloaded before it runs again.
-    fn pile<'a>(&mut self, cx: &Cx<'a>, pile: &mut Pile<'a>) -> bool;
+    /// Puts its block in an accumulator if it can, and returns whether it has. The accumulator is flushed before it runs again.
+    fn defer<'a>(&mut self, cx: &Cx<'a>, accumulator: &mut MixAccumulator<'a>) -> bool;
 
     /// Adds its block at once.
     fn add<L: Lanes>(&mut self, cx: &Cx, targets: [Target; 2]);
@@ -56,10 +56,10 @@ fn open<'a>(first: &mut FirstBus, cx: &Cx<'a>) -> ([Target<'a>; 2], bool) {
     (targets, is_in_range)
 }
 
-/// Of neighbours with the same buses, the first adds to those and the others form a pile.
+/// Of neighbours with the same buses, the first adds to those and the others wait in an accumulator.
 #[inline(always)]
 fn mix<L: Lanes, U: Panner>(mut units: Units<U>) {
-    let (mut pile, mut buses, mut last) = (Pile::new(), [Samples::default(); 2], None);
+    let (mut accumulator, mut buses, mut last) = (MixAccumulator::new(), [Samples::default(); 2], None);
     units.each(
         #[inline(always)]
         |unit, cx| {
@@ -67,11 +67,11 @@ fn mix<L: Lanes, U: Panner>(mut units: Units<U>) {
             let mut targets = array_of(|side| Target { samples: buses[side], is_written: true });
             if let Some((_, first)) = last.filter(|&(before, _)| before == asked) {
                 *unit.first() = first;
-                if unit.pile(cx, &mut pile) {
+                if unit.defer(cx, &mut accumulator) {
                     return;
                 }
             } else {
-                pile.unload::<L>(buses);
+                accumulator.flush::<L>(buses);
                 let is_in_range;
                 (targets, is_in_range) = open(unit.first(), cx);
                 (buses, last) =
@@ -80,12 +80,12 @@ fn mix<L: Lanes, U: Panner>(mut units: Units<U>) {
             unit.add::<L>(cx, targets);
         },
     );
-    pile.unload::<L>(buses);
+    accumulator.flush::<L>(buses);
 }
 
 struct PanOut {
     first: FirstBus,
-    placing: Placing,
+    panned: PannedGain,
 }
 
 impl Panner for PanOut {
@@ -95,13 +95,13 @@ impl Panner for PanOut {
     }
 
     #[inline(always)]
-    fn pile<'a>(&mut self, cx: &Cx<'a>, pile: &mut Pile<'a>) -> bool {
-        self.placing.pile(inputs(cx), pile)
+    fn defer<'a>(&mut self, cx: &Cx<'a>, accumulator: &mut MixAccumulator<'a>) -> bool {
+        self.panned.defer(inputs(cx), accumulator)
     }
 
     #[inline(always)]
     fn add<L: Lanes>(&mut self, cx: &Cx, targets: [Target; 2]) {
-        self.placing.add::<L>(inputs(cx), targets);
+        self.panned.add::<L>(inputs(cx), targets);
     }
 }
 
@@ -110,7 +110,7 @@ impl Vector for PanOut {
     const USUAL: &'static [u16] = USUAL;
 
     fn start(cx: &Cx) -> Started<Self> {
-        Ok(Self { first: FirstBus::default(), placing: Placing::new(cx, PLACING).0 })
+        Ok(Self { first: FirstBus::default(), panned: PannedGain::new(cx, SIGNAL).0 })
     }
 
     #[inline(always)]
@@ -137,7 +137,7 @@ struct PanOffsetOut {
     /// The last block, and then this one.
     history: [f32; 2 * USUAL_BLOCK],
     first: FirstBus,
-    placing: Placing,
+    panned: PannedGain,
     /// The slopes of the two sides, in the last block and in this one.
     slopes: [[f32; 2]; 2],
     offset: usize,
@@ -150,8 +150,8 @@ impl PanOffsetOut {
         let history = Samples::from(&mut self.history[..]);
         let latest = history.part(USUAL_BLOCK..2 * USUAL_BLOCK);
         Block::<L>::load(latest).store(history);
-        self.placing.scaled::<L>(inputs(cx)).store(latest);
-        self.slopes = [self.slopes[1], self.placing.steer(inputs(cx)).unwrap_or_default()];
+        self.panned.scaled::<L>(inputs(cx)).store(latest);
+        self.slopes = [self.slopes[1], self.panned.steer(inputs(cx)).unwrap_or_default()];
         self.has_run = true;
     }
 
@@ -168,7 +168,7 @@ impl PanOffsetOut {
             if !bus.touch() {
                 bus.samples.fill(0.0);
             }
-            let (end, slope, len) = (self.placing.sides[side], self.slopes[1][side], tail.len() as i32);
+            let (end, slope, len) = (self.panned.sides[side], self.slopes[1][side], tail.len() as i32);
             for ((sum, sample), at) in bus.samples.cells().iter().zip(tail).zip(0..len) {
                 sum.set(sum.get() + sample * (end + (at - len) as f32 * slope));
             }
@@ -183,19 +183,19 @@ impl Panner for PanOffsetOut {
     }
 
     #[inline(always)]
-    fn pile<'a>(&mut self, _: &Cx<'a>, pile: &mut Pile<'a>) -> bool {
+    fn defer<'a>(&mut self, _: &Cx<'a>, accumulator: &mut MixAccumulator<'a>) -> bool {
         let rests = self.slopes.as_flattened().iter().fold(0, |any, slope| any | slope.to_bits()) == 0;
         if rests {
-            // SAFETY: nothing touches the unit until the pile has been unloaded.
+            // SAFETY: nothing touches the unit until the accumulator has been flushed.
             let block = unsafe { &*std::ptr::from_ref(self.block().cells()) };
-            pile.push(block.into(), Ramp { value: 1.0, slope: 0.0 }, self.placing.sides);
+            accumulator.push(block.into(), Ramp { value: 1.0, slope: 0.0 }, self.panned.sides);
         }
         rests
     }
 
     #[inline(always)]
     fn add<L: Lanes>(&mut self, _: &Cx, targets: [Target; 2]) {
-        let (offset, ends, [before, slopes]) = (self.offset as i32, self.placing.sides, self.slopes);
+        let (offset, ends, [before, slopes]) = (self.offset as i32, self.panned.sides, self.slopes);
         let block = Block::<L>::load(self.block());
         for side in 0..2 {
             if before[side].to_bits() | slopes[side].to_bits() == 0 {
@@ -226,7 +226,7 @@ impl Vector for PanOffsetOut {
         Ok(Self {
             history: [0.0; 2 * USUAL_BLOCK],
             first: FirstBus::default(),
-            placing: Placing::new(cx, PLACING).0,
+            panned: PannedGain::new(cx, SIGNAL).0,
             slopes: Default::default(),
             offset: cx.start_offset().0.min(USUAL_BLOCK - 1),
             has_run: false,

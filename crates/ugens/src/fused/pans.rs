@@ -16,7 +16,7 @@ struct Panned {
     fader: Option<(usize, Source)>,
 }
 
-/// One side of the sum of some panned.
+/// One side of the sum of some panned signals.
 #[derive(Clone)]
 struct Side {
     /// 0 for left and 1 for right.
@@ -27,7 +27,7 @@ struct Side {
 }
 
 impl Def<'_> {
-    /// An `Out` or `OffsetOut` of the two sides of one panned_signal.
+    /// An `Out` or `OffsetOut` of the two sides of one panned signal.
     pub fn panned_output(&self, at: usize) -> Option<Fusion> {
         let (ugen, form) = (&self.ugens[at], output::form(self.ugens[at].name)?);
         let (&[bus, left, right], Rate::Audio) = (ugen.inputs, ugen.rate) else { return None };
@@ -38,7 +38,7 @@ impl Def<'_> {
             .then(|| self.fuse(form, vec![bus], [&left, &right], vec![at]))
     }
 
-    /// Pairs of the largest sums whose inputs are the two sides of the same panned.
+    /// Pairs of the largest sums whose inputs are the two sides of the same panned signals.
     pub fn panned_sums(&self) -> Vec<Fusion> {
         let mut sides: Vec<Option<Side>> = Vec::with_capacity(self.ugens.len());
         for at in 0..self.ugens.len() {
@@ -93,7 +93,7 @@ impl Def<'_> {
         })
     }
 
-    /// The fusion of two sides, with the inputs of a [`Placing`](super::placing::Placing) for each panned_signal after `inputs`.
+    /// The fusion of two sides, with the inputs of a [`PannedGain`](super::panned_gain::PannedGain) for each signal after `inputs`.
     fn fuse(&self, form: Form, mut inputs: Vec<Source>, sides: [&Side; 2], ends: Vec<usize>) -> Fusion {
         let mut members: Vec<_> = sides.iter().flat_map(|side| side.sums.iter().copied()).collect();
         members.extend(
@@ -114,7 +114,7 @@ impl Def<'_> {
 }
 
 impl Side {
-    /// What is the same for the two sides of the same panned.
+    /// What is the same for the two sides of the same panned signals.
     fn key(&self) -> Vec<[Option<usize>; 3]> {
         let key = |&Panned { pan, fader }: &Panned| match fader {
             None => [Some(pan), None, None],

@@ -3,12 +3,12 @@
 use linac_unit::Block;
 use linac_unit::prelude::*;
 
+use super::accumulator::{self, MixAccumulator};
 use super::gain::Gain;
-use super::pile::{self, Pile};
-use super::placing::{Placing, Target};
+use super::panned_gain::{PannedGain, Target};
 
-/// The most signals in one sum. With more, their wires would crowd the nearest cache.
-pub const MAX_TERMS: usize = pile::ROOM;
+/// The most signals in one sum. With more, their wires would overflow the first cache.
+pub const MAX_TERMS: usize = accumulator::ROOM;
 
 pub fn plain() -> Form {
     Form::vector::<GainSum>()
@@ -45,33 +45,33 @@ impl Vector for GainSum {
     }
 }
 
-struct PanSum([Placing; MAX_TERMS]);
+struct PanSum([PannedGain; MAX_TERMS]);
 
 impl Vector for PanSum {
     const USUAL: &'static [u16] = &[0b10001, 0b10011];
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
-        let (mut placings, mut sums) = ([Placing::default(); MAX_TERMS], [0.0; 2]);
-        for (placing, first) in placings.iter_mut().zip((0..cx.inputs()).step_by(Placing::INPUTS)) {
+        let (mut terms, mut sums) = ([PannedGain::default(); MAX_TERMS], [0.0; 2]);
+        for (panned, first) in terms.iter_mut().zip((0..cx.inputs()).step_by(PannedGain::INPUTS)) {
             let samples;
-            (*placing, samples) = Placing::new(cx, first);
+            (*panned, samples) = PannedGain::new(cx, first);
             sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
         }
         (0..2).for_each(|side| cx.output(side).set(0, sums[side]));
-        Ok(Self(placings))
+        Ok(Self(terms))
     }
 
     #[inline(always)]
     fn run<L: Lanes>(&mut self, cx: &Cx) {
-        let (sums, mut pile) = ([cx.output(0), cx.output(1)], Pile::new());
+        let (sums, mut accumulator) = ([cx.output(0), cx.output(1)], MixAccumulator::new());
         Block::<L>::silence().store(sums[0]);
         Block::<L>::silence().store(sums[1]);
-        for (placing, inputs) in self.0.iter_mut().zip(cx.inputs_by()) {
-            if !placing.pile(inputs, &mut pile) {
-                placing.add::<L>(inputs, array_of(|side| Target { samples: sums[side], is_written: true }));
+        for (panned, inputs) in self.0.iter_mut().zip(cx.inputs_by()) {
+            if !panned.defer(inputs, &mut accumulator) {
+                panned.add::<L>(inputs, array_of(|side| Target { samples: sums[side], is_written: true }));
             }
         }
-        pile.unload::<L>(sums);
+        accumulator.flush::<L>(sums);
     }
 }

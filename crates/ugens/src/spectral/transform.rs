@@ -78,7 +78,10 @@ impl Setup {
     /// Warns and gives `None` if there can be no transform.
     fn new(cx: &Cx, shape: usize, len: usize) -> Option<Self> {
         let number = cx.value(Forward::BUFFER).trunc();
-        let size = cx.try_buffer(number).filter(|_| number >= 0.0).map_or(0, |buffer| buffer.samples().len());
+        let size = (number >= 0.0)
+            .then(|| cx.try_buffer(number))
+            .flatten()
+            .map_or(0, |buffer| buffer.samples().len());
         let (len, block) = (
             Some(cx.value(len) as usize).filter(|&len| len > 0).map_or(size, |len| len.min(size)),
             cx.audio_timing().block_len as usize,

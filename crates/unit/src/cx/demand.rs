@@ -36,15 +36,15 @@ impl Cx<'_> {
     }
 
     fn ask(&self, input: usize, at: Option<usize>) -> bool {
-        let Some((site, Some(pull))) = self.source(input).map(|site| (site, site.kernel.pull)) else {
+        let Some((layout, Some(pull))) = self.source(input).map(|layout| (layout, layout.kernel.pull)) else {
             return true;
         };
         if self.rate() != Rate::Demand {
             self.refuel();
         }
         if self.may_go_on() {
-            // SAFETY: the site is one of this synth's, holds that kernel, and has slots for outputs.
-            unsafe { pull(&Cx { site, wiring: site.wiring, len: 1, ..*self }, at) };
+            // SAFETY: the layout is one of this synth's, holds that kernel, and has slots for outputs.
+            unsafe { pull(&Cx { layout, wiring: layout.wiring, len: 1, ..*self }, at) };
         }
         self.header().fuel.get() > 0
     }

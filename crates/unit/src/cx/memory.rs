@@ -109,7 +109,7 @@ impl<'a> Cx<'a> {
         if count == 0 {
             return Ok(Memory::default());
         }
-        let (pool, is_lent) = (&self.world().pool, self.site.kernel.users.is_some());
+        let (pool, is_lent) = (&self.world().pool, self.layout.kernel.users.is_some());
         let size = count.checked_mul(size_of::<T>()).and_then(|size| size.checked_add(ALIGN));
         let link = size.and_then(|size| take(pool, size)).ok_or(Failure::MEMORY)?.cast::<Link>();
         let previous = self.header().allocations.replace(Some(link));
@@ -150,7 +150,7 @@ impl<'a> Cx<'a> {
     /// `count` samples that may hold whatever was last there, for delay lines that count what they have written.
     pub fn allocate_uncleared(&self, count: usize) -> Started<Memory<f32>> {
         // What was last there may be padding, which safe code must not be able to read.
-        if self.site.kernel.users.is_some() {
+        if self.layout.kernel.users.is_some() {
             self.allocate(count)
         } else {
             self.allocate_by(count, Pool::allocate, |_| {})
@@ -160,7 +160,7 @@ impl<'a> Cx<'a> {
     /// Lends at least [`SCRATCH_SAMPLES`] samples that hold whatever was last there. `work` must not ask again.
     #[inline]
     pub fn with_scratch<R>(&self, work: impl FnOnce(&mut [f32]) -> R) -> R {
-        let mut scratch = self.desk.scratch.borrow_mut();
+        let mut scratch = self.thread.scratch.borrow_mut();
         let unaligned = scratch.as_ptr().align_offset(ALIGN).min(scratch.len());
         work(&mut scratch[unaligned..])
     }

@@ -13,17 +13,17 @@ const STARTED: u8 = 8;
 
 impl Cx<'_> {
     fn send(&self, effect: Effect<'static>) {
-        self.desk.outbox.push((self.header().turn.get(), self.site.index), effect);
+        self.thread.outbox.push((self.header().turn.get(), self.layout.index), effect);
     }
 
     fn send_with(&self, effect: Effect<'static>, text: Arguments, values: &mut dyn Iterator<Item = f32>) {
-        self.desk.outbox.push_with((self.header().turn.get(), self.site.index), effect, text, values);
+        self.thread.outbox.push_with((self.header().turn.get(), self.layout.index), effect, text, values);
     }
 
     /// Asks the engine for any effect, on any node's behalf.
     #[doc(hidden)]
     pub fn request(&self, effect: Effect) {
-        self.desk.outbox.put((self.header().turn.get(), self.site.index), effect);
+        self.thread.outbox.put((self.header().turn.get(), self.layout.index), effect);
     }
 
     /// Sets or clears the unit's done flag.
@@ -74,7 +74,8 @@ impl Cx<'_> {
     /// The done flag of the unit that feeds an input, or `None` if that is a constant.
     #[inline(always)]
     pub fn source_done(&self, input: usize) -> Option<bool> {
-        let flags = self.site.inputs.get(input).map(|port| port.source_flags).filter(|&flags| flags != 0)?;
+        let flags =
+            self.layout.inputs.get(input).map(|port| port.source_flags).filter(|&flags| flags != 0)?;
         Some(self.flags_at(flags).get() & DONE != 0)
     }
 

@@ -16,17 +16,17 @@ pub use memory::{Memory, SCRATCH_SAMPLES};
 pub use shared::{LocalBus, Mapping};
 pub use wires::Input;
 
-use crate::frame::{Batch, Desk, Header, Part, Seat, Site};
-use crate::site::Wiring;
+use crate::raw::Wiring;
+use crate::raw::{Call, Header, ThreadContext, UnitLayout, VoiceRef};
 use crate::{Rate, Timing, World};
 
 /// One unit of one synth, as it starts, runs or finishes.
 #[derive(Clone, Copy)]
 pub struct Cx<'a> {
-    pub(crate) desk: &'a Desk<'a>,
-    pub(crate) seat: Seat,
-    pub(crate) site: &'a Site,
-    /// The site's.
+    pub(crate) thread: &'a ThreadContext<'a>,
+    pub(crate) voice: VoiceRef,
+    pub(crate) layout: &'a UnitLayout,
+    /// The layout's.
     pub(crate) wiring: Wiring,
     /// The length of the outputs.
     pub(crate) len: usize,
@@ -35,53 +35,62 @@ pub struct Cx<'a> {
 }
 
 impl<'a> Cx<'a> {
-    /// The view of the unit at `site`, which computes `len` samples.
+    /// The view of the unit at `layout`, which computes `len` samples.
     ///
     /// # Safety
-    /// The site, and those that the header names, were laid out for the seat's synth and wires, which are alive and
+    /// The layout, and those that the header names, were laid out for the voice's synth and wires, which are alive and
     /// used by no other thread. `len` is the world's block size if the outputs are wires, and otherwise 1.
     #[doc(hidden)]
     #[inline(always)]
-    pub unsafe fn new(desk: &'a Desk<'a>, seat: Seat, site: &'a Site, len: usize) -> Self {
-        Self { desk, seat, site, wiring: site.wiring, len, block: desk.world.settings().block_size }
+    pub unsafe fn new(
+        thread: &'a ThreadContext<'a>,
+        voice: VoiceRef,
+        layout: &'a UnitLayout,
+        len: usize,
+    ) -> Self {
+        Self { thread, voice, layout, wiring: layout.wiring, len, block: thread.world.settings().block_size }
     }
 
     #[inline(always)]
     pub(crate) fn header(&self) -> &'a Header {
         // SAFETY: the synth outlives the view.
-        unsafe { self.seat.header() }
+        unsafe { self.voice.header() }
     }
 
     #[inline(always)]
     pub(crate) fn state<U>(&self) -> NonNull<U> {
-        // SAFETY: the site's offsets lie within the synth.
-        unsafe { self.seat.synth.byte_add(self.site.state as usize).cast() }
+        // SAFETY: the layout's offsets lie within the synth.
+        unsafe { self.voice.synth.byte_add(self.layout.state as usize).cast() }
     }
 
     /// The flags at this offset, which is a unit's or a port's source's.
     #[inline(always)]
     fn flags_at(&self, offset: u32) -> &'a Cell<u8> {
         // SAFETY: the offsets of a unit and of its ports lie within the synth.
-        unsafe { self.seat.synth.byte_add(offset as usize).cast().as_ref() }
+        unsafe { self.voice.synth.byte_add(offset as usize).cast().as_ref() }
     }
 
     #[inline(always)]
     fn flags(&self) -> &'a Cell<u8> {
-        self.flags_at(self.site.flags)
+        self.flags_at(self.layout.flags)
     }
 
-    /// The site of the unit that feeds an input.
+    /// The layout of the unit that feeds an input.
     #[inline(always)]
-    fn source(&self, input: usize) -> Option<&'a Site> {
-        // SAFETY: the header's sites outlive the view.
-        unsafe { &*self.header().sites.get() }.get(self.site.inputs.get(input)?.source as usize)
+    fn source(&self, input: usize) -> Option<&'a UnitLayout> {
+        // SAFETY: the header's layouts outlive the view.
+        unsafe { &*self.header().layouts.get() }.get(self.layout.inputs.get(input)?.source as usize)
     }
 
     /// Runs this unit alone with `drive`, which must be its own kernel's.
     #[inline(always)]
-    pub(crate) unsafe fn run_with(&self, drive: fn(&Batch)) {
-        let part = Part { seats: &[self.seat], sites: std::slice::from_ref(self.site) };
-        drive(&Batch { desk: self.desk, part, guests: &[], len: self.len });
+    pub(crate) unsafe fn run_with(&self, drive: fn(&Call)) {
+        drive(&Call {
+            thread: self.thread,
+            layouts: std::slice::from_ref(self.layout),
+            voices: &[self.voice],
+            len: self.len,
+        });
     }
 
     /// A copy to lend to a rare call that is not inlined, so that this view can stay in registers.
@@ -107,24 +116,24 @@ impl<'a> Cx<'a> {
     /// The unit's rate.
     #[inline(always)]
     pub fn rate(&self) -> Rate {
-        if self.wiring.is_audio() { Rate::Audio } else { self.site.rate }
+        if self.wiring.is_audio() { Rate::Audio } else { self.layout.rate }
     }
 
     /// The unit's class name.
     pub fn name(&self) -> &'static str {
-        self.site.name
+        self.layout.name
     }
 
     /// The unit's place in its def file.
     #[doc(hidden)]
     pub fn index(&self) -> usize {
-        self.site.index as usize
+        self.layout.index as usize
     }
 
     /// The unit's special index.
     #[inline(always)]
     pub fn special(&self) -> i16 {
-        self.site.special
+        self.layout.special
     }
 
     /// Whether it has audio rate, and [needs exactness](crate::Shape::needs_exactness).
@@ -143,19 +152,19 @@ impl<'a> Cx<'a> {
     /// The figures of the unit's rate.
     #[inline(always)]
     pub fn timing(&self) -> &'a Timing {
-        self.desk.world.timing(if self.wiring.is_audio() { Rate::Audio } else { Rate::Control })
+        self.thread.world.timing(if self.wiring.is_audio() { Rate::Audio } else { Rate::Control })
     }
 
     /// The figures of audio rate, whatever the unit's.
     #[inline(always)]
     pub fn audio_timing(&self) -> &'a Timing {
-        self.desk.world.timing(Rate::Audio)
+        self.thread.world.timing(Rate::Audio)
     }
 
     /// The world, for its settings and services. Reach buses, buffers and generators through the view instead.
     #[inline(always)]
     pub fn world(&self) -> &'a World {
-        self.desk.world
+        self.thread.world
     }
 
     /// The release of SuperCollider whose sound is followed.
@@ -181,6 +190,6 @@ impl<'a> Cx<'a> {
     /// What the unit's form prepared, if it has this type.
     #[inline]
     pub fn prepared<T: Any>(&self) -> Option<&'a T> {
-        self.site.prepared.as_ref()?.downcast_ref()
+        self.layout.prepared.as_ref()?.downcast_ref()
     }
 }

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use linac_dsp::math::to_int;
 use linac_dsp::{Generator, Samples};
 
-use crate::frame::Touch;
+use crate::raw::Touch;
 use crate::{AudioBus, Buffer, ControlBus, Cx, Failure, Rate, Started};
 
 /// Where a control gets its value.
@@ -48,16 +48,16 @@ impl<'a> Cx<'a> {
     #[inline(always)]
     pub fn controls(&self) -> (Samples<'a>, &'a [Cell<Mapping>]) {
         // SAFETY: the synth outlives the view.
-        let (values, mappings) = unsafe { self.seat.controls() };
+        let (values, mappings) = unsafe { self.voice.controls() };
         (values.into(), mappings)
     }
 
     /// Under test, fails the synth if it has not declared what the unit touches.
     #[inline(always)]
     fn audit(&self, touch: Touch) {
-        if let Some(is_declared) = self.desk.audit {
+        if let Some(is_declared) = self.thread.audit {
             std::hint::cold_path();
-            if !is_declared(self.seat.synth, touch) {
+            if !is_declared(self.voice.synth, touch) {
                 self.aside().fail(Failure("it has touched what its form does not declare"));
             }
         }
@@ -67,7 +67,7 @@ impl<'a> Cx<'a> {
     #[inline(always)]
     pub fn audio_bus(&self, number: usize) -> Option<AudioBus<'a>> {
         self.audit(Touch::AudioBus(number));
-        match self.header().renamed.get().find(number) {
+        match self.header().alias.get().find(number) {
             Some(scratch) => self.world().any_audio_bus(scratch),
             None => self.world().audio_bus(number),
         }
@@ -78,15 +78,15 @@ impl<'a> Cx<'a> {
     pub fn audio_sum(&self, number: usize) -> Option<AudioBus<'a>> {
         (number < self.world().settings().audio_buses).then_some(())?;
         self.audit(Touch::AudioSum(number));
-        let number = self.header().renamed.get().find(number).unwrap_or(number);
-        self.world().any_audio_bus(self.desk.sums.iter().find_map(|sum| sum.find(number)).unwrap_or(number))
+        let number = self.header().alias.get().find(number).unwrap_or(number);
+        self.world().any_audio_bus(self.thread.sums.iter().find_map(|sum| sum.find(number)).unwrap_or(number))
     }
 
     /// A number that is the same for two synths of a batch only if the same bus numbers give them the same buses.
     #[doc(hidden)]
     #[inline(always)]
     pub fn audio_naming(&self) -> u32 {
-        self.header().renamed.get().to
+        self.header().alias.get().to
     }
 
     #[doc(hidden)]
@@ -138,7 +138,7 @@ impl<'a> Cx<'a> {
     /// The global or local buffer of this number, if there is one. Negative numbers count as 0.
     #[inline(always)]
     pub fn try_buffer(&self, number: f32) -> Option<&'a Buffer> {
-        if self.desk.audit.is_some() && (number as usize) < self.world().buffers().len() {
+        if self.thread.audit.is_some() && (number as usize) < self.world().buffers().len() {
             self.audit(Touch::Buffer(number as usize));
         }
         self.find_buffer(number)

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use linac_dsp::{F32, Lanes, Samples, array_of};
 
-use crate::site::{NEAR_INPUTS, Port};
+use crate::raw::{NEAR_INPUTS, Port};
 use crate::{Cx, Rate};
 
 /// This block of an input: a block of samples at audio rate, and otherwise, or at the start, one value.
@@ -53,25 +53,25 @@ impl<'a> Cx<'a> {
     /// How many inputs there are.
     #[inline(always)]
     pub fn inputs(&self) -> usize {
-        self.site.input_count as usize
+        self.layout.input_count as usize
     }
 
     /// How many outputs there are.
     #[inline(always)]
     pub fn outputs(&self) -> usize {
-        self.site.output_count as usize
+        self.layout.output_count as usize
     }
 
     /// An input.
     #[inline(always)]
     pub fn input(&self, input: usize) -> Input<'a> {
-        self.input_at(self.site.input(self.wiring, input))
+        self.input_at(self.layout.input(self.wiring, input))
     }
 
     /// The inputs, `N` at a time. For a long list this is quicker than asking for each.
     #[inline(always)]
     pub fn inputs_by<const N: usize>(&self) -> impl Iterator<Item = [Input<'a>; N]> {
-        let ports = self.site.inputs.as_chunks::<N>().0.iter();
+        let ports = self.layout.inputs.as_chunks::<N>().0.iter();
         ports.map(
             #[inline(always)]
             |ports| {
@@ -86,7 +86,7 @@ impl<'a> Cx<'a> {
     #[inline(always)]
     fn input_at(&self, port: Port) -> Input<'a> {
         Input {
-            first: self.seat.place(port),
+            first: self.voice.place(port),
             len: if port.is_wire { self.block } else { 1 },
             life: PhantomData,
         }
@@ -96,7 +96,7 @@ impl<'a> Cx<'a> {
     #[inline(always)]
     pub fn value(&self, input: usize) -> f32 {
         // SAFETY: every port has at least one sample.
-        unsafe { self.seat.place(self.site.input(self.wiring, input)).read() }
+        unsafe { self.voice.place(self.layout.input(self.wiring, input)).read() }
     }
 
     /// The first sample of an input, for the few UGens that scsynth has read it after writing their output. There the
@@ -111,7 +111,7 @@ impl<'a> Cx<'a> {
     #[doc(hidden)]
     #[inline]
     pub fn overwritten_input(&self) -> Option<usize> {
-        self.site.overwritten.filter(|_| self.rate() == Rate::Audio)
+        self.layout.overwritten.filter(|_| self.rate() == Rate::Audio)
     }
 
     /// An input as [`len`](Self::len) samples. A single value for a whole block is repeated in the first output, so read each
@@ -175,7 +175,7 @@ impl<'a> Cx<'a> {
     /// The rate of an input. Constants have scalar rate.
     #[inline(always)]
     pub fn rate_of(&self, input: usize) -> Rate {
-        self.site.input(self.wiring, input).rate
+        self.layout.input(self.wiring, input).rate
     }
 
     /// Whether an input has audio rate.
@@ -187,7 +187,7 @@ impl<'a> Cx<'a> {
     /// An output, [`len`](Self::len) samples long. It never overlaps an input.
     #[inline(always)]
     pub fn output(&self, output: usize) -> Samples<'a> {
-        let first = self.seat.place(self.site.output(self.wiring, output));
+        let first = self.voice.place(self.layout.output(self.wiring, output));
         // SAFETY: outputs hold `len` samples, and so does the sink. They are only ever reached as cells.
         unsafe { std::slice::from_raw_parts(first.cast::<Cell<f32>>(), self.len) }.into()
     }

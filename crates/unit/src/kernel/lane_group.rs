@@ -7,8 +7,8 @@ use std::ptr::NonNull;
 use linac_dsp::{F32, Lanes, MAX_LANES, array_of};
 
 use super::rows::Rows;
-use crate::frame::Batch;
-use crate::site::Wiring;
+use crate::raw::Call;
+use crate::raw::Wiring;
 use crate::{Cx, FastPath, Lanewise, Recursive, Timing, Units};
 
 /// A unit that has been given a lane.
@@ -41,7 +41,7 @@ impl<'a> Queue<'a> {
         let count = std::mem::take(&mut self.count);
         // SAFETY: `sort` counts only the members that it has written.
         let members = unsafe { self.members[..count].assume_init_ref() };
-        members[0].cx.desk.running.synth.set(None);
+        members[0].cx.thread.running.synth.set(None);
         L::enter(
             #[inline(always)]
             || run(number, &mut LaneGroup { members, kind: PhantomData }),
@@ -50,22 +50,22 @@ impl<'a> Queue<'a> {
 }
 
 /// Units of type `U` and of audio rate, none of which depends on another.
-pub struct LaneBatch<'a, 'b, U, L> {
-    batch: &'b Batch<'a>,
+pub struct LaneUnits<'a, 'b, U, L> {
+    call: &'b Call<'a>,
     kind: PhantomData<(&'a mut U, L)>,
 }
 
-impl<'a, 'b, U: Recursive, L: Lanes> LaneBatch<'a, 'b, U, L> {
-    /// Runs a batch of the kernel of `U`.
+impl<'a, 'b, U: Recursive, L: Lanes> LaneUnits<'a, 'b, U, L> {
+    /// Runs a call of the kernel of `U`.
     #[inline(always)]
-    pub(super) fn run(batch: &'b Batch<'a>) {
+    pub(super) fn run(call: &'b Call<'a>) {
         if const { L::COUNT > 1 } {
-            return U::run_batch(Self { batch, kind: PhantomData });
+            return U::run_lanes(Self { call, kind: PhantomData });
         }
-        if batch.part.sites.iter().all(|site| site.wiring == Wiring::CONTROL) {
-            Units::run_wired(batch, Wiring::CONTROL, Self::run_in_turn);
+        if call.layouts.iter().all(|layout| layout.wiring == Wiring::CONTROL) {
+            Units::run_wired(call, Wiring::CONTROL, Self::run_in_turn);
         } else {
-            Units::run_any(batch, false, Self::run_in_turn);
+            Units::run_any(call, false, Self::run_in_turn);
         }
     }
 
@@ -91,31 +91,27 @@ impl<'a, 'b, U: Recursive, L: Lanes> LaneBatch<'a, 'b, U, L> {
         run: impl Fn(usize, &mut LaneGroup<U, L>),
     ) {
         let mut queues = [const { Queue { members: [MaybeUninit::uninit(); MAX_LANES], count: 0 } }; N];
-        // A unit may round differently in a group. Which parts meet depends on the threads, so no group spans two.
-        for part in self.batch.parts() {
-            let has_company = part.seats.len() * part.sites.len() >= LaneGroup::<U, L>::BREAK_EVEN;
-            Units::<U>::run_filters(
-                self.batch,
-                part,
-                #[inline(always)]
-                |mut units| {
-                    units.each(
-                        #[inline(always)]
-                        |unit, cx| {
-                            let Some(number) = choose(unit, cx, has_company) else { return };
-                            let queue = &mut queues[number];
-                            queue.members[queue.count].write(Member::new(unit, cx));
-                            queue.count += 1;
-                            if queue.count == LaneGroup::<U, L>::WIDTH {
-                                queue.flush(number, &run);
-                            }
-                        },
-                    )
-                },
-            );
-            for (number, queue) in queues.iter_mut().enumerate().filter(|(_, queue)| queue.count > 0) {
-                queue.flush(number, &run);
-            }
+        let has_company = self.call.voices.len() * self.call.layouts.len() >= LaneGroup::<U, L>::BREAK_EVEN;
+        Units::<U>::run_filters(
+            self.call,
+            #[inline(always)]
+            |mut units| {
+                units.each(
+                    #[inline(always)]
+                    |unit, cx| {
+                        let Some(number) = choose(unit, cx, has_company) else { return };
+                        let queue = &mut queues[number];
+                        queue.members[queue.count].write(Member::new(unit, cx));
+                        queue.count += 1;
+                        if queue.count == LaneGroup::<U, L>::WIDTH {
+                            queue.flush(number, &run);
+                        }
+                    },
+                )
+            },
+        );
+        for (number, queue) in queues.iter_mut().enumerate().filter(|(_, queue)| queue.count > 0) {
+            queue.flush(number, &run);
         }
     }
 }

@@ -8,14 +8,14 @@ mod units;
 use std::any::TypeId;
 use std::marker::PhantomData;
 
-pub use lane_group::{LaneBatch, LaneGroup};
+pub use lane_group::{LaneGroup, LaneUnits};
 pub use lanewise::Lanewise;
 use linac_dsp::{Lanes, Pick, Scalar, SimdLevel};
 pub use units::Units;
 
 use crate::Cx;
-use crate::frame::{Batch, Site};
-use crate::site::Wiring;
+use crate::raw::Wiring;
+use crate::raw::{Call, UnitLayout};
 
 /// The block size that nearly everybody uses.
 pub const USUAL_BLOCK: usize = 64;
@@ -94,10 +94,10 @@ pub trait Plain: Sized + 'static {
 
     // The drivers are methods so that the compiler files them with the unit, and rebuilds only those that change.
     #[doc(hidden)]
-    fn drive<const AT_CONTROL_RATE: bool>(batch: &Batch) {
+    fn drive<const AT_CONTROL_RATE: bool>(call: &Call) {
         if AT_CONTROL_RATE {
             Units::<Self>::run_wired(
-                batch,
+                call,
                 Wiring::CONTROL,
                 #[inline(always)]
                 |mut units| {
@@ -109,7 +109,7 @@ pub trait Plain: Sized + 'static {
             );
         } else {
             Units::<Self>::run_any(
-                batch,
+                call,
                 false,
                 #[inline(always)]
                 |mut units| {
@@ -154,15 +154,15 @@ pub trait Vector: Sized + 'static {
     }
 
     #[doc(hidden)]
-    fn drive<L: Lanes, const WIRING: usize>(batch: &Batch) {
+    fn drive<L: Lanes, const WIRING: usize>(call: &Call) {
         L::enter(
             #[inline(always)]
             || {
-                if const { Self::IN_TWOS && L::COUNT > 1 } && batch.len == USUAL_BLOCK {
-                    Units::<Self>::run_in_twos::<L>(batch);
+                if const { Self::IN_TWOS && L::COUNT > 1 } && call.len == USUAL_BLOCK {
+                    Units::<Self>::run_in_twos::<L>(call);
                 } else if const { WIRING == ANY_WIRING } {
                     Units::run_any(
-                        batch,
+                        call,
                         L::COUNT > 1,
                         #[inline(always)]
                         |units| Self::run_each::<L>(units),
@@ -171,7 +171,7 @@ pub trait Vector: Sized + 'static {
                     let wiring =
                         if L::COUNT == 1 { Wiring::CONTROL } else { Wiring::audio(Self::USUAL[WIRING]) };
                     Units::run_wired(
-                        batch,
+                        call,
                         wiring,
                         #[inline(always)]
                         |units| Self::run_each::<L>(units),
@@ -206,8 +206,8 @@ pub trait Recursive: Sized + 'static {
 
     /// Prepares and runs many units, where `L` has many lanes. Override it to sort them into several kinds of group.
     #[inline(always)]
-    fn run_batch<L: Lanes>(batch: LaneBatch<Self, L>) {
-        batch.sort::<1>(
+    fn run_lanes<L: Lanes>(call: LaneUnits<Self, L>) {
+        call.sort::<1>(
             #[inline(always)]
             |unit, cx, _| {
                 unit.prepare(cx);
@@ -219,10 +219,10 @@ pub trait Recursive: Sized + 'static {
     }
 
     #[doc(hidden)]
-    fn drive<L: Lanes>(batch: &Batch) {
+    fn drive<L: Lanes>(call: &Call) {
         L::enter(
             #[inline(always)]
-            || LaneBatch::<Self, L>::run(batch),
+            || LaneUnits::<Self, L>::run(call),
         );
     }
 }
@@ -238,19 +238,22 @@ pub trait Demand: Sized + 'static {
     fn reset(&mut self, cx: &Cx);
 }
 
-/// Computes a block for a batch.
-pub type Drive = fn(&Batch);
+/// Computes a block for a call.
+pub type Drive = fn(&Call);
 
-/// The code of a form, with its state type erased. Call it only for sites that hold it.
+/// The code of a form, with its state type erased. Call it only for layouts that hold it.
 #[derive(Clone, Copy)]
 pub struct Kernel {
-    /// The state type. Units with the same one can share a batch.
+    /// The state type. Units with the same one can share a step.
     pub id: TypeId,
     /// The size of the state.
     pub size: u32,
     /// The alignment of the state.
     pub align: u32,
     /// Whether it gains from running beside others.
+    pub runs_in_lanes: bool,
+    #[doc(hidden)]
+    #[deprecated = "use `runs_in_lanes`"]
     pub crowds: bool,
     /// Whether `finish` does anything.
     pub finishes: bool,
@@ -260,9 +263,9 @@ pub struct Kernel {
     pub finish: unsafe fn(&Cx),
     /// Gives the unit a command, and returns whether it knows it.
     pub command: Option<unsafe fn(&Cx, UnitCommand) -> bool>,
-    /// The code for batches of these sites, in which each unit computes so many samples. A level with vectors needs
+    /// The code for calls with these layouts, in which each unit computes so many samples. A level with vectors needs
     /// units of audio rate, and a whole number of vectors a block.
-    pub drive: fn(SimdLevel, &[Site], usize) -> Drive,
+    pub drive: fn(SimdLevel, &[UnitLayout], usize) -> Drive,
     /// For a demand unit, pulls it at a sample, or resets it.
     pub pull: Option<unsafe fn(&Cx, Option<usize>)>,
     /// For a [user's UGen](crate::user), makes this kernel again, as that may have changed the public fields.
@@ -277,9 +280,10 @@ macro_rules! kernel {
             id: TypeId::of::<$unit>(),
             size: size_of::<$unit>() as u32,
             align: align_of::<$unit>() as u32,
+            runs_in_lanes: false,
             crowds: false,
             finishes: <$unit as $kind>::FINISH.is_some(),
-            // SAFETY: the site holds this kernel, so it has room for the state.
+            // SAFETY: the layout holds this kernel, so it has room for the state.
             start: |cx| unsafe {
                 let first = match cx.compat() {
                     crate::Compat::V3_13 => <$unit as $kind>::FIRST,
@@ -289,13 +293,13 @@ macro_rules! kernel {
             },
             finish: |cx| {
                 if let Some(finish) = <$unit as $kind>::FINISH {
-                    // SAFETY: the site holds this kernel, and only units that have started are finished.
+                    // SAFETY: the layout holds this kernel, and only units that have started are finished.
                     finish(unsafe { cx.state::<$unit>().as_mut() }, cx);
                 }
             },
             command: match <$unit as $kind>::COMMAND {
                 Some(_) => Some(|cx, command| {
-                    // SAFETY: the site holds this kernel, and only units that have started get commands.
+                    // SAFETY: the layout holds this kernel, and only units that have started get commands.
                     let unit = unsafe { cx.state::<$unit>().as_mut() };
                     <$unit as $kind>::COMMAND.is_some_and(|obey| obey(unit, cx, command))
                 }),
@@ -310,9 +314,9 @@ macro_rules! kernel {
 
 /// Puts a new state in its place, and has `once` compute its first sample.
 #[inline(always)]
-unsafe fn place<U>(cx: &Cx, state: U, first: First, once: fn(&Batch)) -> Started<()> {
+unsafe fn place<U>(cx: &Cx, state: U, first: First, once: fn(&Call)) -> Started<()> {
     let (place, state) = (cx.state::<U>(), std::mem::ManuallyDrop::new(state));
-    // SAFETY: the caller's site has room for a `U`. Only built-in units peek, and they own nothing that their first
+    // SAFETY: the caller's layout has room for a `U`. Only built-in units peek, and they own nothing that their first
     // sample gives away, so a copy of the state's bytes can be put back.
     unsafe {
         place.write(std::ptr::read(&*state));
@@ -333,7 +337,7 @@ struct Along<U, const WIRING: usize>(PhantomData<U>);
 struct Across<U>(PhantomData<U>);
 
 impl<U: Vector, const WIRING: usize> Pick for Along<U, WIRING> {
-    type Picked = fn(&Batch);
+    type Picked = fn(&Call);
 
     fn pick<L: Lanes>() -> Self::Picked {
         // One lane has its own use for a wiring.
@@ -342,30 +346,38 @@ impl<U: Vector, const WIRING: usize> Pick for Along<U, WIRING> {
 }
 
 impl<U: Recursive> Pick for Across<U> {
-    type Picked = fn(&Batch);
+    type Picked = fn(&Call);
 
     fn pick<L: Lanes>() -> Self::Picked {
         U::drive::<L>
     }
 }
 
-fn all_have(sites: &[Site], wiring: Wiring) -> bool {
-    sites.iter().all(|site| site.wiring == wiring.as_exact_as(site.wiring))
+fn all_have(layouts: &[UnitLayout], wiring: Wiring) -> bool {
+    layouts.iter().all(|layout| layout.wiring == wiring.as_exact_as(layout.wiring))
 }
 
 /// The level for units that may [round](Vector::ROUNDS).
-fn level_for(rounds: bool, level: SimdLevel, sites: &[Site]) -> SimdLevel {
-    if rounds && sites.iter().any(|site| site.wiring.needs_exactness()) { SimdLevel::SCALAR } else { level }
+fn level_for(rounds: bool, level: SimdLevel, layouts: &[UnitLayout]) -> SimdLevel {
+    if rounds && layouts.iter().any(|layout| layout.wiring.needs_exactness()) {
+        SimdLevel::SCALAR
+    } else {
+        level
+    }
 }
 
-fn drive_plain<U: Plain>(_: SimdLevel, sites: &[Site], _: usize) -> fn(&Batch) {
-    if const { U::SHORT } && all_have(sites, Wiring::CONTROL) { U::drive::<true> } else { U::drive::<false> }
+fn drive_plain<U: Plain>(_: SimdLevel, layouts: &[UnitLayout], _: usize) -> fn(&Call) {
+    if const { U::SHORT } && all_have(layouts, Wiring::CONTROL) {
+        U::drive::<true>
+    } else {
+        U::drive::<false>
+    }
 }
 
-fn drive_vector<U: Vector>(level: SimdLevel, sites: &[Site], len: usize) -> fn(&Batch) {
+fn drive_vector<U: Vector>(level: SimdLevel, layouts: &[UnitLayout], len: usize) -> fn(&Call) {
     const { assert!(U::USUAL.len() <= 3) };
-    let level = level_for(U::ROUNDS, level, sites);
-    if const { !U::USUAL.is_empty() } && all_have(sites, Wiring::CONTROL) {
+    let level = level_for(U::ROUNDS, level, layouts);
+    if const { !U::USUAL.is_empty() } && all_have(layouts, Wiring::CONTROL) {
         return U::drive::<Scalar, 0>;
     }
     macro_rules! if_usual {
@@ -373,7 +385,7 @@ fn drive_vector<U: Vector>(level: SimdLevel, sites: &[Site], len: usize) -> fn(&
             if const { $at < U::USUAL.len() }
                 && level != SimdLevel::SCALAR
                 && len == USUAL_BLOCK
-                && all_have(sites, Wiring::audio(U::USUAL[$at]))
+                && all_have(layouts, Wiring::audio(U::USUAL[$at]))
             {
                 return level.pick::<Along<U, $at>>();
             }
@@ -383,6 +395,7 @@ fn drive_vector<U: Vector>(level: SimdLevel, sites: &[Site], len: usize) -> fn(&
     level.pick::<Along<U, ANY_WIRING>>()
 }
 
+#[allow(deprecated, reason = "the old field is only filled in")]
 impl Kernel {
     pub(crate) fn plain<U: Plain>() -> Self {
         kernel!(U: Plain, U::drive::<false>, drive_plain::<U>)
@@ -398,8 +411,8 @@ impl Kernel {
 
     pub(crate) fn recursive<U: Recursive>() -> Self {
         Self {
-            crowds: true,
-            ..kernel!(U: Recursive, U::drive::<Scalar>, |level, sites, _| level_for(U::ROUNDS, level, sites).pick::<Across<U>>())
+            runs_in_lanes: true,
+            ..kernel!(U: Recursive, U::drive::<Scalar>, |level, layouts, _| level_for(U::ROUNDS, level, layouts).pick::<Across<U>>())
         }
     }
 
@@ -409,16 +422,16 @@ impl Kernel {
 
     pub(crate) fn demand<U: Demand>() -> Self {
         unsafe fn pull<U: Demand>(cx: &Cx, at: Option<usize>) {
-            // SAFETY: the site holds this kernel. A unit pulls only earlier ones, so its state is not in use.
+            // SAFETY: the layout holds this kernel. A unit pulls only earlier ones, so its state is not in use.
             let unit = unsafe { cx.state::<U>().as_mut() };
             match at {
                 Some(at) => cx.output(0).set(0, unit.pull(cx, at)),
                 None => unit.reset(cx),
             }
         }
-        fn once<U: Demand>(batch: &Batch) {
-            // SAFETY: a batch is given only to the kernel of its sites.
-            batch.each(false, |cx| unsafe { pull::<U>(cx, Some(0)) });
+        fn once<U: Demand>(call: &Call) {
+            // SAFETY: a call is given only to the kernel of its layouts.
+            call.each(false, |cx| unsafe { pull::<U>(cx, Some(0)) });
         }
         Self { pull: Some(pull::<U>), ..kernel!(U: Demand, once::<U>, |_, _, _| |_| {}) }
     }

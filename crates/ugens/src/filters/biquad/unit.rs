@@ -11,7 +11,7 @@
 use std::borrow::{Borrow, BorrowMut};
 
 use linac_unit::prelude::*;
-use linac_unit::{LaneBatch, USUAL_BLOCK};
+use linac_unit::{LaneUnits, USUAL_BLOCK};
 
 use super::time_parallel::Scan;
 use super::{Kind, lanes_fixed, lanes_ramped};
@@ -185,7 +185,7 @@ impl Recursive for Biquad {
     }
 
     #[inline(always)]
-    fn run_batch<L: Lanes>(batch: LaneBatch<Self, L>) {
+    fn run_lanes<L: Lanes>(batch: LaneUnits<Self, L>) {
         batch.sort::<3>(
             #[inline(always)]
             |unit, cx, has_company| unit.route::<L>(cx, has_company),

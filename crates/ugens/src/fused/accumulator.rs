@@ -1,6 +1,6 @@
 //! Panned signals that wait to be added to two sums.
 //!
-//! Adding each as it comes would take more registers than most processors have. A pile goes through all its signals
+//! Adding each as it comes would take more registers than most processors have. An accumulator goes through all its signals
 //! for a part of the block, and then for the next.
 
 use std::marker::PhantomData;
@@ -9,7 +9,7 @@ use std::mem::MaybeUninit;
 use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
 
-/// The most signals in a pile.
+/// The most signals in an accumulator.
 pub const ROOM: usize = MAX_LANES;
 
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ impl<G: Copy> List<G> {
 }
 
 /// Up to [`ROOM`] blocks of the usual size, each with a gain and the gains of its two sides.
-pub struct Pile<'a> {
+pub struct MixAccumulator<'a> {
     ramped: List<Ramp>,
     /// Those whose gain is a block too.
     shaped: List<*const f32>,
@@ -59,14 +59,14 @@ fn first_of(block: Samples) -> *const f32 {
 }
 
 /// # Safety
-/// `first` is that of a block in a pile, and `at` that of one of its vectors.
+/// `first` is that of a block in an accumulator, and `at` that of one of its vectors.
 #[inline(always)]
 unsafe fn load<L: Lanes>(first: *const f32, at: usize) -> F32<L> {
-    // SAFETY: by the caller's promise.
+    // SAFETY: a block in an accumulator outlives it, and has this vector.
     F32::from_array(unsafe { *first.add(at).cast() })
 }
 
-impl<'a> Pile<'a> {
+impl<'a> MixAccumulator<'a> {
     #[inline(always)]
     pub fn new() -> Self {
         Self { ramped: List::new(), shaped: List::new(), moves: false, life: PhantomData }
@@ -87,7 +87,7 @@ impl<'a> Pile<'a> {
 
     /// Adds all to two blocks, and is then empty. `L` has more than one lane.
     #[inline(always)]
-    pub fn unload<L: Lanes>(&mut self, sums: [Samples; 2]) {
+    pub fn flush<L: Lanes>(&mut self, sums: [Samples; 2]) {
         if self.ramped.count + self.shaped.count > 0 {
             self.add_to::<L>(sums);
             (self.ramped.count, self.shaped.count, self.moves) = (0, 0, false);
@@ -121,7 +121,7 @@ impl<'a> Pile<'a> {
             #[inline(always)]
             |vector| [blocks[0].load(place(vector)), blocks[1].load(place(vector))],
         );
-        // SAFETY: these are the vectors of blocks in the pile.
+        // SAFETY: these are the vectors of blocks in the accumulator.
         unsafe {
             if self.moves {
                 for term in self.ramped.terms() {

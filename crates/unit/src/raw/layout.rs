@@ -32,7 +32,7 @@ impl Port {
 }
 
 /// All about a unit.
-pub struct Particulars {
+pub struct UnitDetails {
     /// The offset of its state in the synth.
     pub state: u32,
     /// The offset of its byte of flags in the synth.
@@ -84,7 +84,7 @@ impl Wiring {
         Self(wires | wires << NEAR_INPUTS | Self::WRITES_WIRES | Self::IS_AUDIO)
     }
 
-    fn of(unit: &Particulars) -> Self {
+    fn of(unit: &UnitDetails) -> Self {
         let bits = |test: fn(&Port) -> bool| {
             unit.inputs.iter().take(NEAR_INPUTS).rfold(0, |bits, port| bits << 1 | u16::from(test(port)))
         };
@@ -125,7 +125,7 @@ impl Wiring {
 /// A unit, with what most blocks need of it in one cache line: a wide def goes through thousands in each.
 #[derive(Clone)]
 #[repr(align(64))]
-pub struct Site {
+pub struct UnitLayout {
     pub(crate) state: u32,
     pub(crate) flags: u32,
     /// Its rate.
@@ -137,14 +137,14 @@ pub struct Site {
     input_rates: [Rate; NEAR_INPUTS],
     pub(crate) output_count: u32,
     output_offsets: [u32; NEAR_OUTPUTS],
-    particulars: Arc<Particulars>,
+    details: Arc<UnitDetails>,
 }
 
-const _: () = assert!(size_of::<Site>() == 64);
+const _: () = assert!(size_of::<UnitLayout>() == 64);
 
-impl Site {
-    /// The site of a unit.
-    pub fn new(unit: Particulars) -> Self {
+impl UnitLayout {
+    /// The layout of a unit.
+    pub fn new(unit: UnitDetails) -> Self {
         let inputs = std::array::from_fn(|at| unit.inputs.get(at).copied().unwrap_or(Port::ZERO));
         let outputs = std::array::from_fn(|at| unit.outputs.get(at).copied().unwrap_or(Port::SINK));
         Self {
@@ -158,7 +158,7 @@ impl Site {
             input_rates: inputs.map(|port| port.rate),
             output_count: unit.outputs.len() as u32,
             output_offsets: outputs.map(|port| port.offset),
-            particulars: Arc::new(unit),
+            details: Arc::new(unit),
         }
     }
 
@@ -183,11 +183,11 @@ impl Site {
     }
 }
 
-impl Deref for Site {
-    type Target = Particulars;
+impl Deref for UnitLayout {
+    type Target = UnitDetails;
 
     #[inline(always)]
-    fn deref(&self) -> &Particulars {
-        &self.particulars
+    fn deref(&self) -> &UnitDetails {
+        &self.details
     }
 }

@@ -3,18 +3,18 @@
 use linac_unit::prelude::*;
 use linac_unit::{Block, USUAL_BLOCK};
 
+use super::accumulator::MixAccumulator;
 use super::gain::{Gain, PER_BLOCK};
-use super::pile::Pile;
 use crate::panning::gains::equal_power;
 
 /// Its inputs after those of the gain.
 const POSITION: usize = 2;
 const LEVEL: usize = 3;
 
-pub type Inputs<'a> = [Input<'a>; Placing::INPUTS];
+pub type Inputs<'a> = [Input<'a>; PannedGain::INPUTS];
 
 #[derive(Clone, Copy, Default)]
-pub struct Placing {
+pub struct PannedGain {
     gain: Gain,
     controls: [f32; 2],
     /// The panner's two gains.
@@ -23,11 +23,11 @@ pub struct Placing {
     is_fixed: bool,
 }
 
-impl Placing {
+impl PannedGain {
     /// How many inputs it has.
     pub const INPUTS: usize = 4;
 
-    /// The placing whose inputs begin at `first`, and the sample of each side as the synth starts.
+    /// The panned gain whose inputs begin at `first`, and the sample of each side as the synth starts.
     pub fn new(cx: &Cx, first: usize) -> (Self, [f32; 2]) {
         let ((gain, sample), inputs) = (Gain::new(cx, first), [first + POSITION, first + LEVEL]);
         let (controls, is_fixed) =
@@ -65,14 +65,14 @@ impl Placing {
         array_of(|side| (self.sides[side] - from[side]) * PER_BLOCK)
     }
 
-    /// Puts its block on a pile unless the panner moves, and returns whether it has.
+    /// Puts its block in an accumulator unless the panner moves, and returns whether it has.
     #[inline(always)]
-    pub fn pile<'a>(&mut self, inputs: Inputs<'a>, pile: &mut Pile<'a>) -> bool {
+    pub fn defer<'a>(&mut self, inputs: Inputs<'a>, accumulator: &mut MixAccumulator<'a>) -> bool {
         let ([signal, gain, ..], rests) = (inputs, self.rests(inputs));
         let Some(signal) = signal.block(USUAL_BLOCK).filter(|_| rests) else { return false };
         match gain.block(USUAL_BLOCK) {
-            Some(gain) => pile.push_shaped(signal, gain, self.sides),
-            None => pile.push(signal, self.gain.ramp(gain), self.sides),
+            Some(gain) => accumulator.push_shaped(signal, gain, self.sides),
+            None => accumulator.push(signal, self.gain.ramp(gain), self.sides),
         }
         true
     }
