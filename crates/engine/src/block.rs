@@ -126,6 +126,7 @@ impl Engine {
                     if self.tree.contains(key) {
                         self.tree[key].turn = turn;
                         self.tree.note_survivor(Some(key));
+                        self.tree.note_survivor(Some(key));
                     }
                 }
             }

@@ -67,6 +67,13 @@ fn note(file: &'static str, text: &str, warn: &dyn Fn(&str)) {
     }
 }
 
+/// The names of the well-known plugins that may define a UGen.
+pub fn plugins_known_for(ugen: &str) -> Vec<&'static str> {
+    let sections = KNOWN.split("\n[").filter_map(|section| section.split_once(']'));
+    let listing = sections.filter(|(_, lines)| lines.split_whitespace().any(|word| word == ugen));
+    listing.flat_map(|(plugins, _)| plugins.split_whitespace()).collect()
+}
+
 /// The effects that a line states, and the part that names the UGens.
 fn parse(line: &str) -> Result<(Vec<Declare>, &str), String> {
     let parts = line.split_once(':').filter(|(words, _)| !words.is_empty());
@@ -98,6 +105,12 @@ mod tests {
     fn every_known_line_is_understood() {
         let lines = KNOWN.lines().filter(|line| !line.is_empty() && !line.starts_with(['#', '[']));
         assert!(lines.map(|line| parse(line).unwrap().1.split_whitespace().count()).sum::<usize>() > 300);
+    }
+
+    #[test]
+    fn a_known_ugen_names_its_plugin() {
+        assert_eq!(plugins_known_for("SwitchDelay"), ["RFWUGens"]);
+        assert!(plugins_known_for("Switch").is_empty());
     }
 
     #[test]

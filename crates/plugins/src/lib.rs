@@ -29,7 +29,7 @@ mod tasks;
 mod unit;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Once};
+use std::sync::{Arc, Once, OnceLock};
 
 pub use commands::RtHost;
 pub use folders::usual_folders;
@@ -43,24 +43,39 @@ pub struct Plugins(Arc<Search>);
 struct Search {
     folders: Vec<PathBuf>,
     post: Post,
+    files: OnceLock<Vec<PathBuf>>,
     loaded: Once,
 }
 
 impl Plugins {
     /// The plugins in and below `folders`. What they print as they load, and why a file is skipped, goes to `post`.
     pub fn new(folders: Vec<PathBuf>, post: Post) -> Self {
-        Self(Arc::new(Search { folders, post, loaded: Once::new() }))
+        Self(Arc::new(Search { folders, post, files: OnceLock::new(), loaded: Once::new() }))
+    }
+
+    fn files(&self) -> &[PathBuf] {
+        self.0.files.get_or_init(|| folders::plugin_files(&self.0.folders, &self.0.post))
     }
 
     /// Loads them, unless that has been done. Never call it on a live audio thread.
     pub fn load(&self) {
-        let Search { folders, post, loaded } = &*self.0;
-        loaded.call_once(|| loader::load_all(&folders::plugin_files(folders, post), post));
+        self.0.loaded.call_once(|| loader::load_all(self.files(), &self.0.post));
     }
 
-    /// A plugin's UGen. It [loads](Self::load) the plugins.
+    /// A plugin's UGen. For a well-known name this loads only its plugin, which saves megabytes, and otherwise all.
     pub fn ugen(&self, name: &str) -> Option<Declaration> {
-        self.load();
+        if catalogue::unit(name).is_none() {
+            let plugins = effects::plugins_known_for(name);
+            let is_likely =
+                |file: &&PathBuf| plugins.iter().any(|&plugin| file.file_stem() == Some(plugin.as_ref()));
+            loader::load_all(
+                &self.files().iter().filter(is_likely).cloned().collect::<Vec<_>>(),
+                &self.0.post,
+            );
+        }
+        if catalogue::unit(name).is_none() {
+            self.load();
+        }
         catalogue::unit(name).filter(|_| !self.0.folders.is_empty()).map(unit::declaration)
     }
 }

@@ -137,6 +137,15 @@ fn clipping_is_counted() {
     assert_eq!((summary["seconds"].as_f64(), desk.sound("loud.wav").peak()), (Some(0.008), 2.0));
 }
 
+#[test]
+fn a_profile_names_the_ugens_that_have_run() {
+    let desk = Desk::new();
+    desk.put("hall.osc", score_of(Out::ar(0, FreeVerb::ar(Saw::ar(LFNoise1::kr(3) + 110))), 0.2).to_bytes());
+    let output = desk.run("render hall.osc hall.wav --profile").success();
+    assert_says(&output, &["SynthDef", "FreeVerb.ar in ", "Saw.ar", "LFNoise1.kr", "count kept-schedules 1"]);
+    assert!(!desk.run("render hall.osc hall.wav").success().contains("FreeVerb"));
+}
+
 #[cfg(unix)]
 #[test]
 fn an_interrupted_render_leaves_no_trace() {

@@ -182,3 +182,17 @@ fn a_synth_that_is_made_paused_starts_when_scsynths_does() -> Result<()> {
     assert_same_as_scsynth(&Render::new(&score, 2));
     Ok(())
 }
+
+/// Done action 7 frees a synth with all before it, but spares one that is only starting.
+#[test]
+fn a_synth_that_outlives_its_own_done_action_is_freed_by_a_later_one() {
+    let (score, envelope) =
+        (Score::new(), EnvGen::ar(Env::sine(0.01)).gate(Control::kr("gate", 0)).done_action(7));
+    let server = score.server();
+    let def = SynthDef::new("level", Out::ar(0, Signal::from(envelope) + 0.25)).unwrap();
+    for gate in [0, 1] {
+        server.synth(&def).place(Place::Tail(&server.root())).set("gate", gate).start().unwrap();
+    }
+    server.wait(0.03).unwrap();
+    assert_eq!(fault(&score, 1), None);
+}

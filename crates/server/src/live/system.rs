@@ -65,7 +65,7 @@ pub fn follow_pointer(pointer: &Pointer, intake: &Intake) {
 
 /// Keeps pages ready where the pool will grow next, so that the audio thread meets no page faults there.
 pub fn fetch_pages(pool: &Region, intake: &Intake) {
-    const MARGIN: usize = 8 << 20;
+    const MARGIN: usize = 2 << 20;
     const STEP: usize = 1 << 20;
     const LARGEST_PAGE: usize = 1 << 16;
     /// Beyond this, pages come as they are used: such memory is mostly delay lines that are never filled.
@@ -73,7 +73,7 @@ pub fn fetch_pages(pool: &Region, intake: &Intake) {
     let mut fetched = pool.start().align_offset(LARGEST_PAGE);
     while intake.is_open() && fetched + STEP <= pool.size().min(MOST_FETCHED) {
         if fetched >= pool.reached() + MARGIN {
-            park_timeout(Duration::from_millis(20));
+            park_timeout(Duration::from_millis(5));
         } else if linac_system::populate(pool.start().wrapping_add(fetched), STEP).is_ok() {
             fetched += STEP;
         } else {
