@@ -24,6 +24,8 @@ pub(crate) struct Body {
     pub is_exact: Cell<bool>,
     /// Whether the units that the exact program has in place of fused ones have started.
     pub is_unfused: Cell<bool>,
+    /// The last block in which those units were started.
+    pub unfused_in: Cell<Option<i32>>,
 }
 
 /// The first number of an access that could be to any.
@@ -207,10 +209,17 @@ impl Voice {
         (plan.block_size == world.settings().block_size).then_some(())?;
         let body = world.pool.allocate(plan.size)?.cast::<Body>();
         let header = Header::new(node, world.next_seed(), plan.controls_at as u32, plan.controls as u32);
-        let (is_started, is_exact, is_unfused) = Default::default();
+        let (is_started, is_exact, is_unfused, unfused_in) = Default::default();
         // SAFETY: the allocation has room for the body, and then for the template.
         unsafe {
-            body.write(Body { header, plan: NonNull::from(&**plan), is_started, is_exact, is_unfused });
+            body.write(Body {
+                header,
+                plan: NonNull::from(&**plan),
+                is_started,
+                is_exact,
+                is_unfused,
+                unfused_in,
+            });
             body.add(1)
                 .cast::<u32>()
                 .as_ptr()

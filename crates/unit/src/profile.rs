@@ -34,7 +34,7 @@ const COUNTS: [&str; 8] = [
     "fused-units",
     "duplicate-units",
     "rested-units",
-    "alias-buses",
+    "renamed-buses",
     "kept-schedules",
     "exact-voices",
 ];

@@ -122,6 +122,7 @@ impl<'a> Session<'a> {
         options.outputs = self.settings.channels.unwrap_or(options.outputs);
         options.compat = self.settings.compat.unwrap_or(options.compat);
         options.seed = self.settings.seed.or(options.seed);
+        options.profile = self.settings.profile.then(Default::default);
         Ok((options, self.settings.rate.map_or(rate, f64::from)))
     }
 

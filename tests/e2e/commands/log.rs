@@ -156,7 +156,9 @@ fn a_log_renders_to_what_was_heard_and_writes_nothing_else() -> Result<()> {
     let command = desk.run("export set.osc plain").success();
     let words: Vec<_> = command.split_whitespace().skip(1).collect();
     finish(Program::Scsynth.command().current_dir(desk.path("plain")).args(words)).success();
-    assert_eq!(settled(&desk.sound("plain/score.wav")).channels[0], settled(&heard).channels[0]);
+    let [plain, heard] =
+        [&desk.sound("plain/score.wav"), &heard].map(|sound| settled(sound).channels.remove(0));
+    assert_eq!(plain.iter().zip(&heard).enumerate().find(|(_, (one, other))| one != other), None);
     desk.refuses("export set.osc plain", &["score.osc", "already"]);
     Ok(())
 }

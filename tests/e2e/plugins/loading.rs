@@ -42,7 +42,13 @@ fn bad_files_are_named_but_only_once_a_plugin_is_needed() {
     };
 
     assert!(!said(SinOsc::ar(440).into()).contains("WARNING"));
-    let said = said(ugen("Decimator", Audio, [SinOsc::ar(300).into(), 5000.into(), 8.into()]));
+    // A well-known UGen needs only its own plugin, and any other name needs them all.
+    let known = said(ugen("Decimator", Audio, [SinOsc::ar(300).into(), 5000.into(), 8.into()]));
+    assert!(!known.contains("Idle.so") && !known.contains("not installed"), "{known}");
+    let score = score_of(Out::ar(0, ugen("Nobodys", Audio, [SinOsc::ar(300).into()])), 0.01);
+    let said = Render { flags: &["-U", &folders], ..Render::new(&score, 1) }
+        .run_in(Program::Linac, folder.path())
+        .output;
     let warnings: Vec<_> = said.lines().filter(|line| line.starts_with("WARNING")).collect();
     let expected = [
         ("/gone", "No such file"),

@@ -30,6 +30,10 @@ impl Executor {
             if !voice.is_started() {
                 start(&context, own, voice.plan().early.iter().copied());
             } else if !voice.body().header.failed.get() {
+                // Should it turn exact in this block, its ramps must begin at the values from before the change.
+                if !voice.body().is_unfused.get() && voice.plan().can_turn_exact {
+                    start_fused_away(&context, own);
+                }
                 control::follow_controls(&context, voice.plan(), &[own]);
             }
         }
@@ -116,9 +120,18 @@ unsafe fn complete_start(context: &ThreadContext, voice: VoiceRef) {
             start(context, voice, plan.late.iter().copied());
             control::wake_all(handle);
         }
-        if body.is_exact.get() && !body.is_unfused.replace(true) && plan.has_exact_program() {
-            start(context, voice, plan.fused_away.iter().copied());
+        if body.is_exact.get() && !body.is_unfused.replace(true) {
+            start_fused_away(context, voice);
         }
+    }
+}
+
+/// Starts the units that the exact program has in place of fused ones, unless that has been done in this block.
+unsafe fn start_fused_away(context: &ThreadContext, voice: VoiceRef) {
+    let (handle, now) = (Handle::of(voice.synth), Some(context.world.block()));
+    if handle.plan().has_exact_program() && handle.body().unfused_in.replace(now) != now {
+        // SAFETY: these are units of this voice's plan, and all that feed them have started.
+        unsafe { start(context, voice, handle.plan().fused_away.iter().copied()) }
     }
 }
 

@@ -91,7 +91,7 @@ impl Vector for Shifter {
         let mut ring = Ring::new((&mut *memory).into(), self.head);
         ring.exact = cx.needs_exactness();
         // A vector is written before it is read, which overwrites the oldest samples. No grain may be near those.
-        let is_near = |delay: &f32| (4.0..ring.len() as f32 - 4.0 * cx.len() as f32).contains(delay);
+        let is_near = |delay: &f32| (2.0..ring.len() as f32 - 4.0 * cx.len() as f32).contains(delay);
         let is_safe = L::COUNT > 1
             && self
                 .delays

@@ -73,12 +73,14 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
     }
 
     /// Adds a block of some groups' partials from `lane` on, as many as a vector holds, to their outputs.
+    /// If it `is_exact`, they are added one after another, as scalar code does.
     #[inline(always)]
     fn add<L: Lanes, const N: usize>(
         groups: [&mut Partials; N],
         lane: usize,
         inputs: [Input; N],
         outputs: [Samples; N],
+        is_exact: bool,
     ) {
         let mut banks: [[F32<L>; 5]; N] = array_of(
             #[inline(always)]
@@ -106,14 +108,21 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
                 }
             }
             for (bank, output) in outputs.iter().enumerate() {
-                output.store(
-                    start,
-                    output.load(start)
-                        + F32::row_sums(
-                            #[inline(always)]
-                            |at| rows[at][bank],
-                        ),
-                );
+                let mut sum = output.load::<L>(start);
+                if is_exact && L::COUNT > 1 {
+                    let mut samples: [[f32; MAX_LANES]; MAX_LANES] = array_of(|at| rows[at][bank].to_array());
+                    let samples = Samples::from(samples.as_flattened_mut());
+                    for first in (0..MAX_LANES).step_by(4) {
+                        let [a, b, c, d] = samples.load_fours::<L>(|at| at * MAX_LANES + first);
+                        sum = sum + a + b + c + d;
+                    }
+                } else {
+                    sum += F32::row_sums(
+                        #[inline(always)]
+                        |at| rows[at][bank],
+                    );
+                }
+                output.store(start, sum);
             }
         }
         for (group, [last, before, ..]) in groups.into_iter().zip(banks) {
@@ -133,6 +142,7 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
                 partial % MAX_LANES,
                 [cx.input(Klank::INPUT)],
                 [sums],
+                cx.needs_exactness(),
             );
         }
         cx.produce_vectors(
@@ -149,7 +159,6 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
 }
 
 impl<const DRIVEN: bool> Vector for Bank<DRIVEN> {
-    const ROUNDS: bool = true;
     const FIRST: First = First::Written;
     const IN_TWOS: bool = true;
 
@@ -177,7 +186,13 @@ impl<const DRIVEN: bool> Vector for Bank<DRIVEN> {
         let sums = sums.each_mut().map(|sum| Samples::from(&mut sum[..]));
         let inputs = [views[0].input(Klank::INPUT), views[1].input(Klank::INPUT)];
         for (first, second) in one.groups.iter_mut().zip(other.groups.iter_mut()) {
-            Self::add::<L, 2>([first, second], 0, inputs, sums);
+            Self::add::<L, 2>(
+                [first, second],
+                0,
+                inputs,
+                sums,
+                views[0].needs_exactness() || views[1].needs_exactness(),
+            );
         }
         let done = one.groups.len().min(other.groups.len()) * MAX_LANES;
         for (side, unit) in [one, other].into_iter().enumerate() {

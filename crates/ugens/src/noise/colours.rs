@@ -61,9 +61,9 @@ impl<'a> Stream<'a> {
                 );
             }
         };
+        let bits = I32::<L>::count() + *count;
         *count = count.wrapping_add(L::COUNT as i32);
         // The multipliers are those of Chris Wellons's `lowbias32`.
-        let bits = I32::<L>::count() + *count;
         let bits = ((bits ^ bits.shr_unsigned(16)) * 0x7FEB_352D) ^ *key;
         let bits = (bits ^ bits.shr_unsigned(15)) * 0x846C_A68B_u32 as i32;
         bits ^ bits.shr_unsigned(16)

@@ -28,25 +28,14 @@ impl<'a> Member<'a> {
     }
 }
 
-/// The members that wait for a group to be full.
-struct Queue<'a> {
-    members: [MaybeUninit<Member<'a>>; MAX_LANES],
-    count: usize,
-}
-
-impl<'a> Queue<'a> {
-    /// Gives all its members to `run`, as one group.
-    #[inline(never)]
-    fn flush<U: Recursive, L: Lanes>(&mut self, number: usize, run: &impl Fn(usize, &mut LaneGroup<U, L>)) {
-        let count = std::mem::take(&mut self.count);
-        // SAFETY: `sort` counts only the members that it has written.
-        let members = unsafe { self.members[..count].assume_init_ref() };
-        members[0].cx.thread.running.synth.set(None);
-        L::enter(
-            #[inline(always)]
-            || run(number, &mut LaneGroup { members, kind: PhantomData }),
-        );
-    }
+/// Gives `members` to `run`, as one group from the queue with that `number`.
+#[inline(never)]
+fn run_group<U: Recursive, L: Lanes>(members: &[Member], number: usize, run: &impl Fn(usize, &mut LaneGroup<U, L>)) {
+    members[0].cx.thread.running.synth.set(None);
+    L::enter(
+        #[inline(always)]
+        || run(number, &mut LaneGroup { members, kind: PhantomData }),
+    );
 }
 
 /// Units of type `U` and of audio rate, none of which depends on another.
@@ -90,7 +79,13 @@ impl<'a, 'b, U: Recursive, L: Lanes> LaneUnits<'a, 'b, U, L> {
         mut choose: impl FnMut(&mut U, &Cx, bool) -> Option<usize>,
         run: impl Fn(usize, &mut LaneGroup<U, L>),
     ) {
-        let mut queues = [const { Queue { members: [MaybeUninit::uninit(); MAX_LANES], count: 0 } }; N];
+        // The counts stand apart from the members, or the compiler would clear both in every call.
+        let mut queues = [[MaybeUninit::<Member>::uninit(); MAX_LANES]; N];
+        let mut counts = [0; N];
+        let flush = |number, members: &[MaybeUninit<Member>]| {
+            // SAFETY: only the members that have been written are counted.
+            run_group(unsafe { members.assume_init_ref() }, number, &run)
+        };
         let has_company = self.call.voices.len() * self.call.layouts.len() >= LaneGroup::<U, L>::BREAK_EVEN;
         Units::<U>::run_filters(
             self.call,
@@ -100,18 +95,18 @@ impl<'a, 'b, U: Recursive, L: Lanes> LaneUnits<'a, 'b, U, L> {
                     #[inline(always)]
                     |unit, cx| {
                         let Some(number) = choose(unit, cx, has_company) else { return };
-                        let queue = &mut queues[number];
-                        queue.members[queue.count].write(Member::new(unit, cx));
-                        queue.count += 1;
-                        if queue.count == LaneGroup::<U, L>::WIDTH {
-                            queue.flush(number, &run);
+                        let (queue, count) = (&mut queues[number], &mut counts[number]);
+                        queue[*count].write(Member::new(unit, cx));
+                        *count += 1;
+                        if *count == LaneGroup::<U, L>::WIDTH {
+                            flush(number, &queue[..std::mem::take(count)]);
                         }
                     },
                 )
             },
         );
-        for (number, queue) in queues.iter_mut().enumerate().filter(|(_, queue)| queue.count > 0) {
-            queue.flush(number, &run);
+        for (number, &count) in counts.iter().enumerate().filter(|(_, count)| **count > 0) {
+            flush(number, &queues[number][..count]);
         }
     }
 }
