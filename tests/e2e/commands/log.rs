@@ -77,7 +77,7 @@ impl Set {
 
 /// Loops a buffer on the first channel.
 fn looper() -> Result<SynthDef> {
-    SynthDef::new("loop", Out::ar(0, BufRd::ar(Control::ir("buffer", 0), 0).num_channels(1)))
+    SynthDef::new("loop", Out::ar(0, BufRd::ar(Control::ir("buffer", 0), DC::ar(0)).num_channels(1)))
 }
 
 fn put_level(desk: &Desk, name: &str, level: f32) -> String {

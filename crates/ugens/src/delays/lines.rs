@@ -280,9 +280,12 @@ impl<const N: usize> Vector for AnyLine<N> {
             [Echo::DELAYTIME, Echo::DECAYTIME].iter().all(|&time| cx.rate_of(time) == Rate::Scalar);
         let has_vectors =
             cx.timing().block_len as usize == USUAL_BLOCK && cx.world().settings().level != SimdLevel::SCALAR;
-        // Beyond the longest delay, what happens depends on the size of scsynth's memory.
-        let fits = times[0] >= 0.0 && f64::from(samples) <= longest && longest < f64::from(1 << 30);
-        if is_fixed && has_vectors && fits && !in_buffer && kind != Kind::Wire {
+        // A longer delay than the longest is cut to the size of scsynth's memory. There a plain delay reads what it has
+        // just written, and so do cubic taps.
+        let fits = f64::from(samples) <= longest || kind != Kind::Delay && N < CUBIC;
+        let is_sane = times[0] >= 0.0 && (0.0..f64::from(1 << 30)).contains(&longest);
+        if is_fixed && has_vectors && fits && is_sane && !in_buffer && kind != Kind::Wire {
+            let samples = math::min(samples, ring::size(cx, longest)? as f32);
             return Fixed::new(cx, Tuning::new(times, samples), kind).map(Self::Fixed);
         }
         let mut memory = if in_buffer { Memory::default() } else { ring::allocate(cx, longest)? };

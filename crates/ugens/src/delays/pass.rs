@@ -61,7 +61,7 @@ impl<'a, const N: usize> Pass<'a, N> {
         let clearance = (MAX_LANES + 2) as f32;
         self.ring.takes_vectors()
             && (shortest >= clearance || self.kind == Kind::Delay)
-            && longest < self.limits[1] - clearance
+            && (longest < self.limits[1] - clearance || self.kind != Kind::Delay && N < 4)
     }
 
     /// Computes the vector at `at`, where `read` gives what lies `delays` back.

@@ -157,6 +157,11 @@ fn read_round(samples: Samples, first: i32) -> [f32; MAX_LANES] {
 
 /// Memory for a ring of at least so many samples and a block, which is not cleared.
 pub(crate) fn allocate(cx: &Cx, samples: f64) -> Started<Memory<f32>> {
+    cx.allocate_uncleared(size(cx, samples)?)
+}
+
+/// The size of such a ring, which is that of scsynth's.
+pub(crate) fn size(cx: &Cx, samples: f64) -> Started<usize> {
     let len = (samples.ceil() as usize).saturating_add(cx.timing().block_len as usize);
-    cx.allocate_uncleared(len.checked_next_power_of_two().ok_or(Failure::MEMORY)?)
+    len.checked_next_power_of_two().ok_or(Failure::MEMORY)
 }

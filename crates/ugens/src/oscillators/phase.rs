@@ -83,6 +83,8 @@ impl<const FREQ: usize> Phase<FREQ> {
         let mut offset = self.offset.signal(cx, FREQ + 1).feed::<L>();
         let (freqs, step) = (cx.input(FREQ), if cx.is_audio(FREQ) { 0 } else { scale.step(cx.value(FREQ)) });
         let mut counts = I32::<L>::count() * step + self.count;
+        // The phases wait in the output for a second loop. In one, each vector would take so long that the processor
+        // could not begin the next meanwhile.
         cx.produce_vectors(
             #[inline(always)]
             |at| {
@@ -94,8 +96,12 @@ impl<const FREQ: usize> Phase<FREQ> {
                 } else {
                     counts += step.wrapping_mul(L::COUNT as i32);
                 }
-                wave(present + (offset.step(at) * per_radian).to_int())
+                F32::from_bits(present + (offset.step(at) * per_radian).to_int())
             },
+        );
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| wave(cx.output(0).load::<L>(at).to_bits()),
         );
         self.count = counts.lane(0);
     }

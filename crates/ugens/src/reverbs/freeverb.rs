@@ -35,38 +35,52 @@ ugens! {
     "FreeVerb2"(Stereo) [ar] -> 2 => |_| Form::vector::<Room>();
 }
 
-/// The delays in samples, whatever the sample rate.
-const COMBS: [i32; 8] = [1617, 1557, 1491, 1422, 1277, 1116, 1188, 1356];
-const ALL_PASSES: [i32; 4] = [556, 441, 341, 225];
+/// The delays in samples, whatever the sample rate: first the combs', and then those of the all-pass delays.
+const DELAYS: [usize; 12] = [1617, 1557, 1491, 1422, 1277, 1116, 1188, 1356, 556, 441, 341, 225];
+const COMBS: usize = 8;
 /// How much longer the right channel's are.
-const SPREAD: i32 = 23;
+const SPREAD: usize = 23;
 /// The most samples that go through one line before the next. It is less than any delay.
 const CHUNK: usize = 64;
-const COMB_ROOM: usize = 2048;
-const ALL_PASS_ROOM: usize = 1024;
-/// After its room, each line has a copy of its first chunk, so that no read has to go round. The extra vector puts the
-/// lines' heads in different sets of the cache.
-const TAIL: usize = CHUNK + MAX_LANES;
-const CHANNEL_ROOM: usize = COMBS.len() * (COMB_ROOM + TAIL) + ALL_PASSES.len() * (ALL_PASS_ROOM + TAIL);
+
+/// The size of a line's ring. It is hardly longer than the delay, so that a chunk is written where one has just been
+/// read. That halves what goes through the caches, which is what limits this reverb.
+const fn ring_size(delay: usize) -> usize {
+    (delay + 1).next_multiple_of(CHUNK)
+}
+
+/// Where each line begins in its channel's memory, and where the last ends. After each ring lies a copy of its first
+/// chunk, so that no read has to go round.
+const FIRSTS: [usize; DELAYS.len() + 1] = {
+    let (mut firsts, mut line) = ([0; DELAYS.len() + 1], 0);
+    while line < DELAYS.len() {
+        firsts[line + 1] = firsts[line] + ring_size(DELAYS[line] + SPREAD) + CHUNK;
+        line += 1;
+    }
+    firsts
+};
+const CHANNEL_ROOM: usize = FIRSTS[DELAYS.len()];
 
 struct Room {
     memory: Memory<f32>,
-    /// The count of the sample that is written next.
-    head: i32,
+    channels: [Channel; 2],
+}
+
+struct Channel {
+    /// Where each line is written next.
+    heads: [u16; DELAYS.len()],
     /// The last output of each comb's damping filter.
-    damped: [[f32; COMBS.len()]; 2],
+    damped: [f32; COMBS],
 }
 
 impl Vector for Room {
     const ROUNDS: bool = true;
 
     fn start(cx: &Cx) -> Started<Self> {
-        Ok(Self {
-            memory: cx.allocate(cx.outputs() * CHANNEL_ROOM)?,
-            // It writes one sample as it starts, and whole vectors afterwards.
-            head: -1,
-            damped: Default::default(),
-        })
+        // It writes one sample as it starts, and whole vectors afterwards.
+        let heads = |longer| DELAYS.map(|delay| ring_size(delay + longer) as u16 - 1);
+        let channels = [0, SPREAD].map(|longer| Channel { heads: heads(longer), damped: [0.0; COMBS] });
+        Ok(Self { memory: cx.allocate(cx.outputs() * CHANNEL_ROOM)?, channels })
     }
 
     #[inline(always)]
@@ -96,9 +110,9 @@ impl Room {
                 |at| (signals[0].load::<L>(first + at) + signals[1].load(first + at)) * 0.015,
             );
             let memories = self.memory.as_chunks_mut::<CHANNEL_ROOM>().0.iter_mut();
-            for (channel, (memory, damped)) in memories.zip(&mut self.damped).enumerate() {
-                let (memory, head) = (Samples::from(&mut memory[..]), self.head);
-                let lines = Lines { memory, head, longer: channel as i32 * SPREAD, len };
+            for (channel, (memory, Channel { heads, damped })) in memories.zip(&mut self.channels).enumerate()
+            {
+                let lines = Lines::advance(Samples::from(&mut memory[..]), heads, channel * SPREAD, len);
                 lines.hear_combs::<L>(wet);
                 if L::PERMUTES {
                     lines.feed_combs_in_turn::<L>(fed, damped, [feedback, pole], &leak);
@@ -106,12 +120,12 @@ impl Room {
                     lines.feed_combs_side_by_side::<L>(fed, damped, [feedback, pole]);
                 }
                 lines.diffuse::<L>(wet);
+                lines.close::<L>();
                 cx.output(channel).part(first..first + len).fill_vectors(
                     #[inline(always)]
                     |at| signals[channel].load::<L>(first + at) * (1.0 - mix) + wet.load::<L>(at) * mix,
                 );
             }
-            self.head = self.head.wrapping_add(len as i32);
         }
     }
 }
@@ -119,8 +133,7 @@ impl Room {
 /// The delay lines of a channel, during a chunk of `len` samples.
 struct Lines<'a> {
     memory: Samples<'a>,
-    head: i32,
-    longer: i32,
+    lines: [Line; DELAYS.len()],
     len: usize,
 }
 
@@ -134,22 +147,27 @@ struct Line {
     copy: Option<usize>,
 }
 
-impl Lines<'_> {
-    /// The line of `room` samples that begins at `first`.
+impl<'a> Lines<'a> {
+    /// Finds the chunks at `heads`, and moves those on.
     #[inline(always)]
-    fn line(&self, first: usize, room: usize, delay: i32) -> Line {
-        let older = self.head.wrapping_sub(delay + self.longer + 1) as usize % room;
-        let written = self.head as usize % room / self.len * self.len;
-        Line {
-            older: first + older,
-            written: first + written,
-            copy: (written < CHUNK).then_some(first + room + written),
-        }
-    }
-
-    #[inline(always)]
-    fn comb(&self, comb: usize) -> Line {
-        self.line(comb * (COMB_ROOM + TAIL), COMB_ROOM, COMBS[comb])
+    fn advance(memory: Samples<'a>, heads: &mut [u16; DELAYS.len()], longer: usize, len: usize) -> Self {
+        let lines = array_of(
+            #[inline(always)]
+            |line| {
+                let (first, delay) = (FIRSTS[line], DELAYS[line] + longer);
+                let (size, head) = (ring_size(delay), usize::from(heads[line]));
+                let wrapped = |at: usize| at.min(at.wrapping_sub(size));
+                heads[line] = wrapped(head + len) as u16;
+                // This changes no place. It shows the compiler that no use of one needs a check.
+                let place = |at: usize| first + at.min(FIRSTS[line + 1] - first - CHUNK - 1);
+                Line {
+                    older: place(wrapped(head + size - delay - 1)),
+                    written: place(head),
+                    copy: (head < CHUNK).then_some(first + size + head),
+                }
+            },
+        );
+        Self { memory, lines, len }
     }
 
     /// The sample at which each vector of the chunk starts.
@@ -158,31 +176,28 @@ impl Lines<'_> {
         (0..self.len / L::COUNT).map(|vector| vector * L::COUNT)
     }
 
-    /// Completes a line's chunk, and asks for its next to be brought into the cache.
+    /// Completes each line's chunk, and asks for its next to be brought into the cache.
     #[inline(always)]
-    fn close<L: Lanes>(&self, line: Line) {
-        if let Some(copy) = line.copy {
-            self.vectors::<L>().for_each(
-                #[inline(always)]
-                |at| self.memory.store(copy + at, self.memory.load::<L>(line.written + at)),
-            );
-        }
-        for at in self.vectors::<L>().filter(|_| L::COUNT > 1) {
-            self.memory.prefetch(line.older + self.len + MAX_LANES + at);
-            self.memory.prefetch(line.written + self.len + at);
+    fn close<L: Lanes>(&self) {
+        for line in &self.lines {
+            if let Some(copy) = line.copy {
+                self.vectors::<L>().for_each(
+                    #[inline(always)]
+                    |at| self.memory.store(copy + at, self.memory.load::<L>(line.written + at)),
+                );
+            }
+            for at in self.vectors::<L>().filter(|_| L::COUNT > 1) {
+                self.memory.prefetch(line.older + self.len + MAX_LANES + at);
+            }
         }
     }
 
     #[inline(always)]
     fn hear_combs<L: Lanes>(&self, wet: Samples) {
-        let combs: [_; COMBS.len()] = array_of(
-            #[inline(always)]
-            |comb| self.comb(comb).older + 1,
-        );
         for at in self.vectors::<L>() {
             let mut sound = F32::<L>::splat(0.0);
-            for first in combs {
-                sound += self.memory.load::<L>(first + at);
+            for comb in &self.lines[..COMBS] {
+                sound += self.memory.load::<L>(comb.older + 1 + at);
             }
             wet.store(at, sound);
         }
@@ -193,18 +208,16 @@ impl Lines<'_> {
     fn feed_combs_in_turn<L: Lanes>(
         &self,
         fed: Samples,
-        damped: &mut [f32; 8],
+        damped: &mut [f32; COMBS],
         [feedback, pole]: [f32; 2],
         leak: &Leak<L>,
     ) {
-        for (comb, last) in damped.iter_mut().enumerate() {
-            let line = self.comb(comb);
+        for (line, last) in self.lines.into_iter().zip(damped) {
             for at in self.vectors::<L>() {
                 let dull = leak.sums(self.memory.load::<L>(line.older + at) * (1.0 - pole), *last);
                 self.memory.store(line.written + at, dull.mul_add(feedback, fed.load::<L>(at)));
                 *last = dull.last();
             }
-            self.close::<L>(line);
         }
     }
 
@@ -213,43 +226,38 @@ impl Lines<'_> {
     fn feed_combs_side_by_side<L: Lanes>(
         &self,
         fed: Samples,
-        damped: &mut [f32; 8],
+        damped: &mut [f32; COMBS],
         [feedback, pole]: [f32; 2],
     ) {
-        let lines: [_; COMBS.len()] = array_of(
-            #[inline(always)]
-            |comb| self.comb(comb),
-        );
-        let mut dull = F32::<L>::from_fn(|lane| damped[lane % COMBS.len()]);
+        let lines = &self.lines[..COMBS];
+        // The filters' gain is left to the feedback.
+        let mut dull = F32::<L>::from_fn(|lane| damped[lane % COMBS]) / (1.0 - pole);
         for first in (0..self.len / 4).map(|four| 4 * four) {
-            let older = self.memory.load_fours::<L>(|lane| lines[lane % COMBS.len()].older + first);
+            let older = self.memory.load_fours::<L>(|lane| lines[lane % COMBS].older + first);
             let fresh = array_of(
                 #[inline(always)]
                 |at| {
-                    dull = dull.mul_add(pole, older[at] * (1.0 - pole));
-                    dull.mul_add(feedback, fed.get(first + at)).first_half_twice()
+                    dull = dull.mul_add(pole, older[at]);
+                    dull.mul_add(feedback * (1.0 - pole), fed.get(first + at)).first_half_twice()
                 },
             );
-            self.memory.store_fours(|lane| lines[lane % COMBS.len()].written + first, fresh);
+            self.memory.store_fours(|lane| lines[lane % COMBS].written + first, fresh);
         }
-        *damped = array_of(|comb| dull.lane(comb));
-        for line in lines {
-            self.close::<L>(line);
-        }
+        *damped = array_of(|comb| dull.lane(comb) * (1.0 - pole));
     }
 
     /// Sends the sound through the all-pass delays.
     #[inline(always)]
     fn diffuse<L: Lanes>(&self, wet: Samples) {
-        for (stage, delay) in ALL_PASSES.into_iter().enumerate() {
-            let first = COMBS.len() * (COMB_ROOM + TAIL) + stage * (ALL_PASS_ROOM + TAIL);
-            let line = self.line(first, ALL_PASS_ROOM, delay);
-            for at in self.vectors::<L>() {
-                let sound = wet.load::<L>(at);
-                self.memory.store(line.written + at, self.memory.load::<L>(line.older + at) * 0.5 + sound);
-                wet.store(at, self.memory.load::<L>(line.older + at + 1) - sound);
+        for at in self.vectors::<L>() {
+            let mut sound = wet.load::<L>(at);
+            for line in &self.lines[COMBS..] {
+                let (older, newer) =
+                    (self.memory.load::<L>(line.older + at), self.memory.load::<L>(line.older + at + 1));
+                self.memory.store(line.written + at, older * 0.5 + sound);
+                sound = newer - sound;
             }
-            self.close::<L>(line);
+            wet.store(at, sound);
         }
     }
 }

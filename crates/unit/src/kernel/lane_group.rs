@@ -30,7 +30,11 @@ impl<'a> Member<'a> {
 
 /// Gives `members` to `run`, as one group from the queue with that `number`.
 #[inline(never)]
-fn run_group<U: Recursive, L: Lanes>(members: &[Member], number: usize, run: &impl Fn(usize, &mut LaneGroup<U, L>)) {
+fn run_group<U: Recursive, L: Lanes>(
+    members: &[Member],
+    number: usize,
+    run: &impl Fn(usize, &mut LaneGroup<U, L>),
+) {
     members[0].cx.thread.running.synth.set(None);
     L::enter(
         #[inline(always)]
