@@ -117,6 +117,17 @@ pub fn signed_power(base: f32, exponent: f32) -> f32 {
     if base >= 0.0 { base.powf(exponent) } else { -(-base).powf(exponent) }
 }
 
+/// `value % period`, by a quicker way than the library's where doubles hold the quotient's multiple exactly.
+#[inline]
+pub fn remainder(value: f32, period: f32) -> f32 {
+    let [wide, round] = [value, period].map(f64::from);
+    if (wide / round).abs() < f64::from(1 << 28) && period.is_finite() {
+        ((wide - f64::from(to_int(wide / round)) * round) as f32).copysign(value)
+    } else {
+        value % period
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -124,6 +135,19 @@ mod tests {
     #[test]
     fn conversions_that_do_not_fit_give_the_least_integer() {
         assert_eq!([-1.9, 3e9, f64::NAN].map(to_int), [-1, i32::MIN, i32::MIN]);
+    }
+
+    #[test]
+    fn remainders_have_the_bits_of_the_library_s() {
+        let numbers = [0.0, 1e-30, 0.1, 0.3, 1.0, 2.0, 7.7, 360.0, 1e7, 3e9, f32::MAX, f32::INFINITY];
+        let numbers = numbers.into_iter().flat_map(|number| [number, -number]);
+        for (value, period) in numbers.clone().flat_map(|value| numbers.clone().map(move |it| (value, it))) {
+            let (ours, theirs) = (remainder(value, period), value % period);
+            assert!(
+                ours.to_bits() == theirs.to_bits() || ours.is_nan() && theirs.is_nan(),
+                "{value} % {period}"
+            );
+        }
     }
 
     #[test]

@@ -194,6 +194,32 @@ impl<'a> Samples<'a> {
         unsafe { F32::store_fours(|lane| self.0.as_ptr().add(index(lane).min(last)) as *mut f32, fours) }
     }
 
+    /// Sets `len` samples from each of eight `targets` on, with a row in each of the first eight lanes. `change` is given
+    /// a place within the rows, and the four samples that lie so far beyond each of the `sources`.
+    #[inline(always)]
+    pub fn map_eight_rows<L: Lanes>(
+        self,
+        (sources, targets, len): ([usize; 8], [usize; 8], usize),
+        mut change: impl FnMut(usize, [F32<L>; 4]) -> [F32<L>; 4],
+    ) {
+        let Some(last) = self.len().checked_sub(len) else { return };
+        let [sources, targets] = [sources, targets].map(|firsts| firsts.map(|first| first.min(last)));
+        let place = |first: usize| self.0.as_ptr().wrapping_add(first) as *mut f32;
+        for at in (0..len / 4).map(|four| 4 * four) {
+            // SAFETY: there are `len` samples from `last` on; cells may be written through a shared reference.
+            unsafe {
+                let changed = change(at, F32::load_fours(|lane| place(sources[lane % 8] + at)));
+                F32::store_fours(
+                    |lane| place(targets[lane % 8] + at),
+                    array_of(
+                        #[inline(always)]
+                        |at| changed[at].first_half_twice(),
+                    ),
+                );
+            }
+        }
+    }
+
     /// The first 64 samples as four vectors, in which each of sixteen lanes has four in a row.
     #[inline(always)]
     pub fn load_dealt<L: Lanes>(self) -> [F32<L>; 4] {

@@ -2,6 +2,8 @@
 //!
 //! Internal to `linac`: this API may change in any release.
 
+#![forbid(unsafe_code)]
+
 mod console;
 mod error;
 #[cfg(feature = "live")]

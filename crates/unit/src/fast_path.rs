@@ -37,7 +37,7 @@ fast_paths! {
     BiquadAlongTime "biquads-along-time",
     /// Another linear filter computes its block with vectors along time, in state-space form.
     StateSpace "state-space-filters",
-    /// A filter or a follower whose input and state are zero writes zeros.
+    /// A filter, a follower or a delay line whose input and state are zero writes zeros.
     Silence "silent-filters",
     /// A plucked string or a reverb's network computes its feedback loop a vector at a time.
     VectorFeedback "vector-feedback",

@@ -155,7 +155,9 @@ fn linear_filters_run_along_time_whether_they_rest_or_ramp() {
 #[test]
 fn filters_skip_silence_and_wake_from_it() {
     let bursts = heard(0) * LFPulse::ar(5).iphase(0.5).width(0.1);
-    let filters: [Signal; 5] = [
+    let filters: [Signal; 7] = [
+        CombL::ar(&bursts).delay_time(0.0011).decay_time(0.003).into(),
+        AllpassN::ar(&bursts).max_delay_time(0.001).delay_time(0.01).decay_time(0.004).into(),
         LPF::ar(&bursts).freq(sway() * 4000).into(),
         Formlet::ar(&bursts).attack_time(0.001).decay_time(0.003).into(),
         OnePole::ar(&bursts).coef(sway() * 0.9).into(),
@@ -185,6 +187,15 @@ fn strings_have_any_period_and_any_damping() {
 fn halls_have_any_size_and_may_change() {
     let hall = GVerb::ar(heard(0)).roomsize(sway() * [0.5, 1.7, 10.0, 60.0]).damping(sway() * 0.9).revtime(2);
     check_path(FastPath::VectorFeedback, hall, &[64, 16]);
+}
+
+#[test]
+fn halls_may_have_diffusers_shorter_than_a_vector() {
+    check_path(
+        FastPath::VectorFeedback,
+        GVerb::ar(heard(0)).roomsize([0.4, 0.7, 1.0]).revtime(0.5),
+        &[64, 16],
+    );
 }
 
 #[test]

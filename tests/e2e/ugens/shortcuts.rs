@@ -72,6 +72,20 @@ fn a_gain_a_panner_and_what_takes_them_are_one_unit() -> Result<()> {
 }
 
 #[test]
+fn a_level_a_gain_and_an_out_are_one_unit() -> Result<()> {
+    let tones = Signal::from(SinOsc::ar(Control::kr("freq", 440) * [1.0, 1.5]));
+    let levels: [Signal; 3] = [0.3.into(), Control::kr("pan", 0.2).min(2), SinOsc::kr(40).into()];
+    let gains: [Signal; 2] = [Control::kr("gain", 0.5).min(2), Line::ar(1, 0, 0.05).into()];
+    for (level, gain) in levels.iter().flat_map(|level| gains.iter().map(move |gain| (level, gain))) {
+        let one = tones.channel(0) * level;
+        for signal in [&one * gain, &tones * level * gain, &one * [gain.clone(), gain * 0.5]] {
+            assert_unchanged_by(&["fused-units"], &played(Out::ar(Control::kr("out", 0), signal))?);
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn sums_and_the_gains_of_their_terms_are_one_unit() -> Result<()> {
     let tones = Signal::from(SinOsc::ar(Signal::fill(37, |at| Control::kr("freq", 440) + 10 * at)));
     let gains: [Signal; 4] =
@@ -94,7 +108,7 @@ fn banks_of_any_sizes_run_in_twos() {
     };
     check_paths(
         &[FastPath::InterleavedBanks],
-        [3, 40, 33, 16, 17].into_iter().enumerate().map(bank).collect::<Vec<_>>(),
+        [3, 40, 33, 16, 8, 2, 17].into_iter().enumerate().map(bank).collect::<Vec<_>>(),
         0.2,
     );
 }

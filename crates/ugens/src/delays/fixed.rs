@@ -8,6 +8,7 @@ use linac_unit::{Block, USUAL_BLOCK};
 
 use super::lines::{Delay, Tuning};
 use super::pass::Kind;
+use crate::filters::pass_silence;
 use crate::interpolation::between;
 
 /// This many samples from the start of the memory are copied after its end, so that no vector has to go round.
@@ -27,6 +28,8 @@ pub struct Fixed<const N: usize> {
     /// How often each vector is computed. In a line shorter than a vector, later lanes feed on earlier ones, and each
     /// round gets another delay's worth of them right.
     rounds: u32,
+    /// How many more zeros must be written before the line holds nothing else.
+    ringing: u32,
     fraction: f32,
     gain: f32,
     kind: Kind,
@@ -50,6 +53,8 @@ impl<const N: usize> Fixed<N> {
             reach: reach as u32,
             cold: reach as u32,
             rounds: rounds as u32,
+            // A cubic line has to count the time until its first echo, even in silence.
+            ringing: if N == 4 { len as u32 } else { 0 },
             fraction: samples - whole as f32,
             gain,
             kind,
@@ -58,6 +63,11 @@ impl<const N: usize> Fixed<N> {
 
     #[inline(always)]
     pub fn run<L: Lanes>(&mut self, cx: &Cx) {
+        let signal = cx.input(Delay::IN);
+        // An empty line stands still through silence.
+        if self.ringing == 0 && self.gain.is_finite() && pass_silence::<L>(cx, Delay::IN) {
+            return;
+        }
         cx.took(FastPath::FixedDelay);
         let Self { fraction, gain, kind, rounds, .. } = *self;
         let (head, cold, memory) = (self.head, self.cold as usize, Samples::from(&mut *self.memory));
@@ -69,7 +79,7 @@ impl<const N: usize> Fixed<N> {
         }
         let (written, mirror) =
             (memory.run(head, USUAL_BLOCK), memory.run(if head == 0 { len } else { head }, MIRRORED));
-        let (Some(written), Some(mirror), signal) = (written, mirror, cx.input(Delay::IN)) else {
+        let (Some(written), Some(mirror)) = (written, mirror) else {
             return cx.silence();
         };
         let pass =
@@ -95,6 +105,8 @@ impl<const N: usize> Fixed<N> {
             }
             self.cold = self.cold.saturating_sub(USUAL_BLOCK as u32);
         }
+        let is_quiet = signal.at(0) == 0.0 && written.iter().fold(true, |all, sample| all & (sample == 0.0));
+        self.ringing = if is_quiet { self.ringing.saturating_sub(USUAL_BLOCK as u32) } else { len };
         self.head = wrapped(head + USUAL_BLOCK as u32);
         if len > SHORT {
             let next = wrapped(tail + USUAL_BLOCK as u32) as usize + MAX_LANES + N;

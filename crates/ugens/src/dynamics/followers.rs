@@ -288,15 +288,17 @@ impl Vector for PeakFollower {
             ..Ramp::new(self.decay, cx.value(Peaks::DECAY), cx.timing())
         };
         let mirrors = decay.slope != 0.0 && (decay.value < 0.0 || self.decay < 0.0);
+        let mut level = self.level;
         cx.map([Peaks::IN], |[sample]| {
             let size = sample.abs();
-            self.level = match size >= self.level {
+            level = match size >= level {
                 true => size,
-                false if mirrors => (1.0 - decay.value.abs()) * size + decay.step() * self.level,
-                false => size + decay.step() * (self.level - size),
+                false if mirrors => (1.0 - decay.value.abs()) * size + decay.step() * level,
+                false => size + decay.step() * (level - size),
             };
-            self.level
+            level
         });
+        self.level = level;
         self.decay = decay.value;
     }
 }
@@ -319,6 +321,15 @@ impl Vector for Detector {
     fn run<L: Lanes>(&mut self, cx: &Cx) {
         let threshold = cx.value(Silence::AMP);
         let enough = to_int(cx.timing().sample_rate * f64::from(cx.value(Silence::TIME)));
+        let last = cx.input(Silence::IN).load::<L>(cx.len() - L::COUNT).abs().gt(threshold).bits();
+        if last != 0 && self.silent.unwrap_or(0).saturating_add(cx.len() as i32) < enough {
+            // Most blocks end in sound, and then nothing before that matters.
+            self.silent = Some(last.leading_zeros() as i32 - (32 - L::COUNT as i32));
+            return cx.produce_vectors(
+                #[inline(always)]
+                |_| F32::<L>::splat(0.0),
+            );
+        }
         cx.map_vectors::<L, 1>(
             [Silence::IN],
             #[inline(always)]

@@ -73,9 +73,10 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
     }
 
     /// Adds a block of some groups' partials from `lane` on, as many as a vector holds, to their outputs.
-    /// If it `is_exact`, they are added one after another, as scalar code does.
+    /// If it `is_exact`, they are added one after another, as scalar code does. So they are if only the first `USED`
+    /// lanes have partials, which spares the work on the others.
     #[inline(always)]
-    fn add<L: Lanes, const N: usize>(
+    fn add<L: Lanes, const N: usize, const USED: usize>(
         groups: [&mut Partials; N],
         lane: usize,
         inputs: [Input; N],
@@ -89,7 +90,7 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
                 let fields = [last, before, &feedback[0], &feedback[1], level];
                 array_of(
                     #[inline(always)]
-                    |field| F32::from_fn(|at| fields[field][(lane + at) % MAX_LANES]),
+                    |field| F32::from_fn(|at| fields[field][(lane + at) % USED]),
                 )
             },
         );
@@ -105,14 +106,17 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
                         if DRIVEN { *one_back * *last + excitations[bank][at] } else { *one_back * *last };
                     (*last, *before) = (fed + *two_back * *before, *last);
                     row[bank] = *last * *level;
+                    if USED < MAX_LANES {
+                        row[bank] = row[bank].first_half_twice();
+                    }
                 }
             }
             for (bank, output) in outputs.iter().enumerate() {
                 let mut sum = output.load::<L>(start);
-                if is_exact && L::COUNT > 1 {
+                if (is_exact || USED < MAX_LANES) && L::COUNT > 1 {
                     let mut samples: [[f32; MAX_LANES]; MAX_LANES] = array_of(|at| rows[at][bank].to_array());
                     let samples = Samples::from(samples.as_flattened_mut());
-                    for first in (0..MAX_LANES).step_by(4) {
+                    for first in (0..USED).step_by(4) {
                         let [a, b, c, d] = samples.load_fours::<L>(|at| at * MAX_LANES + first);
                         sum = sum + a + b + c + d;
                     }
@@ -128,7 +132,7 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
         for (group, [last, before, ..]) in groups.into_iter().zip(banks) {
             for (field, values) in [(&mut group.last, last), (&mut group.before, before)] {
                 let values = if DRIVEN { values.zap() } else { values }.to_array();
-                field[lane..lane + L::COUNT].copy_from_slice(&values[..L::COUNT]);
+                field[lane..][..L::COUNT.min(USED)].copy_from_slice(&values[..L::COUNT.min(USED)]);
             }
         }
     }
@@ -137,7 +141,7 @@ impl<const DRIVEN: bool> Bank<DRIVEN> {
     #[inline(always)]
     fn finish<L: Lanes>(&mut self, cx: &Cx, first: usize, sums: Samples) {
         for partial in (first..self.count).step_by(L::COUNT) {
-            Self::add::<L, 1>(
+            Self::add::<L, 1, MAX_LANES>(
                 [&mut self.groups[partial / MAX_LANES]],
                 partial % MAX_LANES,
                 [cx.input(Klank::INPUT)],
@@ -185,14 +189,13 @@ impl<const DRIVEN: bool> Vector for Bank<DRIVEN> {
         let mut sums = [[0.0; USUAL_BLOCK]; 2];
         let sums = sums.each_mut().map(|sum| Samples::from(&mut sum[..]));
         let inputs = [views[0].input(Klank::INPUT), views[1].input(Klank::INPUT)];
+        let is_exact = views[0].needs_exactness() || views[1].needs_exactness();
         for (first, second) in one.groups.iter_mut().zip(other.groups.iter_mut()) {
-            Self::add::<L, 2>(
-                [first, second],
-                0,
-                inputs,
-                sums,
-                views[0].needs_exactness() || views[1].needs_exactness(),
-            );
+            if one.count.max(other.count) <= MAX_LANES / 2 {
+                Self::add::<L, 2, { MAX_LANES / 2 }>([first, second], 0, inputs, sums, is_exact);
+            } else {
+                Self::add::<L, 2, MAX_LANES>([first, second], 0, inputs, sums, is_exact);
+            }
         }
         let done = one.groups.len().min(other.groups.len()) * MAX_LANES;
         for (side, unit) in [one, other].into_iter().enumerate() {

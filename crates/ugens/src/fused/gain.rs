@@ -36,24 +36,41 @@ impl Gain {
 
     /// Adds the product to `sum`.
     #[inline(always)]
-    pub fn add<L: Lanes>(&mut self, [signal, gain]: [Input; Self::INPUTS], sum: Block<L>) -> Block<L> {
+    pub fn add<L: Lanes>(&mut self, inputs: [Input; Self::INPUTS], sum: Block<L>) -> Block<L> {
+        self.add_at_level(inputs, Ramp { value: 1.0, slope: 0.0 }, sum)
+    }
+
+    /// Adds the product times `level` to `sum`.
+    #[inline(always)]
+    pub fn add_at_level<L: Lanes>(
+        &mut self,
+        [signal, gain]: [Input; Self::INPUTS],
+        level: Ramp,
+        sum: Block<L>,
+    ) -> Block<L> {
         let Some(signal) = signal.block(USUAL_BLOCK) else { return sum };
-        if let Some(gain) = gain.block(USUAL_BLOCK) {
-            return sum.map(
-                #[inline(always)]
-                |at, sum| signal.load::<L>(at).mul_add(gain.load(at), sum),
-            );
+        let (wire, ramp) = (gain.block(USUAL_BLOCK), self.ramp(gain));
+        let rests_at_zero = |ramp: Ramp| ramp.value == 0.0 && ramp.slope == 0.0;
+        if rests_at_zero(level) || wire.is_none() && rests_at_zero(ramp) {
+            return sum;
         }
-        match self.ramp(gain) {
-            Ramp { value: 0.0, slope: 0.0 } => sum,
-            Ramp { value, slope: 0.0 } => sum.map(
-                #[inline(always)]
-                |at, sum| signal.load::<L>(at).mul_add(value, sum),
-            ),
-            ramp => sum.map(
-                #[inline(always)]
-                |at, sum| signal.load::<L>(at).mul_add(ramp.at(at), sum),
-            ),
+        macro_rules! add_times {
+            (|$at:pat_param| $gain:expr) => {
+                sum.map(
+                    #[inline(always)]
+                    |at, sum| {
+                        let $at = at;
+                        signal.load::<L>(at).mul_add($gain, sum)
+                    },
+                )
+            };
+        }
+        match (wire, ramp.slope, level.slope) {
+            (Some(gain), _, 0.0) => add_times!(|at| gain.load::<L>(at) * level.value),
+            (Some(gain), ..) => add_times!(|at| gain.load::<L>(at) * level.at(at)),
+            (None, 0.0, 0.0) => add_times!(|_| ramp.value * level.value),
+            (None, _, 0.0) => add_times!(|at| ramp.at::<L>(at) * level.value),
+            (None, ..) => add_times!(|at| ramp.at::<L>(at) * level.at(at)),
         }
     }
 

@@ -8,18 +8,33 @@ use super::gain::Gain;
 use crate::buses::mixer::destinations;
 use crate::buses::range::{BUS, FirstBus};
 
-/// The input of the first channel's signal. Its gain follows, and then the next channel.
+/// The input of the first channel's signal. Its gain follows, then the next channel, and last the level of them all.
 const FIRST_SIGNAL: usize = 1;
 
 impl Def<'_> {
-    /// An `Out` of one or two products that nothing else reads.
+    /// An `Out` of one or two products that nothing else reads. If those are in turn of products with one level below
+    /// audio rate, as in `signal * 0.1 * envelope`, it takes them in too.
     pub fn scaled_output(&self, at: usize) -> Option<Fusion> {
         let ugen = &self.ugens[at];
         let ("Out", Rate::Audio, &[bus, ref channels @ ..]) = (ugen.name, ugen.rate, ugen.inputs) else {
             return None;
         };
         let product = |&source: &Source| self.product(source).filter(|&(at, _)| self.readers[at] == 1);
-        let (members, factors): (Vec<_>, Vec<_>) = channels.iter().map(product).collect::<Option<_>>()?;
+        let (mut members, mut factors): (Vec<_>, Vec<_>) =
+            channels.iter().map(product).collect::<Option<_>>()?;
+        let inner: Vec<_> = factors.iter().filter_map(|[signal, _]| self.product(*signal)).collect();
+        let mut level = inner.first().map_or(Source::Constant(1.0), |&(_, [_, level])| level);
+        let suits = |&(at, [_, factor]): &(usize, [Source; 2])| {
+            factor == level && self.readers[at] == inner.iter().filter(|other| other.0 == at).count()
+        };
+        if inner.len() == factors.len() && inner.iter().all(suits) && self.rate(level) != Rate::Audio {
+            for ([signal, _], &(at, [source, _])) in factors.iter_mut().zip(&inner) {
+                *signal = source;
+                members.push(at);
+            }
+        } else {
+            level = Source::Constant(1.0);
+        }
         let form = match channels.len() {
             _ if self.rate(bus) == Rate::Demand => return None,
             1 => Form::vector::<GainOut<1>>(),
@@ -28,7 +43,7 @@ impl Def<'_> {
         };
         let form =
             form.uses(Resource::Buses { rate: Rate::Audio, input: BUS, count: channels.len() }, Mode::Add);
-        let inputs = [bus].into_iter().chain(factors.concat()).collect();
+        let inputs = [bus].into_iter().chain(factors.concat()).chain([level]).collect();
         Some(Fusion { name: "(gain and Out)", form, inputs, ends: vec![at], members })
     }
 }
@@ -36,6 +51,8 @@ impl Def<'_> {
 struct GainOut<const CHANNELS: usize> {
     first: FirstBus,
     gains: [Gain; CHANNELS],
+    /// Each channel follows the level by itself.
+    levels: [Gain; CHANNELS],
 }
 
 #[inline(always)]
@@ -50,6 +67,8 @@ fn deliver<L: Lanes>(bus: Option<AudioBus>, sum: Block<L>) {
 }
 
 impl<const CHANNELS: usize> GainOut<CHANNELS> {
+    const LEVEL: usize = FIRST_SIGNAL + Gain::INPUTS * CHANNELS;
+
     /// Sums one channel of neighbouring synths in registers, for as long as they have the same bus.
     #[inline(always)]
     fn mix<L: Lanes>(units: &mut Units<Self>, channel: usize) {
@@ -66,7 +85,8 @@ impl<const CHANNELS: usize> GainOut<CHANNELS> {
                     (bus, last) = (wanted, is_in_range.then_some((asked, unit.first)));
                 }
                 let signal = FIRST_SIGNAL + Gain::INPUTS * channel;
-                sum = unit.gains[channel].add([cx.input(signal), cx.input(signal + 1)], sum);
+                let level = unit.levels[channel].ramp(cx.input(Self::LEVEL));
+                sum = unit.gains[channel].add_at_level([cx.input(signal), cx.input(signal + 1)], level, sum);
             },
         );
         deliver(bus, sum);
@@ -79,7 +99,7 @@ impl<const CHANNELS: usize> Vector for GainOut<CHANNELS> {
 
     fn start(cx: &Cx) -> Started<Self> {
         let gains = array_of(|channel| Gain::new(cx, FIRST_SIGNAL + Gain::INPUTS * channel).0);
-        Ok(Self { first: FirstBus::default(), gains })
+        Ok(Self { first: FirstBus::default(), gains, levels: [Gain::new(cx, Self::LEVEL - 1).0; CHANNELS] })
     }
 
     /// All is done in [`run_each`](Self::run_each).

@@ -188,27 +188,28 @@ impl Vector for Pink {
         }
         // One stream throws the dice and another adds white noise, so that any number of lanes gives the same samples.
         let [mut throws, mut whites] = self.hashes.each_mut().map(Stream::Hashed);
-        let mut total = I32::<L>::splat(self.total as i32);
+        let (output, mut total) = (cx.output(0), self.total);
+        // The output first holds each throw with its die in the lowest bits, and then each sum.
         cx.produce_vectors(
             #[inline(always)]
             |_| {
                 let throw = throws.next::<L>();
                 // The exponent of the lowest bit that is set counts the zeros below it.
-                let dice = ((((throw & (0 - throw)).to_float().to_bits() >> 23) + 1) & 15).to_array();
-                let (new, faces) = (throw.shr_unsigned(13), throw.shr_unsigned(13).to_array());
-                let old = I32::from_fn(
-                    #[inline(always)]
-                    |lane| {
-                        std::mem::replace(&mut self.dice[dice[lane] as usize % 16], faces[lane] as u32) as i32
-                    },
-                );
-                let sums = (new - old).running_sums();
-                let totals = total + sums;
-                total += sums.last();
-                pink_sample(totals + whites.next().shr_unsigned(13))
+                let dice = (((throw & (0 - throw)).to_float().to_bits() >> 23) + 1) & 15;
+                F32::from_bits(throw & !15 | dice)
             },
         );
-        self.total = total.last() as u32;
+        for cell in output.cells() {
+            let throw = cell.get().to_bits();
+            let old = std::mem::replace(&mut self.dice[throw as usize % 16], throw >> 13);
+            total = total.wrapping_add((throw >> 13).wrapping_sub(old));
+            cell.set(f32::from_bits(total));
+        }
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| pink_sample(output.load::<L>(at).to_bits() + whites.next().shr_unsigned(13)),
+        );
+        self.total = total;
     }
 }
 

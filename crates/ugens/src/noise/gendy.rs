@@ -79,11 +79,11 @@ inputs! {
 
 ugens! {
     /// A wave whose corners go on random walks.
-    "Gendy1"(Walk) [ar, kr] -> 1 => |_| Form::plain::<Free<false>>().draws();
+    "Gendy1"(Walk) [ar, kr] -> 1 => |_| Form::vector::<Free<false>>().draws();
     /// A wave whose corners have speeds that go on random walks.
-    "Gendy2"(Lehmer) [ar, kr] -> 1 => |_| Form::plain::<Free<true>>().draws();
+    "Gendy2"(Lehmer) [ar, kr] -> 1 => |_| Form::vector::<Free<true>>().draws();
     /// A wave whose corners go on random walks, within a cycle of a given frequency.
-    "Gendy3"(Tuned) [ar, kr] -> 1 => |_| Form::plain::<Pitched>().draws();
+    "Gendy3"(Tuned) [ar, kr] -> 1 => |_| Form::vector::<Pitched>().draws();
 }
 
 /// The distributions of the steps of the levels and of the durations.
@@ -94,6 +94,7 @@ struct Steps {
 }
 
 impl Steps {
+    #[inline(always)]
     fn follow(&mut self, cx: &Cx) {
         self.level.follow(cx, cx.value(Walk::AMPDIST), cx.value(Walk::ADPARAM));
         self.duration.follow(cx, cx.value(Walk::DURDIST), cx.value(Walk::DDPARAM));
@@ -101,8 +102,13 @@ impl Steps {
 }
 
 /// `value % period`, which is slow and mostly changes nothing.
+#[inline(always)]
 fn remainder(value: f32, period: f32) -> f32 {
-    if value.abs() < period { value } else { value % period }
+    if value.abs() < period {
+        return value;
+    }
+    std::hint::cold_path();
+    math::remainder(value, period)
 }
 
 /// Plays the start of `output` until `phase`, which moves by `speed`, reaches `end`. Returns the rest of `output`.
@@ -117,19 +123,21 @@ fn play_until<'a>(
     // Whole groups of samples are written, and the surplus overwritten later, for no branch could predict their number.
     const GROUP: usize = 8;
     let (first, speed) = (*phase, f64::from(speed));
-    let samples = math::min((end - first) / speed, 1e9);
-    let count = (to_int(samples) + i32::from(f64::from(to_int(samples)) < samples)).max(1) as usize;
-    let count = count.min(output.len());
+    let samples = math::max(math::min(((end - first) / speed).ceil(), output.len() as i32 as f64), 1.0);
+    let count = to_int(samples) as usize;
     for at in (0..count).step_by(GROUP) {
         // Doubles add singles without rounding, so these are the phases that stepping gives.
         let start = first + speed * at as i32 as f64;
         let group: [f32; GROUP] = array_of(|lane| sample(start + speed * lane as f64));
         match output.run(at as u32, GROUP) {
-            Some(whole) => whole.write(group),
-            None => output.part(at..usize::MAX).write(group),
+            Some(whole) => (0..GROUP).for_each(|lane| whole.set(lane, group[lane])),
+            // What does not fit lands on the last sample, which is then set rightly.
+            None => {
+                (0..GROUP).rev().for_each(|lane| output.set((at + lane).min(output.len() - 1), group[lane]))
+            }
         }
     }
-    *phase = first + speed * count as i32 as f64;
+    *phase = first + speed * samples;
     output.part(count..usize::MAX)
 }
 
@@ -161,8 +169,9 @@ fn corners(cx: &Cx, count: usize, extra: usize) -> Started<Memory<Corner>> {
     })
 }
 
+#[inline(always)]
 fn in_use(cx: &Cx, input: usize, most: usize) -> usize {
-    Some(cx.value(input) as usize).filter(|count| (1..=most).contains(count)).unwrap_or(most)
+    Some(to_int(cx.value(input)) as usize).filter(|count| (1..=most).contains(count)).unwrap_or(most)
 }
 
 /// `Gendy1` and `Gendy2`, in which each corner moves as the wave comes to it.
@@ -179,37 +188,43 @@ struct Free<const SECOND_ORDER: bool> {
 }
 
 impl<const SECOND_ORDER: bool> Free<SECOND_ORDER> {
-    fn turn_corner(&mut self, cx: &Cx) {
-        let count = in_use(cx, Walk::KNUM, self.corners.len());
-        self.index = if self.index + 1 < count { self.index + 1 } else { (self.index + 1) % count };
+    /// `count` corners are in use.
+    #[inline(always)]
+    fn turn_corner<L: Lanes>(
+        &mut self,
+        cx: &Cx,
+        count: usize,
+        [level_scale, duration_scale, low, high]: [f32; 4],
+    ) {
+        let next = if self.index < count { self.index + 1 } else { (self.index + 1) % count };
+        self.index = select_unpredictable(next == count, 0, next);
         let Corner { level, duration, speeds } = &mut self.corners[self.index];
-        let [level_scale, duration_scale, low, high] =
-            cx.values([Walk::AMPSCALE, Walk::DURSCALE, Walk::MINFREQ, Walk::MAXFREQ]);
         if SECOND_ORDER {
             let draw = (self.levels[0] * cx.value(Lehmer::A) + cx.value(Lehmer::C)).abs();
-            let draw = if draw < 1e9 { draw - to_int(draw) as f32 } else { draw % 1.0 };
+            let draw = draw - draw.floor();
             speeds[0] = mirror(speeds[0] + self.steps.level.step(draw), -1.0);
-            speeds[1] = mirror(speeds[1] + self.steps.duration.draw(cx), -1.0);
+            speeds[1] = mirror(speeds[1] + self.steps.duration.draw::<L>(cx), -1.0);
             *level = mirror(*level + level_scale * speeds[0], -1.0);
             *duration = mirror(*duration + duration_scale * speeds[1], 0.0);
         } else {
             let raised = |value: f32, period: f32| {
                 remainder(select_unpredictable(value < 0.0, value + period, value), period)
             };
-            let moved = *level + level_scale * self.steps.level.draw(cx);
+            let moved = *level + level_scale * self.steps.level.draw::<L>(cx);
             let beyond = raised(moved, 4.0);
             let reflected = select_unpredictable(beyond > 1.0, 2.0 - beyond, beyond);
             let reflected = select_unpredictable(beyond >= 3.0, beyond - 4.0, reflected);
             *level = select_unpredictable(moved.abs() <= 1.0, moved, reflected);
-            let moved = *duration + duration_scale * self.steps.duration.draw(cx);
+            let moved = *duration + duration_scale * self.steps.duration.draw::<L>(cx);
             *duration = select_unpredictable((0.0..=1.0).contains(&moved), moved, 2.0 - raised(moved, 2.0));
         }
         self.levels = [self.levels[1], *level];
-        self.speed = (low + (high - low) * *duration) * cx.timing().sample_duration as f32 * count as f32;
+        self.speed =
+            (low + (high - low) * *duration) * cx.timing().sample_duration as f32 * count as i32 as f32;
     }
 }
 
-impl<const SECOND_ORDER: bool> Plain for Free<SECOND_ORDER> {
+impl<const SECOND_ORDER: bool> Vector for Free<SECOND_ORDER> {
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -217,13 +232,16 @@ impl<const SECOND_ORDER: bool> Plain for Free<SECOND_ORDER> {
         Ok(Self { corners, steps: Steps::default(), index: 0, phase: 1.0, speed: 0.0, levels: [0.0; 2] })
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
         self.steps.follow(cx);
         let (mut phase, mut rest) = (self.phase, cx.output(0));
+        let count = in_use(cx, Walk::KNUM, self.corners.len());
+        let ranges = cx.values([Walk::AMPSCALE, Walk::DURSCALE, Walk::MINFREQ, Walk::MAXFREQ]);
         while !rest.is_empty() {
             if phase >= 1.0 {
                 phase -= 1.0;
-                self.turn_corner(cx);
+                self.turn_corner::<L>(cx, count, ranges);
             }
             let [from, to] = self.levels.map(f64::from);
             rest = play_until(rest, &mut phase, 1.0, self.speed, |phase| {
@@ -252,30 +270,33 @@ struct Pitched {
 }
 
 impl Pitched {
-    fn begin_cycle(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn begin_cycle<L: Lanes>(&mut self, cx: &Cx) {
         let (count, shortest) =
             (in_use(cx, Tuned::KNUM, self.corners.len()), cx.timing().sample_duration as f32);
-        let corners = &mut self.corners[..count];
+        let (corners, [level_scale, duration_scale]) =
+            (&mut self.corners[..count], cx.values([Tuned::AMPSCALE, Tuned::DURSCALE]));
         for (at, Corner { level, duration, .. }) in corners.iter_mut().enumerate() {
             *level = if at == 0 {
                 0.0
             } else {
-                mirror(*level + cx.value(Tuned::AMPSCALE) * self.steps.level.draw(cx), -1.0)
+                mirror(*level + level_scale * self.steps.level.draw::<L>(cx), -1.0)
             };
-            *duration = mirror(*duration + cx.value(Tuned::DURSCALE) * self.steps.duration.draw(cx), 0.01);
+            *duration = mirror(*duration + duration_scale * self.steps.duration.draw::<L>(cx), 0.01);
         }
         let scale = 1.0 / corners.iter().map(|corner| corner.duration).sum::<f32>();
-        let lasting = corners
-            .iter()
-            .map(|corner| (corner.level, corner.duration * scale))
-            .filter(|&(_, share)| share >= shortest);
-        self.cycle.iter_mut().zip(lasting.chain([(0.0, 2.0)])).for_each(|(slot, corner)| *slot = corner);
+        let mut lasting = 0;
+        for corner in corners {
+            self.cycle[lasting] = (corner.level, corner.duration * scale);
+            lasting += usize::from(corner.duration * scale >= shortest);
+        }
+        self.cycle[lasting] = (0.0, 2.0);
         (self.speed, self.span[1], self.levels[1], self.next) =
             (cx.value(Tuned::FREQ) * shortest, 0.0, self.cycle[0].0, 0);
     }
 }
 
-impl Plain for Pitched {
+impl Vector for Pitched {
     const FIRST: First = First::Written;
 
     fn start(cx: &Cx) -> Started<Self> {
@@ -283,22 +304,21 @@ impl Plain for Pitched {
         Ok(Self { cycle: cx.allocate(corners.len() + 1)?, corners, phase: 1.0, ..Self::default() })
     }
 
-    fn run(&mut self, cx: &Cx) {
+    #[inline(always)]
+    fn run<L: Lanes>(&mut self, cx: &Cx) {
         self.steps.follow(cx);
         let mut rest = cx.output(0);
         while !rest.is_empty() {
             if self.phase >= 1.0 {
                 self.phase -= 1.0;
-                self.begin_cycle(cx);
+                self.begin_cycle::<L>(cx);
             }
             if self.phase >= self.span[1] {
                 let corner = |at: usize| self.cycle.get(at).copied().unwrap_or((0.0, 2.0));
                 self.span = [self.span[1], self.span[1] + f64::from(corner(self.next).1)];
                 (self.levels, self.next) = ([self.levels[1], corner(self.next + 1).0], self.next + 1);
                 // scsynth drops the fraction, so most segments stop short of their level.
-                let steepness = 1.0 / (self.span[1] - self.span[0]);
-                self.steepness =
-                    if steepness.abs() < 1e9 { to_int(steepness).into() } else { steepness.trunc() };
+                self.steepness = (1.0 / (self.span[1] - self.span[0])).trunc();
             }
             let Self { speed, span: [start, end], steepness, levels: [from, to], .. } = *self;
             rest = play_until(rest, &mut self.phase, math::min(end, 1.0), speed, |phase| {

@@ -3,6 +3,7 @@
 use std::f32::consts::{FRAC_2_PI, FRAC_PI_2, PI};
 
 use linac_dsp::fast::{quarter_cosine, quarter_sine};
+use linac_dsp::{Generator, series};
 use linac_unit::prelude::*;
 
 /// How many steps are drawn at once while no generator is seeded.
@@ -23,8 +24,15 @@ pub struct Distribution {
     left: usize,
 }
 
-fn logit(share: f32) -> f32 {
-    ((1.0 - share) / share).ln()
+#[inline(always)]
+fn logit(share: f32, ln: impl Fn(f32) -> f32) -> f32 {
+    ln((1.0 - share) / share)
+}
+
+/// The logarithm, without the branches that would keep the compiler from computing several in a vector.
+#[inline(always)]
+fn rough_ln(value: f32) -> f32 {
+    series::ln::<Scalar>(value.into()).last()
 }
 
 /// The tangent of an angle within a quarter of a turn, to about four digits at the very end of that.
@@ -42,7 +50,7 @@ impl Distribution {
         if (kind, shape) != (self.kind, self.shape) {
             let scale = match kind {
                 1 => (10.0 * shape).atan(),
-                2 => logit(0.5 + 0.499 * shape),
+                2 => logit(0.5 + 0.499 * shape, f32::ln),
                 3 => (1.569_225_5 * shape).tan(),
                 4 => (FRAC_PI_2 * shape).sin(),
                 _ => (1.0 - 0.999 * shape).ln(),
@@ -52,48 +60,68 @@ impl Distribution {
         self.is_seeded = cx.is_seeded();
     }
 
+    /// Turns an even draw from 0 to 1 into a step of a `kind`, which is the distribution's.
     #[inline(always)]
-    fn cauchy(&self, draw: f32, tan: impl Fn(f32) -> f32) -> f32 {
-        1.0 / self.shape * tan(self.scale * (2.0 * draw - 1.0)) * 0.1
-    }
-
-    /// Turns an even draw from 0 to 1 into a step.
-    #[inline(always)]
-    pub fn step(&self, draw: f32) -> f32 {
-        let Self { kind, shape, scale, .. } = *self;
-        let tan = |angle: f32| if self.is_seeded { angle.tan() } else { rough_tan(angle) };
+    fn shaped(&self, kind: i32, draw: f32, tan: impl Fn(f32) -> f32, ln: impl Fn(f32) -> f32) -> f32 {
+        let Self { shape, scale, .. } = *self;
         match kind {
-            1 => self.cauchy(draw, tan),
-            2 => logit((draw - 0.5) * 0.998 * shape + 0.5) / scale,
-            3 => 2.0 * ((tan(1.569_225_5 * shape * draw) / scale * 0.999 + 0.001).ln() * -0.144_764_8) - 1.0,
+            1 => 1.0 / shape * tan(scale * (2.0 * draw - 1.0)) * 0.1,
+            2 => logit((draw - 0.5) * 0.998 * shape + 0.5, ln) / scale,
+            3 => 2.0 * (ln(tan(1.569_225_5 * shape * draw) / scale * 0.999 + 0.001) * -0.144_764_8) - 1.0,
             4 => (PI * (draw - 0.5) * shape).sin() / scale,
-            5 => 2.0 * ((1.0 - draw * 0.999 * shape).ln() / scale) - 1.0,
+            5 => 2.0 * (ln(1.0 - draw * 0.999 * shape) / scale) - 1.0,
             6 => 2.0 * shape - 1.0,
             _ => 2.0 * draw - 1.0,
         }
     }
 
+    /// Turns an even draw from 0 to 1 into a step.
+    #[inline(always)]
+    pub fn step(&self, draw: f32) -> f32 {
+        let tan = |angle: f32| if self.is_seeded { angle.tan() } else { rough_tan(angle) };
+        self.shaped(self.kind, draw, tan, f32::ln)
+    }
+
     /// The next step.
     #[inline(always)]
-    pub fn draw(&mut self, cx: &Cx) -> f32 {
+    pub fn draw<L: Lanes>(&mut self, cx: &Cx) -> f32 {
         if self.is_seeded || self.left == 0 {
-            self.draw_ahead(cx);
+            self.draw_ahead::<L>(cx.random());
         }
         self.left -= 1;
         self.ahead[self.left % AHEAD]
     }
 
     #[inline(never)]
-    fn draw_ahead(&mut self, cx: &Cx) {
-        let random = cx.random().clone();
-        if self.kind == 1 && !self.is_seeded {
-            // The usual kind has no branches, so the compiler computes its steps in vectors.
-            let draws: [f32; AHEAD] = array_of(|_| random.unipolar());
-            (self.ahead, self.left) = (array_of(|at| self.cauchy(draws[at], rough_tan)), AHEAD);
-        } else {
-            self.left = 1;
-            self.ahead[0] = self.step(random.unipolar());
+    fn draw_ahead<L: Lanes>(&mut self, shared: &Generator) {
+        if self.is_seeded {
+            (self.ahead[0], self.left) = (self.step(shared.unipolar()), 1);
+            return;
         }
-        cx.random().restore(&random);
+        let random = shared.clone();
+        let draws: [f32; AHEAD] = array_of(|_| random.unipolar());
+        shared.restore(&random);
+        L::enter(
+            #[inline(always)]
+            || {
+                // Where the kind is a constant, the compiler computes the steps in vectors.
+                macro_rules! steps {
+                    ($kind:expr) => {
+                        array_of(
+                            #[inline(always)]
+                            |at| self.shaped($kind, draws[at], rough_tan, rough_ln),
+                        )
+                    };
+                }
+                self.ahead = match self.kind {
+                    1 => steps!(1),
+                    2 => steps!(2),
+                    3 => steps!(3),
+                    5 => steps!(5),
+                    _ => draws.map(|draw| self.step(draw)),
+                };
+            },
+        );
+        self.left = AHEAD;
     }
 }

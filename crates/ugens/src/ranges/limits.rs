@@ -81,7 +81,7 @@ formulas! {
         apart = if apart.lt(round + round).all() {
             apart.lt(round).select(apart, apart - round)
         } else {
-            F32::from_fn(|lane| apart.lane(lane) % round.lane(lane))
+            F32::from_fn(|lane| math::remainder(apart.lane(lane), round.lane(lane)))
         };
         round * 0.5 - (apart - round * 0.5).abs()
     };

@@ -229,20 +229,21 @@ impl<'a> Lines<'a> {
         damped: &mut [f32; COMBS],
         [feedback, pole]: [f32; 2],
     ) {
-        let lines = &self.lines[..COMBS];
         // The filters' gain is left to the feedback.
         let mut dull = F32::<L>::from_fn(|lane| damped[lane % COMBS]) / (1.0 - pole);
-        for first in (0..self.len / 4).map(|four| 4 * four) {
-            let older = self.memory.load_fours::<L>(|lane| lines[lane % COMBS].older + first);
-            let fresh = array_of(
-                #[inline(always)]
-                |at| {
-                    dull = dull.mul_add(pole, older[at]);
-                    dull.mul_add(feedback * (1.0 - pole), fed.get(first + at)).first_half_twice()
-                },
-            );
-            self.memory.store_fours(|lane| lines[lane % COMBS].written + first, fresh);
-        }
+        self.memory.map_eight_rows::<L>(
+            (array_of(|comb| self.lines[comb].older), array_of(|comb| self.lines[comb].written), self.len),
+            #[inline(always)]
+            |first, older| {
+                array_of(
+                    #[inline(always)]
+                    |at| {
+                        dull = dull.mul_add(pole, older[at]);
+                        dull.mul_add(feedback * (1.0 - pole), fed.get(first + at))
+                    },
+                )
+            },
+        );
         *damped = array_of(|comb| dull.lane(comb) * (1.0 - pole));
     }
 

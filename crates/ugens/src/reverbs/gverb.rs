@@ -71,15 +71,21 @@ impl Line {
         Samples::from(&mut *self.samples).load(first)
     }
 
+    /// Writes a vector at the head, which stays there.
     #[inline(always)]
-    fn write<L: Lanes>(&mut self, vector: F32<L>) {
+    fn put<L: Lanes>(&mut self, vector: F32<L>) {
         let (head, len, vector) = (self.head, self.len(), vector.zap());
         let samples = Samples::from(&mut *self.samples);
         samples.store(head, vector);
         if head < MAX_LANES {
             samples.store(head + len, vector);
         }
-        self.head = if head + L::COUNT < len { head + L::COUNT } else { 0 };
+    }
+
+    #[inline(always)]
+    fn write<L: Lanes>(&mut self, vector: F32<L>) {
+        self.put(vector);
+        self.head = if self.head + L::COUNT < self.len() { self.head + L::COUNT } else { 0 };
     }
 
     /// Writes a vector and reads it delayed, by however little.
@@ -91,7 +97,12 @@ impl Line {
 
     #[inline(always)]
     fn diffuse<L: Lanes>(&mut self, vector: F32<L>, gain: f32) -> F32<L> {
-        let echo = self.read::<L>(self.period);
+        let (mut echo, mut right) = (self.read::<L>(self.period), self.period);
+        // In a small room later lanes feed on earlier ones, and each round gets another period of them right.
+        while L::COUNT > 1 && right < L::COUNT {
+            self.put(echo.mul_add(-gain, vector));
+            (echo, right) = (self.read(self.period), right + self.period);
+        }
         let fed = echo.mul_add(-gain, vector);
         self.write(fed);
         fed.mul_add(gain, echo)
@@ -250,9 +261,8 @@ impl Vector for Hall {
             self.retune(cx, settings);
         }
         let levels = array_of(|level| Ramp::new(before[4 + level], settings[4 + level], cx.timing()));
-        // A vector must not feed on its own samples.
-        let loops = self.delays[usize::from(self.lengths[0] < 0)..].iter().copied();
-        let shortest = loops.chain(self.sides.as_flattened().iter().map(|line| line.period)).min();
+        // In the network, a vector must not feed on its own samples.
+        let shortest = self.delays[usize::from(self.lengths[0] < 0)..].iter().copied().min();
         let is_stable = settings[2..4].iter().all(|share| (0.0..=1.0).contains(share));
         if L::COUNT > 1 && shortest >= Some(L::COUNT) && is_stable {
             cx.took(FastPath::VectorFeedback);

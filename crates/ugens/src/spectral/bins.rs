@@ -171,11 +171,14 @@ fn keep_peaks(cx: &Cx, frame: Frame) {
 }
 
 fn roughen(cx: &Cx, frame: Frame) {
-    let parts = if frame.buffer.coordinates.get() == COMPLEX { 2 } else { 1 };
-    for cells in frame.bins().iter().map(|bin| &bin[..parts]).chain(frame.ends().chunks(1)) {
-        let factor = cx.random().bipolar();
-        cells.iter().for_each(|cell| cell.set(cell.get() * factor));
+    let (is_complex, random) = (frame.buffer.coordinates.get() == COMPLEX, cx.random().clone());
+    for [first, second] in frame.bins() {
+        let factor = random.bipolar();
+        first.set(first.get() * factor);
+        second.set(if is_complex { second.get() * factor } else { second.get() });
     }
+    frame.ends().iter().for_each(|end| end.set(end.get() * random.bipolar()));
+    cx.random().restore(&random);
 }
 
 fn smear(cx: &Cx, frame: Frame) {

@@ -152,15 +152,20 @@ pub fn wipe(frame: Frame, other: Samples, share: f32) {
 pub fn comb(frame: Frame, other: Samples, [teeth, mut phase, width]: [f32; 3]) {
     let (samples, bins) = (frame.buffer.samples(), frame.bins().len());
     let step = teeth / (bins + 1) as f32;
-    for place in
-        std::iter::once(0..1).chain((1..=bins).map(|bin| 2 * bin..2 * bin + 2)).chain(std::iter::once(1..2))
-    {
+    let mut take = |places: &[usize]| {
         if phase > width {
-            place.for_each(|at| samples.set(at, other.get(at)));
+            places.iter().for_each(|&at| samples.set(at, other.get(at)));
         }
         phase += step;
-        phase += if phase >= 1.0 { -1.0 } else { f32::from(phase < 0.0) };
-    }
+        if !(0.0..1.0).contains(&phase) {
+            // As a branch, this stays out of the chain of additions.
+            std::hint::cold_path();
+            phase += if phase >= 1.0 { -1.0 } else { f32::from(phase < 0.0) };
+        }
+    };
+    take(&[0]);
+    (1..bins + 1).for_each(|bin| take(&[2 * bin, 2 * bin + 1]));
+    take(&[1]);
 }
 
 struct Copier;

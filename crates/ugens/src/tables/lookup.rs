@@ -107,6 +107,15 @@ fn floor(x: f32) -> i32 {
     to_int(x).saturating_sub((to_int(x) as f32 > x).into())
 }
 
+/// Where the first sample lies that passes `test`. It is tried on many at once, which the compiler does in vectors.
+#[inline(always)]
+fn position(table: Samples, test: impl Fn(f32) -> bool) -> Option<usize> {
+    let runs = table.cells().as_chunks::<MAX_LANES>().0.iter();
+    let first = MAX_LANES
+        * runs.take_while(|run| !run.iter().fold(false, |any, cell| any | test(cell.get()))).count();
+    Some(first + table.part(first..usize::MAX).iter().position(test)?)
+}
+
 struct Lookup<const KIND: u8> {
     /// The last input and its result. Searches and keys are not repeated, even if the buffer has changed.
     last: (f32, f32),
@@ -121,7 +130,7 @@ impl<const KIND: u8> Lookup<KIND> {
             WRAPPED | FOLDED if x >= 0.0 && (index as usize) < table.len() => table.get(index as usize),
             WRAPPED => table.get(wrap_int(if cx.len() == 1 { floor(x) } else { index }, 0, last) as usize),
             FOLDED => table.get(fold_int(index, 0, last) as usize),
-            RANK => match table.iter().position(|value| value > x) {
+            RANK => match position(table, |value| value > x) {
                 Some(0) => 0.0,
                 Some(above) => {
                     (x - table.get(above - 1)) / (table.get(above) - table.get(above - 1)) + above as f32
@@ -129,7 +138,7 @@ impl<const KIND: u8> Lookup<KIND> {
                 }
                 None => last as f32,
             },
-            FIND => table.iter().position(|value| value == x).map_or(-1.0, |index| index as f32),
+            FIND => position(table, |value| value == x).map_or(-1.0, |index| index as f32),
             _ => {
                 table.get(index.rem_euclid(last + 1) as usize)
                     + self.octave * index.div_euclid(last + 1) as f32

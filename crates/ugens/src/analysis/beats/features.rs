@@ -132,12 +132,22 @@ impl BeatTrack2 {
                 for beat in 0..(self.window / period) as usize {
                     for (place, accent) in groove.iter().zip(ACCENTS) {
                         let seconds = age + beat as f32 * period + place * period;
-                        let back = (f64::from(seconds / self.block_duration) + 0.5) as usize + BLUR.len() / 2;
-                        let first =
-                            (origin as isize).wrapping_sub_unsigned(back).rem_euclid(len as isize) as usize;
-                        let around = ring[first..].iter().chain(ring);
-                        score =
-                            around.zip(BLUR).fold(score, |sum, (value, blur)| sum + accent * blur * value);
+                        let back =
+                            to_int(f64::from(seconds / self.block_duration) + 0.5) as usize + BLUR.len() / 2;
+                        let first = origin.wrapping_sub(back);
+                        let first = first.min(first.wrapping_add(len));
+                        let around = ring
+                            .get(first..)
+                            .and_then(|rest| rest.first_chunk().copied())
+                            .unwrap_or_else(|| {
+                                array_of(|at| {
+                                    ring[(origin as isize + at as isize - back as isize)
+                                        .rem_euclid(len as isize)
+                                        as usize]
+                                })
+                            });
+                        let weigh = |sum, (value, blur): (f32, f32)| sum + accent * blur * value;
+                        score = <[f32; BLUR.len()]>::into_iter(around).zip(BLUR).fold(score, weigh);
                     }
                 }
                 finding.consider(score * weight, tempo, age);
