@@ -1,4 +1,4 @@
-//! Single kernels and whole voices, alone and in a crowd. The throughput counts samples of voices.
+//! Single kernels and whole voices, alone and in company. The throughput counts samples of voices.
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use linac::prelude::*;

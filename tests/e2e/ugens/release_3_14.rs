@@ -55,6 +55,27 @@ fn pitches_are_converted_by_division() {
 }
 
 #[test]
+fn each_channel_of_feedback_is_heard_by_itself() -> linac::Result<()> {
+    let score = Score::new();
+    let graphs =
+        [Out::ar(10, DC::ar(1)), Out::ar(0, InFeedback::ar(10).num_channels(2)), Out::ar(11, DC::ar(0.5))];
+    for (name, graph) in ["early", "reader", "late"].into_iter().zip(graphs).rev() {
+        score
+            .server()
+            .synth(&SynthDef::new(name, graph)?)
+            .place(Place::Head(&score.server().root()))
+            .start()?;
+    }
+    score.server().wait(0.01)?;
+    let heard = |release| {
+        let sound = Render { flags: &["--compat", release], ..Render::new(&score, 2) }.on(Program::Linac);
+        [sound.channels[0][200], sound.channels[1][200]]
+    };
+    assert_eq!(["3.13", "3.14"].map(heard), [[1.0, 0.0], [1.0, 0.5]]);
+    Ok(())
+}
+
+#[test]
 fn the_flag_wins_over_the_environment() {
     let version = |variable: &str, flags: &[&str]| {
         finish(Program::Linac.command().env("LINAC_COMPAT", variable).args(flags).arg("-v"))

@@ -109,23 +109,30 @@ fn take_turns(cases: &[Case], Clock(block_size, sample_rate): Clock) -> Option<S
         flags: &["-z", &block_size],
         ..Render::new(&score, channels)
     };
-    let reference = render.on(Program::Scsynth);
     let at_level = |level: SimdLevel| {
         let environment = &[("LINAC_VECTORS", level.name()), ("LINAC_CHECK_ACCESS", "1")];
         (level.name(), Render { environment, ..render.clone() }.on(Program::Linac))
     };
     let ours: Vec<_> = SimdLevel::available().map(at_level).collect();
+    let against_scsynth = || faults(cases, &render.on(Program::Scsynth), &ours);
+    // Now and then scsynth plays memory that it has never set, and then its renders differ from each other.
+    let faults = against_scsynth().and_then(|_| against_scsynth())?;
+    Some(format!("in blocks of {block_size} at {sample_rate} Hz:\n{faults}"))
+}
+
+/// The cases in which any of `ours`, which are named for their SIMD levels, differs from the reference.
+fn faults(cases: &[Case], reference: &Sound, ours: &[(&str, Sound)]) -> Option<String> {
     let faults = cases.iter().enumerate().filter_map(|(index, case)| {
         let first = if UNSET_AT_FIRST.contains(&&*case.name) { SETTLED } else { 0 };
         let turn_of = |sound: &Sound| sound.map(|samples| samples[index * TURN..][first..TURN].into());
-        let reference = turn_of(&reference);
+        let reference = turn_of(reference);
         let is_mute = reference.peak() == 0.0 && !SILENT.contains(&&*case.name);
         let differs = |(level, ours): &(_, Sound)| {
             Some(format!("with {level}, {}", turn_of(ours).difference(&reference, SAME_DB)?))
         };
         let fault =
             is_mute.then(|| "scsynth is silent".to_owned()).or_else(|| ours.iter().find_map(differs))?;
-        Some(format!("{} in blocks of {block_size} at {sample_rate} Hz: {fault}", case.name))
+        Some(format!("{}: {fault}", case.name))
     });
     faults.reduce(|all, next| all + "\n" + &next)
 }

@@ -118,16 +118,29 @@ impl Plain for LagIn {
     }
 }
 
-/// Reads a bus as it was written in this block or the last, but no block of it twice.
-#[derive(Default)]
+/// Reads buses as they were written in this block or the last, but no block of one twice.
 pub(crate) struct Feedback {
-    was_fresh: bool,
+    /// Whether each channel was last read in the block in which it was written. Before 3.14 all share one flag.
+    was_fresh: Memory<bool>,
 }
 
 impl Feedback {
-    pub fn read(&mut self, bus: Option<AudioBus>, output: Samples) {
-        let heard = bus.filter(|bus| bus.age() == 0 || bus.age() == 1 && !self.was_fresh);
-        self.was_fresh = bus.is_some_and(|bus| bus.age() == 0);
+    pub fn new(cx: &Cx) -> Started<Self> {
+        Ok(Self {
+            was_fresh: cx.allocate(if cx.compat() >= Compat::V3_14 { cx.outputs().max(1) } else { 1 })?,
+        })
+    }
+
+    /// Forgets the buses that it has read.
+    pub fn reset(&mut self) {
+        self.was_fresh.fill(false);
+    }
+
+    /// Sets a channel of the unit.
+    pub fn read(&mut self, cx: &Cx, channel: usize, bus: Option<AudioBus>) {
+        let (output, flag) = (cx.output(channel), channel.min(self.was_fresh.len() - 1));
+        let was_fresh = std::mem::replace(&mut self.was_fresh[flag], bus.is_some_and(|bus| bus.age() == 0));
+        let heard = bus.filter(|bus| bus.age() == 0 || bus.age() == 1 && !was_fresh);
         match heard {
             Some(bus) => output.copy_from(bus.samples),
             None => output.fill(0.0),
@@ -135,7 +148,6 @@ impl Feedback {
     }
 }
 
-#[derive(Default)]
 struct InFeedback {
     first: FirstBus,
     number: f32,
@@ -143,16 +155,16 @@ struct InFeedback {
 }
 
 impl Plain for InFeedback {
-    fn start(_: &Cx) -> Started<Self> {
-        Ok(Self::default())
+    fn start(cx: &Cx) -> Started<Self> {
+        Ok(Self { first: FirstBus::default(), number: 0.0, feedback: Feedback::new(cx)? })
     }
 
     fn run(&mut self, cx: &Cx) {
         if std::mem::replace(&mut self.number, cx.value(In::BUS)) != self.number {
-            self.feedback = Feedback::default();
+            self.feedback.reset();
         }
         for (channel, bus) in self.first.follow(cx, cx.outputs()) {
-            self.feedback.read(bus.and_then(|bus| cx.audio_bus(bus)), cx.output(channel));
+            self.feedback.read(cx, channel, bus.and_then(|bus| cx.audio_bus(bus)));
         }
     }
 }

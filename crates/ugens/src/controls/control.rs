@@ -122,7 +122,7 @@ impl Plain for AudioControl {
         Ok(Self {
             levels: cx.allocate(cx.outputs())?,
             first_mapping: Mapping::None,
-            feedback: Feedback::default(),
+            feedback: Feedback::new(cx)?,
         })
     }
 
@@ -130,11 +130,11 @@ impl Plain for AudioControl {
         for (channel, (level, control)) in self.levels.iter_mut().zip(controls(cx)).enumerate() {
             let output = cx.output(channel);
             if channel == 0 && std::mem::replace(&mut self.first_mapping, control.1) != control.1 {
-                self.feedback = Feedback::default();
+                self.feedback.reset();
             }
             match control.1 {
                 Mapping::None => output.fill(control.0),
-                Mapping::Audio(bus) => self.feedback.read(cx.audio_bus(bus as usize), output),
+                Mapping::Audio(bus) => self.feedback.read(cx, channel, cx.audio_bus(bus as usize)),
                 Mapping::Control(_) => {
                     let mut ramp = Ramp::new(*level, present_value(cx, control), cx.timing());
                     output.write(std::iter::repeat_with(|| ramp.step()));
