@@ -76,6 +76,16 @@ fn each_channel_of_feedback_is_heard_by_itself() -> linac::Result<()> {
 }
 
 #[test]
+fn a_changing_hall_overshoots() {
+    let hall = GVerb::ar(SinOsc::ar(500)).roomsize(SinOsc::kr(50).phase(1.57) * 4 + 14).revtime(0.5);
+    let score = score_of(Out::ar(0, Signal::from(hall).channel(0)), 0.1);
+    let sound = Render { flags: &["--compat", "3.14"], ..Render::new(&score, 1) }.on(Program::Linac);
+    for (frame, wanted) in [(1000, 0.277_108), (2000, -1.800_649), (3000, 1.496_765), (4000, -0.440_355)] {
+        assert!((sound.channels[0][frame] - wanted).abs() < 2e-5, "{} at {frame}", sound.channels[0][frame]);
+    }
+}
+
+#[test]
 fn the_flag_wins_over_the_environment() {
     let version = |variable: &str, flags: &[&str]| {
         finish(Program::Linac.command().env("LINAC_COMPAT", variable).args(flags).arg("-v"))

@@ -143,8 +143,8 @@ struct Hall {
     /// The delays of the network, and of the early taps, in samples.
     delays: [usize; 4],
     taps: [usize; 4],
-    feedback: [f32; 4],
-    tap_gains: [f32; 4],
+    feedback: [Ramp; 4],
+    tap_gains: [Ramp; 4],
     /// What is left of the sound after a sample.
     decay: f64,
     largest_room: f32,
@@ -187,7 +187,8 @@ impl Hall {
         self.taps = taps(longest).map(|tap| self.early.within(tap));
     }
 
-    /// Heeds new settings. As in scsynth, the gains jump, and the taps follow the decay only at the next change.
+    /// Heeds new settings. As in scsynth, the gains jump, and the taps follow the decay only at the next change. In 3.14
+    /// they then ramp on by as much again.
     #[inline(never)]
     fn retune(&mut self, cx: &Cx, mut settings: [f32; 7]) {
         settings[0] = if settings[0] > 1.0 && settings[0] >= self.largest_room {
@@ -201,9 +202,19 @@ impl Hall {
                 |line| if line == 0 { self.lengths[0] } else { (NETWORK[line] * f64::from(longest)) as i32 },
             );
         self.find_delays(longest);
-        self.tap_gains = taps(longest).map(|tap| old_decay.powi(tap) as f32);
         self.decay = 0.001_f32.powf((1.0 / (cx.timing().sample_rate * f64::from(settings[1]))) as f32).into();
-        self.feedback = self.lengths.map(|length| feedback(cx, self.decay, length));
+        let is_newer = cx.compat() >= Compat::V3_14;
+        let overshooting = |from: f32, value: f32| Ramp { value, ..Ramp::new(from, value, cx.timing()) };
+        for (gain, tap) in self.tap_gains.iter_mut().zip(taps(longest)) {
+            let new = old_decay.powi(tap) as f32;
+            *gain = overshooting(if is_newer { gain.value } else { new }, new);
+        }
+        self.feedback = self.lengths.map(|length| {
+            let new = feedback(cx, self.decay, length);
+            let old = if is_newer { feedback(cx, old_decay, length) } else { new };
+            // Where scsynth's feedback would end beyond 1 and blow up, ours only jumps.
+            overshooting(if (2.0 * new - old).abs() < 1.0 { old } else { new }, new)
+        });
         self.settings = settings;
     }
 }
@@ -242,8 +253,8 @@ impl Vector for Hall {
             lengths,
             delays: [0; 4],
             taps: [0; 4],
-            feedback: lengths.map(|length| feedback(cx, decay, length)),
-            tap_gains: taps(longest).map(|tap| decay.powi(tap) as f32),
+            feedback: lengths.map(|length| Ramp { value: feedback(cx, decay, length), slope: 0.0 }),
+            tap_gains: taps(longest).map(|tap| Ramp { value: decay.powi(tap) as f32, slope: 0.0 }),
             decay,
             largest_room,
             settings: [size, seconds, damping, 0.0, 0.0, 0.0, 0.0],
@@ -270,6 +281,9 @@ impl Vector for Hall {
         } else {
             self.reverberate_serially(cx, levels);
         }
+        for gain in self.feedback.iter_mut().chain(&mut self.tap_gains) {
+            *gain = Ramp { value: gain.value + gain.slope * cx.len() as i32 as f32, slope: 0.0 };
+        }
     }
 }
 
@@ -283,10 +297,12 @@ impl Hall {
     #[inline(always)]
     fn reverberate<L: Lanes>(&mut self, cx: &Cx, [dry, early, tail]: [Ramp; 3]) {
         let [_, _, damping, bandwidth, ..] = self.settings;
-        let weights = self.feedback.map(|gain| gain * (1.0 - damping));
+        let weights = self
+            .feedback
+            .map(|gain| Ramp { value: gain.value * (1.0 - damping), slope: gain.slope * (1.0 - damping) });
         // A line of one sample hears half of its own damper's last output, which only moves that damper's pole.
         let is_short = self.lengths[0] < 0;
-        let first_damper = Leak::<L>::new(if is_short { damping + 0.5 * weights[0] } else { damping });
+        let first_damper = Leak::<L>::new(if is_short { damping + 0.5 * weights[0].value } else { damping });
         let (input_damper, damper) = (Leak::<L>::new(1.0 - bandwidth), Leak::<L>::new(damping));
         let (signal, outputs) = (cx.input(GVerb::IN), [cx.output(0), cx.output(1)]);
         for at in cx.vectors::<L>() {
@@ -297,7 +313,7 @@ impl Hall {
             self.early.write(self.sides[0][0].diffuse(dulled, 0.75));
             let reflections: [F32<L>; 4] = array_of(
                 #[inline(always)]
-                |tap| self.early.read::<L>(self.taps[tap] + L::COUNT) * self.tap_gains[tap],
+                |tap| self.early.read::<L>(self.taps[tap] + L::COUNT) * self.tap_gains[tap].at(at),
             );
 
             let [b, c, d] = array_of(
@@ -305,7 +321,7 @@ impl Hall {
                 |later| {
                     let line = later + 1;
                     damper.sums(
-                        self.network[line].read::<L>(self.delays[line]) * weights[line],
+                        self.network[line].read::<L>(self.delays[line]) * weights[line].at(at),
                         self.damped[line],
                     )
                 },
@@ -313,7 +329,7 @@ impl Hall {
             let from_others = (b - c - d).mul_add(0.5, reflections[0]);
             let first = &mut self.network[0];
             let echo = if is_short { first.pass(from_others, 1) } else { first.read(self.delays[0]) };
-            let a = first_damper.sums(echo * weights[0], self.damped[0]);
+            let a = first_damper.sums(echo * weights[0].at(at), self.damped[0]);
             if !is_short {
                 first.write(a.mul_add(0.5, from_others));
             }
