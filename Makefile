@@ -1,8 +1,9 @@
 # Everything uses the release profile: sound needs it, and one profile is one build.
 CARGO ?= cargo
 FLAGS ?= -u 57110
+PORT ?= 8000
 
-.PHONY: run build test lint generate bench soak install test-install test-desktop build-packages test-packages
+.PHONY: run build test lint generate bench soak install test-install test-desktop web test-web bench-web build-packages test-packages
 
 run: build
 	$(CARGO) run --release --locked --quiet --bin linac -- $(FLAGS)
@@ -38,6 +39,17 @@ test-install: build-packages
 
 test-desktop:
 	scripts/$@
+
+web:
+	CARGO=$(CARGO) scripts/build-web
+	web/node_modules/.bin/esbuild --servedir=web/build/page --serve=127.0.0.1:$(PORT)
+
+test-web:
+	@scripts/install-packages web
+	CARGO=$(CARGO) scripts/test-web
+
+bench-web: build-packages
+	CARGO=$(CARGO) scripts/test-web bench $(WORDS)
 
 build-packages:
 	@scripts/install-packages build

@@ -1,11 +1,13 @@
 //! linac beside scsynth and supernova. Words on the command line choose parts: `renders`, `ugens`, `live`, `blocks`.
 //! Further words choose workloads or UGens by name.
+//! `export FOLDER` writes what the tests and the benchmark of the WebAssembly build play.
 //!
 //! Under `cargo test` it renders a moment of each workload, and fails only if the sound is wrong.
 
 mod blocks;
 mod chart;
 mod clients;
+mod export;
 mod live;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/e2e/ugens/patch.rs"]
@@ -23,6 +25,11 @@ mod workloads;
 
 fn main() {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
+    if let [word, folder, ..] = &arguments[..]
+        && word == "export"
+    {
+        return export::write_all(folder.as_ref());
+    }
     if !arguments.iter().any(|argument| argument == "--bench") {
         return renders::check_sound();
     }

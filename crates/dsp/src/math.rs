@@ -28,6 +28,18 @@ pub fn zap<T: Copy + Default + Into<f64>>(x: T) -> T {
     if size > 1e-15 && size < 1e15 { x } else { T::default() }
 }
 
+/// WebAssembly has no mode that treats denormal numbers as zero, and they cost it about 35 times as much.
+pub(crate) const HAS_DENORMALS: bool = cfg!(target_family = "wasm");
+/// At -360 dB, even a square is not yet denormal.
+pub(crate) const FLUSHED_BELOW: f32 = 1e-18;
+
+/// Where there is no [`NoDenormals`](crate::NoDenormals) mode, zero for a number that is on its way to being denormal.
+/// Elsewhere it does nothing. Feedback that is never [zapped](zap) passes through it.
+#[inline(always)]
+pub fn flush(x: f32) -> f32 {
+    if HAS_DENORMALS && x.abs() < FLUSHED_BELOW { 0.0 } else { x }
+}
+
 /// The lesser, and `b` if either is NaN.
 #[inline(always)]
 pub fn min<T: PartialOrd>(a: T, b: T) -> T {

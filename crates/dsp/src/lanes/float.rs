@@ -187,6 +187,13 @@ macro_rules! float {
                 let size = self.abs();
                 (size.gt(1e-15) & size.lt(1e15)).select(self, 0.0)
             }
+
+            /// As [`flush`](crate::math::flush), in each lane.
+            #[inline(always)]
+            pub fn flush(self) -> Self {
+                use crate::math::{FLUSHED_BELOW, HAS_DENORMALS};
+                if HAS_DENORMALS { self.abs().lt(FLUSHED_BELOW as $t).select(0.0, self) } else { self }
+            }
         }
 
         impl<L: Lanes> $mask<L> {

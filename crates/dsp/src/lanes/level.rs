@@ -28,6 +28,8 @@ enum Kind {
     Avx512,
     #[cfg(target_arch = "aarch64")]
     Neon,
+    #[cfg(target_feature = "simd128")]
+    Simd128,
 }
 
 /// Something that exists once for each kind of [`Lanes`], usually a function.
@@ -55,6 +57,8 @@ impl SimdLevel {
             (Kind::Avx512, is_built("avx512") && found.as_avx2().is_some() && super::avx512::is_present()),
             #[cfg(target_arch = "aarch64")]
             (Kind::Neon, found.as_neon().is_some()),
+            #[cfg(target_feature = "simd128")]
+            (Kind::Simd128, found.as_wasm_simd128().is_some()),
         ];
         levels.into_iter().filter_map(|(kind, present)| present.then_some(Self(kind)))
     }
@@ -66,7 +70,7 @@ impl SimdLevel {
         named.or_else(|| Self::available().last()).unwrap_or(Self::SCALAR)
     }
 
-    /// `scalar`, `sse2`, `avx2`, `avx512` or `neon`.
+    /// `scalar`, `sse2`, `avx2`, `avx512`, `neon` or `simd128`.
     pub fn name(self) -> &'static str {
         match self.0 {
             Kind::Scalar => "scalar",
@@ -78,6 +82,8 @@ impl SimdLevel {
             Kind::Avx512 => "avx512",
             #[cfg(target_arch = "aarch64")]
             Kind::Neon => "neon",
+            #[cfg(target_feature = "simd128")]
+            Kind::Simd128 => "simd128",
         }
     }
 
@@ -98,6 +104,10 @@ impl SimdLevel {
         #[cfg(target_arch = "aarch64")]
         if self.0 == Kind::Neon {
             return P::pick::<Wide<fearless_simd::Neon>>();
+        }
+        #[cfg(target_feature = "simd128")]
+        if self.0 == Kind::Simd128 {
+            return P::pick::<Wide<fearless_simd::WasmSimd128>>();
         }
         P::pick::<Scalar>()
     }

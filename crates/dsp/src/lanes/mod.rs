@@ -12,6 +12,8 @@ mod pair;
 mod raw;
 mod scalar;
 mod turning;
+#[cfg(target_feature = "simd128")]
+mod wasm;
 mod wide;
 #[cfg(target_arch = "x86_64")]
 mod x86;

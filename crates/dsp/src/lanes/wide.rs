@@ -35,6 +35,11 @@ pub trait Set: Simd {
     }
 
     #[inline(always)]
+    fn to_int(x: f32x16<Self>) -> i32x16<Self> {
+        x.to_int()
+    }
+
+    #[inline(always)]
     fn double_to_int(x: Pair<f64x8<Self>>) -> i32x16<Self> {
         // Adding 1.5 · 2⁵² leaves a whole number in the low bits.
         let fits = Float::abs(x).less(Number::splat(2_147_483_648.0));
@@ -94,6 +99,7 @@ macro_rules! set {
         type Single = $single;
 
         #[inline(always)]
+        #[allow(unused_unsafe, reason = "WebAssembly's instructions are settled when it is compiled")]
         fn get() -> Self {
             // SAFETY: see the module's comment.
             unsafe { Self::assume_supported() }
@@ -158,8 +164,20 @@ impl Set for fearless_simd::Neon {
     set!(fuses: true, break_even: 5, single: Fused);
 }
 
+#[cfg(target_feature = "simd128")]
+impl Set for fearless_simd::WasmSimd128 {
+    set!(fuses: false, break_even: 6, single: super::Scalar);
+
+    #[inline(always)]
+    fn to_int(x: f32x16<Self>) -> i32x16<Self> {
+        let fits = Float::abs(x).less(Number::splat(2_147_483_648.0));
+        Number::select(fits, x.to_int(), Number::splat(i32::MIN))
+    }
+}
+
 /// One lane, on a processor with fused multiply-add.
 #[derive(Clone, Copy)]
+#[cfg_attr(target_family = "wasm", expect(dead_code))]
 pub struct Fused;
 
 impl Lanes for Fused {
@@ -201,7 +219,7 @@ impl<S: Set> Backend for Wide<S> {
     inlined! {
         fn widen(x: f32x16<S>) -> Self::Double { let (low, high) = x.widen(); Pair(low, high) }
         fn narrow(x: Self::Double) -> f32x16<S> { x.0.narrow(x.1) }
-        fn to_int(x: f32x16<S>) -> i32x16<S> { x.to_int() }
+        fn to_int(x: f32x16<S>) -> i32x16<S> { S::to_int(x) }
         fn to_float(x: i32x16<S>) -> f32x16<S> { x.to_float() }
         fn double_to_int(x: Self::Double) -> i32x16<S> { S::double_to_int(x) }
         fn to_bits(x: f32x16<S>) -> i32x16<S> { x.bitcast() }
@@ -241,8 +259,18 @@ impl<S: Set> Truth for mask32x16<S> {
     }
 }
 
+/// The `min` or `max` of two vectors of `$t`.
+macro_rules! extreme {
+    ($a:expr, $b:expr, $which:ident, $t:ident) => {
+        cfg_select! {
+            target_feature = "simd128" => SimdFrom::simd_from(S::get(), super::wasm::$which(*$a, *$b)),
+            _ => $a.$which($b),
+        }
+    };
+}
+
 macro_rules! number {
-    ($($vector:ident of $t:ty),*) => {$(
+    ($($vector:ident of $t:ident),*) => {$(
         impl<S: Set> Number<$t> for $vector<S> {
             type Mask = mask32x16<S>;
 
@@ -254,8 +282,8 @@ macro_rules! number {
                 fn at_most(self, other: Self) -> mask32x16<S> { self.simd_le(other) }
                 fn equal(self, other: Self) -> mask32x16<S> { self.simd_eq(other) }
                 fn select(mask: mask32x16<S>, yes: Self, no: Self) -> Self { mask.select(yes, no) }
-                fn least(self, other: Self) -> Self { self.min(other) }
-                fn greatest(self, other: Self) -> Self { self.max(other) }
+                fn least(self, other: Self) -> Self { extreme!(self, other, min, $t) }
+                fn greatest(self, other: Self) -> Self { extreme!(self, other, max, $t) }
             }
         }
     )*};
@@ -312,8 +340,8 @@ impl<S: Set> Number<f64> for Pair<f64x8<S>> {
         fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
             Pair(mask.0.select(yes.0, no.0), mask.1.select(yes.1, no.1))
         }
-        fn least(self, other: Self) -> Self { Pair(self.0.min(other.0), self.1.min(other.1)) }
-        fn greatest(self, other: Self) -> Self { Pair(self.0.max(other.0), self.1.max(other.1)) }
+        fn least(self, other: Self) -> Self { Pair(extreme!(self.0, other.0, min, f64), extreme!(self.1, other.1, min, f64)) }
+        fn greatest(self, other: Self) -> Self { Pair(extreme!(self.0, other.0, max, f64), extreme!(self.1, other.1, max, f64)) }
     }
 }
 

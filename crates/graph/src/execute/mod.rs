@@ -208,7 +208,8 @@ impl ThreadScratch {
         let context = self.context(pass.world, pass.schedule.sums_of(job));
         for batch in pass.schedule.batches_of(job).filter(|_| job.placement != Placement::Prelude) {
             let is_new = || pass.world.settings().realtime && batch.plan().cost.load(Relaxed) == 0;
-            let began = (pass.is_timed || is_new()).then(Instant::now);
+            // WebAssembly has no clock.
+            let began = (!cfg!(target_family = "wasm") && (pass.is_timed || is_new())).then(Instant::now);
             // SAFETY: the voices are alive.
             unsafe { self.run_batch(pass, batch, &context) };
             if let Some(began) = began {

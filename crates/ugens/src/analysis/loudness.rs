@@ -1,6 +1,6 @@
 //! Perceived loudness, from masked bands and equal-loudness contours.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use linac_unit::prelude::*;
 
@@ -20,7 +20,7 @@ inputs! {
 ugens! {
     /// How loud a sound seems, in sones.
     "Loudness"(In) [kr] -> 1 => |_| {
-        Form::plain::<Loudness>().reads(Resource::Buffer(In::CHAIN)).takes_chains().preparing(BANDS.clone())
+        Form::plain::<Loudness>().reads(Resource::Buffer(In::CHAIN)).takes_chains().preparing(bands())
     };
 }
 
@@ -104,13 +104,13 @@ impl Band {
 
 type Bands = [Band; WIDTHS.len()];
 
-static BANDS: LazyLock<Arc<Bands>> = LazyLock::new(|| {
+fn bands() -> Arc<Bands> {
     let mut end = 1;
     Arc::new(std::array::from_fn(|band| {
         end += WIDTHS[band];
         Band { bins: end - WIDTHS[band]..end, contours: CONTOURS[band].map(|level| f32::from(level) / 100.0) }
     }))
-});
+}
 
 struct Loudness {
     /// Each band's loudness level, in phons.
@@ -147,13 +147,14 @@ mod tests {
 
     #[test]
     fn phons_are_decibels_at_one_kilohertz_and_bass_needs_more() {
-        let band_of = |bin| BANDS.iter().find(|band| band.bins.contains(&bin)).unwrap();
+        let bands = bands();
+        let band_of = |bin| bands.iter().find(|band| band.bins.contains(&bin)).unwrap();
         assert!((band_of(23).phons(40.0) - 40.0).abs() < 0.05);
         assert!(band_of(2).phons(40.0) < 10.0);
     }
 
     #[test]
     fn every_band_s_contours_rise() {
-        assert!(BANDS.iter().all(|band| band.contours.is_sorted_by(|a, b| a < b)));
+        assert!(bands().iter().all(|band| band.contours.is_sorted_by(|a, b| a < b)));
     }
 }

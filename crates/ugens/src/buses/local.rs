@@ -57,7 +57,7 @@ impl Vector for Reader {
             match bus.channel(channel, cx.world().block()).filter(|bus| matches!(bus.age(), 0 | 1)) {
                 Some(bus) => cx.output(channel).fill_vectors(
                     #[inline(always)]
-                    |at| bus.samples.load::<L>(at),
+                    |at| bus.samples.load::<L>(at).flush(),
                 ),
                 None => cx.output(channel).fill(cx.value(LocalIn::DEFAULT + channel)),
             }

@@ -54,7 +54,7 @@ impl<'a, const N: usize> Contiguous<'a, N> {
                     |tap| taps[N - 1 - tap],
                 ),
             );
-            let fed = if self.kind == Kind::Delay { input } else { echo * gain + input };
+            let fed = if self.kind == Kind::Delay { input } else { (echo * gain + input).flush() };
             self.written.store(at, fed);
             self.output.store(at, if self.kind == Kind::Allpass { echo - gain * fed } else { echo });
         }
@@ -146,7 +146,7 @@ impl<'a, const N: usize> Contiguous<'a, N> {
             let past = line.run((REACH + at - N / 2) as u32 - whole as u32, N)?;
             let taps = array_of(|tap| F32::<L::Single>::splat(past.get(N - 1 - tap)));
             let echo = interpolate::<_, N>((delay.value - whole as f32).into(), taps);
-            let fed = echo * gain.value + self.signal.get(at);
+            let fed = (echo * gain.value + self.signal.get(at)).flush();
             line.set(REACH + at, fed.last());
             self.output
                 .set(at, if self.kind == Kind::Allpass { echo - gain.value * fed } else { echo }.last());

@@ -143,7 +143,7 @@ impl Pass<'_> {
             ),
         );
         let input = self.signal.load::<L>(at);
-        let fed = if self.kind == Kind::Delay { input } else { echo * self.gain + input };
+        let fed = if self.kind == Kind::Delay { input } else { (echo * self.gain + input).flush() };
         self.written.store(at, fed);
         if at < MIRRORED {
             self.mirror.store(at, fed);

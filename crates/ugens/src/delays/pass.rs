@@ -79,7 +79,7 @@ impl<'a, const N: usize> Pass<'a, N> {
         }
         let mut output = read(&self.ring);
         if self.kind != Kind::Delay {
-            let fed = output * gain + input;
+            let fed = (output * gain + input).flush();
             self.ring.write(fed);
             if self.kind == Kind::Allpass {
                 output -= gain * fed;

@@ -116,7 +116,7 @@ impl Plucked {
                 (ring.read_each::<Scalar, 4>(self.tuning.samples.into()).last(), pole.step(at));
             self.last = (1.0 - pole.abs()) * echo + pole * self.last;
             let excitation = if self.open_for > 0 { signal.at(at) } else { 0.0 };
-            ring.write::<Scalar>((excitation + self.tuning.gain * self.last).into());
+            ring.write::<Scalar>(math::flush(excitation + self.tuning.gain * self.last).into());
             ring.advance(1);
             self.open_for = self.open_for.saturating_sub(1);
             self.tuning.gain += slopes[1];
@@ -146,7 +146,7 @@ impl Plucked {
                 let output = leak.sums(echo * (1.0 - pole.abs()), self.last);
                 let is_open = I32::<L>::count().lt(self.open_for.min(L::COUNT as u64) as i32);
                 let gains = if gain.slope == 0.0 { gain.value.into() } else { gain.steps::<L>() };
-                ring.write(output.mul_add(gains, is_open.select(signal.load::<L>(at), 0.0)));
+                ring.write(output.mul_add(gains, is_open.select(signal.load::<L>(at), 0.0)).flush());
                 ring.advance(L::COUNT);
                 self.open_for = self.open_for.saturating_sub(L::COUNT as u64);
                 self.last = output.last();

@@ -106,7 +106,7 @@ impl<L: Lanes> Follower<L> {
 
     #[inline(always)]
     fn level(&self) -> F32<L> {
-        if L::FUSES { self.level * self.sign } else { self.level }
+        if L::FUSES { self.level * self.sign } else { self.level.flush() }
     }
 
     #[inline(always)]
@@ -298,7 +298,7 @@ impl Vector for PeakFollower {
             };
             level
         });
-        self.level = level;
+        self.level = math::flush(level);
         self.decay = decay.value;
     }
 }

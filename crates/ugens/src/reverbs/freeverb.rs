@@ -215,8 +215,8 @@ impl<'a> Lines<'a> {
         for (line, last) in self.lines.into_iter().zip(damped) {
             for at in self.vectors::<L>() {
                 let dull = leak.sums(self.memory.load::<L>(line.older + at) * (1.0 - pole), *last);
-                self.memory.store(line.written + at, dull.mul_add(feedback, fed.load::<L>(at)));
-                *last = dull.last();
+                self.memory.store(line.written + at, dull.mul_add(feedback, fed.load::<L>(at)).flush());
+                *last = math::flush(dull.last());
             }
         }
     }
@@ -239,12 +239,12 @@ impl<'a> Lines<'a> {
                     #[inline(always)]
                     |at| {
                         dull = dull.mul_add(pole, older[at]);
-                        dull.mul_add(feedback * (1.0 - pole), fed.get(first + at))
+                        dull.mul_add(feedback * (1.0 - pole), fed.get(first + at)).flush()
                     },
                 )
             },
         );
-        *damped = array_of(|comb| dull.lane(comb) * (1.0 - pole));
+        *damped = array_of(|comb| dull.flush().lane(comb) * (1.0 - pole));
     }
 
     /// Sends the sound through the all-pass delays.
@@ -255,7 +255,7 @@ impl<'a> Lines<'a> {
             for line in &self.lines[COMBS..] {
                 let (older, newer) =
                     (self.memory.load::<L>(line.older + at), self.memory.load::<L>(line.older + at + 1));
-                self.memory.store(line.written + at, older * 0.5 + sound);
+                self.memory.store(line.written + at, (older * 0.5 + sound).flush());
                 sound = newer - sound;
             }
             wet.store(at, sound);

@@ -1,40 +1,7 @@
-//! `linac demo`.
-
-use std::path::PathBuf;
+//! The music of the demo, which the web page plays too.
 
 use linac::Result;
 use linac::prelude::*;
-
-use super::render::{Session, Settings};
-use super::score::ScoreFile;
-use super::{Outcome, text};
-
-/// Play a short piece, or render it to a file
-#[derive(clap::Args)]
-#[command(after_help = "Examples:\n  linac demo\n  linac demo demo.wav --plot demo.png")]
-pub struct Args {
-    /// The sound file to write, in place of playing
-    out: Option<PathBuf>,
-    #[command(flatten, next_help_heading = "Options for a file")]
-    settings: Settings,
-}
-
-pub fn run(args: &Args) -> Outcome {
-    if let Some(out) = &args.out {
-        let score = Score::new();
-        piece(score.server())?;
-        return Session::new(&args.settings, 1)?.render(&ScoreFile::binary(score.to_bytes())?, out);
-    }
-    if args.settings.plot.is_some() {
-        return Err("--plot needs a sound file to render to".into());
-    }
-    let engine = Engine::start(&Options::new())?;
-    text::remark(
-        "Grain3 clouds, a bass that a matrix steers, and a swarm of bells: 36 seconds. Ctrl-C stops it.",
-    );
-    piece(engine.server())?;
-    Ok(engine.server().sync()?)
-}
 
 const BEATS_A_SECOND: f64 = 2.0;
 const BEATS_A_CHORD: u32 = 8;
@@ -57,7 +24,7 @@ const TAIL_SECONDS: f64 = 4.0;
 const FRESH: i32 = 5;
 const HANN: i32 = 2;
 
-fn piece(server: &Server) -> Result<()> {
+pub fn piece(server: &Server) -> Result<()> {
     let [cloud, bass, bell, hall] = [cloud(server)?, bass()?, bell()?, hall()?];
     [&cloud, &bass, &bell].into_iter().try_for_each(|def| server.load(def))?;
     server.synth(&hall).place(Place::Tail(&server.root())).start()?;

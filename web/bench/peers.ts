@@ -1,0 +1,223 @@
+// linac beside SuperSonic, each in its own worklet's processor. Words on the command line choose workloads.
+//
+// With `--check` it only checks the sound.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { cpus } from "node:os";
+
+import { loadModule, splitScore } from "../src/files.js";
+import { decode, delay, encode } from "../src/osc.js";
+import { defOf, FEEDBACK, organOf } from "../test/support/defs.js";
+import { errorDb, exported, linesOf, peakOf, soundOf } from "../test/support/sound.js";
+import { processorOf, QUANTUM, Rig, SAMPLE_RATE, setClock, silence } from "../test/support/worklet.js";
+import type { AnyProcessor } from "../test/support/worklet.js";
+
+const LIMIT_DB = -60;
+/** The time tag, in seconds, at which SuperSonic's context starts. */
+const EPOCH = 1000;
+const ROUNDS = 5;
+const module = await loadModule(import.meta.resolve("linac/linac.wasm"));
+
+/** A processor that has been given a score's defs and buffers. */
+interface Entrant {
+  processor: AnyProcessor;
+  /** The order with which it takes a bundle, just before the quantum that the bundle lies in. */
+  orderOf(bundle: Uint8Array): unknown;
+}
+
+const PEERS = {
+  async linac(preparations: Uint8Array[]): Promise<Entrant> {
+    const { linac, processor } = await Rig.start({ inputs: 0, realTimeMemory: 64 });
+    for (const packet of preparations) linac.sendPacket(packet);
+    linac.send("/notify", 0);
+    await linac.sync();
+    processor.port.other = undefined;
+    return { processor, orderOf: (bundle) => ({ method: "send", args: [1, [bundle]] }) };
+  },
+
+  async supersonic(preparations: Uint8Array[]): Promise<Entrant> {
+    const file = (path: string) => new URL(path, import.meta.resolve("supersonic-scsynth-core"));
+    const processor = processorOf(file("workers/scsynth_audio_worklet.js"));
+    const tell = (data: unknown) => processor.port.onmessage?.({ data });
+    const worldOptions = { numOutputBusChannels: 2, numAudioBusChannels: 1024, maxNodes: 4096, maxWireBufs: 1024 };
+    await tell({ type: "init", mode: "postMessage" });
+    await tell({
+      type: "loadWasm",
+      wasmBytes: readFileSync(file("wasm/scsynth-nrt.wasm")),
+      worldOptions: { ...worldOptions, realTimeMemorySize: 32_768 },
+      sampleRate: SAMPLE_RATE,
+    });
+    const orderOf = (packet: Uint8Array) => ({ type: "osc", oscData: packet.slice().buffer });
+    for (const packet of preparations) {
+      await tell(orderOf(packet.length > 1 << 16 ? encode(["/d_recv", inVersion1(packet)]) : packet));
+      setClock(0);
+      processor.process([[]], [silence(2, QUANTUM)]);
+    }
+    await tell({ type: "setNTPStartTime", ntpStartTime: EPOCH });
+    const tagged = (bundle: Uint8Array) => (delay(bundle, EPOCH) < 1e-6 ? bundle.fill(0, 8, 16) : bundle);
+    return { processor, orderOf: (bundle) => orderOf(tagged(bundle)) };
+  },
+};
+
+/** SuperSonic refuses a message over 64 KiB. The first version of the format has the def of such a one in half as much. */
+function inVersion1(message: Uint8Array): Uint8Array {
+  const file = Buffer.from(decode(message).args[0] as Uint8Array);
+  const parts: Uint8Array[] = [Buffer.from("SCgf\0\0\0\x01\0\x01")];
+  let at = parts[0].length;
+  const copy = (bytes: number) => parts.push(file.subarray(at, (at += bytes)));
+  const shorten = () => parts.push(file.subarray(at + 2, (at += 4))) && file.readInt32BE(at - 4);
+  const repeat = (count: number, act: () => unknown) => Array.from({ length: count }, act);
+  copy(1 + file[at]);
+  repeat(2, () => copy(4 * shorten()));
+  repeat(shorten(), () => [copy(1 + file[at]), shorten()]);
+  repeat(shorten(), () => {
+    copy(2 + file[at]);
+    const [inputs, outputs] = [shorten(), shorten()];
+    copy(2);
+    repeat(2 * inputs, shorten);
+    copy(outputs);
+  });
+  return Buffer.concat([...parts, file.subarray(at)]);
+}
+
+function cpuSeconds(work: () => void): number {
+  const before = process.cpuUsage();
+  work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1e6;
+}
+
+/** Joins the many bundles of the start, as SuperSonic takes only 32 packets in a quantum. */
+function joined(bundles: Uint8Array[]): Uint8Array {
+  return new Uint8Array(Buffer.concat(bundles.map((bundle, at) => bundle.subarray(at === 0 ? 0 : 16))));
+}
+
+/** Plays a score, and gives the CPU seconds of its bundles and its quanta. */
+async function play(peer: keyof typeof PEERS, score: Uint8Array) {
+  const { preparations, bundles } = splitScore(module, score);
+  const entrant = await PEERS[peer](preparations);
+  const due: Uint8Array[][] = [];
+  for (const bundle of bundles) {
+    const quantum = Math.floor((delay(bundle, 0) * SAMPLE_RATE) / QUANTUM + 1e-6);
+    (due[quantum] ??= []).push(bundle);
+  }
+  const sound = silence(2, (due.length - 1) * QUANTUM);
+  const quanta = Array.from(due.slice(0, -1), (those: Uint8Array[] | undefined, at) => ({
+    orders: (those && at === 0 ? [joined(those)] : (those ?? [])).map((it) => entrant.orderOf(it)),
+    outputs: [sound.map((samples) => samples.subarray(at * QUANTUM, (at + 1) * QUANTUM))],
+  }));
+  const inputs = [[]];
+  const seconds = cpuSeconds(() => {
+    quanta.forEach(({ orders, outputs }, at) => {
+      setClock(at * QUANTUM);
+      for (const data of orders) entrant.processor.port.onmessage?.({ data });
+      entrant.processor.process(inputs, outputs);
+    });
+  });
+  return { sound, seconds };
+}
+
+/** Holds each peer against the native linac, at that peer's block size and release of scsynth. */
+async function checkSound(name: string): Promise<string> {
+  const errors = [];
+  for (const peer of ["linac", "supersonic"] as const) {
+    const { sound } = await play(peer, exported(`${name}-checked.osc`));
+    const reference = soundOf(`${name}-${peer}.f32`, 2);
+    const error = errorDb(sound, reference, 0, sound[0].length);
+    if (!process.env.LAX) assert.ok(peakOf(reference) > 0.001 && error < LIMIT_DB, `${name} on ${peer} has an error of ${error} dB`);
+    errors.push(error.toFixed(0)); if (process.env.LAX && error > -60) console.log(peakOf(sound), peakOf(reference), sound[0].findIndex((x,i)=>Math.abs(x-reference[0][i])>1e-4), sound[0].findIndex(x=>x), reference[0].findIndex(x=>x));
+  }
+  return errors.join(" | ");
+}
+
+async function compare(names: string[]): Promise<void> {
+  console.log("| Workload | speed | linac's load | error in dB: linac | SuperSonic |\n|---|---|---|---|---|");
+  const ratios = [];
+  for (const name of names) {
+    const errors = await checkSound(name);
+    const least = { linac: Infinity, supersonic: Infinity };
+    let duration = 0;
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const peer of ["linac", "supersonic"] as const) {
+        const { sound, seconds } = await play(peer, exported(`${name}.osc`));
+        assert.ok(peakOf(sound) > 0.001, `${name} is silent on ${peer}`);
+        least[peer] = Math.min(least[peer], seconds);
+        duration = sound[0].length / SAMPLE_RATE;
+      }
+    }
+    const [ratio, load] = [least.supersonic / least.linac, (100 * least.linac) / duration];
+    ratios.push(ratio);
+    console.log(`| ${name} | ${ratio.toFixed(2)} | ${load.toFixed(1)}% | ${errors} |`);
+  }
+  const mean = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
+  console.log(`| geometric mean | ${mean.toFixed(2)} |\n`);
+}
+
+/** The CPU time of each second after the input has stopped, as a share of one in which it still sounds. */
+async function compareTails(): Promise<void> {
+  const [noise, seconds] = [soundOf("input.f32", 4)[0].subarray(0, SAMPLE_RATE), 20];
+  console.log("| Feedback | the dearest second of its tail, to one of its sound |\n|---|---|");
+  for (const [name, feedback] of Object.entries(FEEDBACK)) {
+    const least = new Array<number>(1 + seconds).fill(Infinity);
+    for (let round = 0; round < ROUNDS; round++) {
+      const rig = await Rig.start({ outputs: 1, inputs: 1 });
+      await rig.linac.loadDefs(defOf("tail", (graph) => [feedback(graph, graph.ar("In", 1))]));
+      for (let voice = 0; voice < 16; voice++) rig.linac.send("/s_new", "tail", -1);
+      await rig.play(SAMPLE_RATE, [noise]);
+      for (const second of least.keys()) {
+        const [input, outputs] = [second === 0 ? noise : new Float32Array(SAMPLE_RATE), [silence(1, QUANTUM)]];
+        const time = cpuSeconds(() => {
+          for (let at = 0; at < SAMPLE_RATE; at += QUANTUM) {
+            rig.processor.process([[input.subarray(at, at + QUANTUM)]], outputs);
+          }
+        });
+        least[second] = Math.min(least[second], time);
+      }
+    }
+    console.log(`| ${name} | ${(Math.max(...least.slice(1)) / least[0]).toFixed(2)} |`);
+  }
+}
+
+/** The longest that the worklet spends on one order while something loads, the least of several rounds. */
+async function measureLoading(): Promise<void> {
+  const [organ, samples] = [organOf("organ", 2000), new Float32Array(300 * SAMPLE_RATE)];
+  const sound = { sampleRate: SAMPLE_RATE, numberOfChannels: 2, getChannelData: () => samples };
+  const loads: Record<string, (rig: Rig) => Promise<unknown>> = {
+    "a def of 6,000 UGens": ({ linac }) => linac.loadDefs(organ),
+    "5 minutes of stereo sound": ({ linac }) => linac.loadSound(0, sound),
+    "/b_alloc of 10 seconds, stereo": ({ linac }) => {
+      linac.send("/b_alloc", 0, 10 * SAMPLE_RATE, 2);
+      return linac.sync();
+    },
+  };
+  console.log("\n| Loading | ms in all | the worklet's longest stretch |\n|---|---|---|");
+  for (const [name, load] of Object.entries(loads)) {
+    let [whole, longest] = [Infinity, Infinity];
+    for (let round = 0; round < ROUNDS; round++) {
+      const rig = await Rig.start();
+      const [{ port }, stretches] = [rig.processor, [0]];
+      const obey = port.onmessage;
+      port.onmessage = (event) => {
+        const began = performance.now();
+        obey?.(event);
+        stretches.push(performance.now() - began);
+      };
+      const began = performance.now();
+      await load(rig);
+      [whole, longest] = [Math.min(whole, performance.now() - began), Math.min(longest, Math.max(...stretches))];
+    }
+    console.log(`| ${name} | ${whole.toFixed(1)} | ${longest.toFixed(2)} |`);
+  }
+}
+
+const [words, workloads] = [process.argv.slice(2), linesOf("workloads.txt")];
+const isChosen = (name: string) => words.length === 0 || words.includes(name);
+if (words.includes("--check")) {
+  for (const name of workloads) console.log(`${name} sounds right: errors of ${await checkSound(name)} dB`);
+} else {
+  console.log(`${cpus()[0].model}, Node ${process.version}\n`);
+  if (workloads.some(isChosen)) await compare(workloads.filter(isChosen));
+  if (isChosen("tails")) await compareTails();
+  if (isChosen("loading")) await measureLoading();
+}
