@@ -17,6 +17,8 @@ const LIMIT_DB = -60;
 /** The time tag, in seconds, at which SuperSonic's context starts. */
 const EPOCH = 1000;
 const ROUNDS = 5;
+/** The quanta that are timed at once. Each stretch counts with its best round, so that interruptions do not. */
+const STRETCH = 125;
 const module = await loadModule(import.meta.resolve("linac/linac.wasm"));
 
 /** A processor that has been given a score's defs and buffers. */
@@ -28,7 +30,7 @@ interface Entrant {
 
 const PEERS = {
   async linac(preparations: Uint8Array[]): Promise<Entrant> {
-    const { linac, processor } = await Rig.start({ inputs: 0, realTimeMemory: 64 });
+    const { linac, processor } = await Rig.start({ inputs: 0, realTimeMemory: 32 });
     for (const packet of preparations) linac.sendPacket(packet);
     linac.send("/notify", 0);
     await linac.sync();
@@ -93,7 +95,7 @@ function joined(bundles: Uint8Array[]): Uint8Array {
   return new Uint8Array(Buffer.concat(bundles.map((bundle, at) => bundle.subarray(at === 0 ? 0 : 16))));
 }
 
-/** Plays a score, and gives the CPU seconds of its bundles and its quanta. */
+/** Plays a score, and gives the CPU seconds of each stretch with its bundles. */
 async function play(peer: keyof typeof PEERS, score: Uint8Array) {
   const { preparations, bundles } = splitScore(module, score);
   const entrant = await PEERS[peer](preparations);
@@ -102,19 +104,21 @@ async function play(peer: keyof typeof PEERS, score: Uint8Array) {
     const quantum = Math.floor((delay(bundle, 0) * SAMPLE_RATE) / QUANTUM + 1e-6);
     (due[quantum] ??= []).push(bundle);
   }
-  const sound = silence(2, (due.length - 1) * QUANTUM);
+  // Filling it keeps its page faults out of the time.
+  const sound = silence(2, (due.length - 1) * QUANTUM).map((samples) => samples.fill(0));
   const quanta = Array.from(due.slice(0, -1), (those: Uint8Array[] | undefined, at) => ({
     orders: (those && at === 0 ? [joined(those)] : (those ?? [])).map((it) => entrant.orderOf(it)),
     outputs: [sound.map((samples) => samples.subarray(at * QUANTUM, (at + 1) * QUANTUM))],
   }));
-  const inputs = [[]];
-  const seconds = cpuSeconds(() => {
-    quanta.forEach(({ orders, outputs }, at) => {
-      setClock(at * QUANTUM);
+  const [inputs, seconds] = [[[]], [] as number[]];
+  const playStretch = (first: number) => {
+    quanta.slice(first, first + STRETCH).forEach(({ orders, outputs }, at) => {
+      setClock((first + at) * QUANTUM);
       for (const data of orders) entrant.processor.port.onmessage?.({ data });
       entrant.processor.process(inputs, outputs);
     });
-  });
+  };
+  for (let first = 0; first < quanta.length; first += STRETCH) seconds.push(cpuSeconds(() => playStretch(first)));
   return { sound, seconds };
 }
 
@@ -126,7 +130,7 @@ async function checkSound(name: string): Promise<string> {
     const reference = soundOf(`${name}-${peer}.f32`, 2);
     const error = errorDb(sound, reference, 0, sound[0].length);
     if (!process.env.LAX) assert.ok(peakOf(reference) > 0.001 && error < LIMIT_DB, `${name} on ${peer} has an error of ${error} dB`);
-    errors.push(error.toFixed(0)); if (process.env.LAX && error > -60) console.log(peakOf(sound), peakOf(reference), sound[0].findIndex((x,i)=>Math.abs(x-reference[0][i])>1e-4), sound[0].findIndex(x=>x), reference[0].findIndex(x=>x));
+    errors.push(error.toFixed(0));
   }
   return errors.join(" | ");
 }
@@ -136,17 +140,18 @@ async function compare(names: string[]): Promise<void> {
   const ratios = [];
   for (const name of names) {
     const errors = await checkSound(name);
-    const least = { linac: Infinity, supersonic: Infinity };
+    const least = { linac: [] as number[], supersonic: [] as number[] };
     let duration = 0;
     for (let round = 0; round < ROUNDS; round++) {
       for (const peer of ["linac", "supersonic"] as const) {
         const { sound, seconds } = await play(peer, exported(`${name}.osc`));
         assert.ok(peakOf(sound) > 0.001, `${name} is silent on ${peer}`);
-        least[peer] = Math.min(least[peer], seconds);
+        least[peer] = seconds.map((time, at) => Math.min(time, least[peer].at(at) ?? Infinity));
         duration = sound[0].length / SAMPLE_RATE;
       }
     }
-    const [ratio, load] = [least.supersonic / least.linac, (100 * least.linac) / duration];
+    const [ours, theirs] = [least.linac, least.supersonic].map((times) => times.reduce((sum, time) => sum + time, 0));
+    const [ratio, load] = [theirs / ours, (100 * ours) / duration];
     ratios.push(ratio);
     console.log(`| ${name} | ${ratio.toFixed(2)} | ${load.toFixed(1)}% | ${errors} |`);
   }
