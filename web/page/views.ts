@@ -19,7 +19,7 @@ export function showViews(source: AudioNode): void {
     const rise = samples.subarray(0, -SCOPE_FRAMES).findIndex((sample, at) => sample <= 0 && samples[at + 1] > 0);
     const shown = samples.subarray(Math.max(rise, 0)).subarray(0, SCOPE_FRAMES);
     const scale = shown.reduce((peak, sample) => Math.max(peak, Math.abs(sample)), 0.25);
-    plot("scope", (x) => 0.5 + (0.45 * shown[Math.floor(x * SCOPE_FRAMES)]) / scale);
+    plot("scope", (x) => 0.4 + (0.34 * shown[Math.floor(x * SCOPE_FRAMES)]) / scale);
 
     analyser.getFloatFrequencyData(levels);
     plot("spectrum", (x, step) => {

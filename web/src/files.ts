@@ -86,7 +86,7 @@ export function splitScore(module: WebAssembly.Module, score: Uint8Array) {
 }
 
 /** The samples in one piece of a sound. They take a small part of a block's time to copy. */
-const PIECE_SAMPLES = 1 << 15;
+const PIECE_SAMPLES = 1 << 14;
 
 /** The arguments of `reserve_sound` after the client. */
 export function shapeOf(sound: Samples): [frames: number, channels: number, sampleRate: number] {

@@ -98,8 +98,8 @@ export class Linac extends EventTarget {
 
   /** Loads a `.scsyndef` file. Rejects with the cause if any of its defs is refused. */
   async loadDefs(source: Source): Promise<Def[]> {
-    const file = await read(source);
-    await this.#perform(++this.#lastClient, ["/d_recv", file]);
+    const [file, client] = [await read(source), ++this.#lastClient];
+    await this.#perform(client, this.#link.defsMessage(client, file));
     return describeDefs(this.#module, file);
   }
 

@@ -4,6 +4,9 @@ import type { Methods, Order, Report } from "./engine.js";
 import { text } from "./files.js";
 import { Instance, Role, Topic, type Told } from "./instance.js";
 import type { Settings } from "./options.js";
+import { encode, type Message } from "./osc.js";
+
+const REQUEST_HEAD = 3;
 
 interface Listener {
   hear(told: Told): void;
@@ -14,6 +17,8 @@ export class Link {
   readonly #port: MessagePort;
   readonly #listener: Listener;
   readonly #calls = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
+  /** For each client, the `/d_recv` that its next one stands for. */
+  readonly #heldBack = new Map<number, Uint8Array>();
   #lastCall = 0;
   #compiler?: Instance;
   /** Why no engine runs, while none does. */
@@ -37,6 +42,14 @@ export class Link {
     this.#stopped = reason;
     for (const call of this.#calls.values()) call.reject(reason);
     this.#calls.clear();
+    this.#heldBack.clear();
+  }
+
+  /** Gives the `/d_recv` that a client should send. If the file is compiled here, it need not visit the worklet. */
+  defsMessage(client: number, file: Uint8Array): Message {
+    if (!this.#compiler) return ["/d_recv", file];
+    this.#heldBack.set(client, encode(["/d_recv", file]));
+    return ["/d_recv"];
   }
 
   post<M extends keyof Methods>(method: M, ...args: Parameters<Methods[M]>): void {
@@ -75,8 +88,13 @@ export class Link {
 
   async #compile({ client, bytes }: Told): Promise<void> {
     const compiler = this.#compiler as Instance;
+    const message = this.#heldBack.get(client);
+    this.#heldBack.delete(client);
     try {
-      const address = compiler.given(bytes).compile(client);
+      // A request begins with its depth and its quietness, which are zero for a message that has been held back.
+      const request = message ? new Uint8Array(REQUEST_HEAD + message.length) : bytes;
+      if (message) request.set(message, REQUEST_HEAD);
+      const address = compiler.given(request).compile(client);
       for (const piece of compiler.take()) await this.call("writeImage", piece.bytes);
       this.post("install", address);
     } catch (error) {

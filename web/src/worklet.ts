@@ -48,7 +48,7 @@ export class Processor extends AudioWorkletProcessor {
         this.#isClosed = order.method === "close";
         return;
       default:
-        return this.engine && Reflect.apply(this.engine[order.method], this.engine, order.args);
+        return (this.engine as Record<string, (...args: unknown[]) => unknown> | undefined)?.[order.method](...order.args);
     }
   }
 

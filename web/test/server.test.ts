@@ -67,23 +67,26 @@ test("inputs follow the outputs, at any block size", async () => {
   }
 });
 
-test("slow commands keep their order behind a def, and complete", async () => {
-  const { linac } = await Rig.start();
+test("slow commands keep their order behind a def and a large buffer, and complete", async () => {
+  const rig = await Rig.start();
+  const { linac } = rig;
   await linac.sync();
-  const replies = repliesOf(linac);
+  const [replies, calls] = [repliesOf(linac), spyOn(rig)];
   linac.send("/d_recv", sine, { completion: ["/s_new", "sine", 7] });
-  linac.send("/b_alloc", 0, 16);
+  linac.send("/b_alloc", 0, 100_000, 2, { completion: ["/b_get", 0, 199_999] });
+  linac.send("/b_gen", 0, "copy", 0, 0);
   await linac.sync();
   const heard = replies.map(({ address, args }) => `${address} ${String(args[0])}`);
-  assert.deepEqual(heard, ["/n_go 7", "/done /d_recv", "/done /b_alloc"]);
+  assert.deepEqual(heard, ["/n_go 7", "/done /d_recv", "/b_set 0", "/done /b_alloc", "/done /b_gen"]);
+  assert.ok(calls.filter(({ name }) => name === "work").length > 200_000 / 2 ** 14 + 10);
 });
 
 test("the worklet compiles nothing, takes a large def in small pieces, and computes without allocating", async () => {
   const [rig, organ] = [await Rig.start(), organOf("organ", 2000)];
   const calls = spyOn(rig);
   await rig.linac.loadDefs(organ);
-  const pieces = calls.filter(({ name }) => name === "write_image");
-  assert.ok(pieces.length > 4 && pieces.every(({ inbox }) => inbox <= MIB / 4), JSON.stringify(pieces));
+  assert.ok(calls.filter(({ name }) => name === "write_image").length > 4);
+  assert.ok(organ.length > MIB / 8 && calls.every(({ inbox }) => inbox < MIB / 8));
   // Compiling it takes more than ten thousand.
   assert.ok(calls.reduce((sum, call) => sum + call.allocations, 0) < 100);
 

@@ -17,7 +17,14 @@ pub fn to_int<T: Into<f64>>(x: T) -> i32 {
             _mm_cvttsd_si32(_mm_set_sd(x))
         }
     };
-    #[cfg(not(target_arch = "x86_64"))]
+    // Adding 1.5 · 2⁵² leaves a whole number in the low bits, in half the time of WebAssembly's checked conversion.
+    #[cfg(target_family = "wasm")]
+    return if x.abs() < 2_147_483_648.0 {
+        (x.trunc() + 6_755_399_441_055_744.0).to_bits() as i32
+    } else {
+        i32::MIN
+    };
+    #[cfg(not(any(target_arch = "x86_64", target_family = "wasm")))]
     if x.abs() < 2_147_483_648.0 { x as i32 } else { i32::MIN }
 }
 

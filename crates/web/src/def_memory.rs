@@ -18,7 +18,7 @@ use crate::host::{Topic, tell};
 
 const PAGE: usize = 1 << 16;
 /// A piece of an image has about so many bytes, which take a small part of a block's time to copy.
-const PIECE_BYTES: usize = 1 << 17;
+const PIECE_BYTES: usize = 1 << 16;
 
 /// The size of each allocation, by its address.
 type Sizes = BTreeMap<usize, usize>;

@@ -7,6 +7,7 @@
 
 #![cfg(target_family = "wasm")]
 
+mod buffers;
 mod def_memory;
 mod files;
 mod host;
@@ -80,7 +81,7 @@ extern "C" fn process(seconds: f64) {
     with_server(|server| server.process(Time::from_seconds(seconds)));
 }
 
-/// Tells the replies so far, and does one slow command. Returns whether to call it again.
+/// Tells the replies so far, and does a step of the slow commands. Returns whether to call it again.
 #[unsafe(no_mangle)]
 extern "C" fn work() -> bool {
     with_server(Server::work)

@@ -1,15 +1,16 @@
 //! The core, with what a live server's other threads would do for it.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::io::Cursor;
 
 use linac_core::{
-    Account, AsyncCommand, AsyncCommands, BlockTime, Channels, ClientId, Core, Dump, Failure, NoShell,
-    Origin, Outcome, Output, OwnedPacket, Prepared, Refusal, Reservations, Shell,
+    Account, AsyncCommand, BlockTime, Channels, ClientId, Core, Dump, Failure, NoShell, Origin, Output,
+    OwnedPacket, Prepared, Refusal, Reservations,
 };
-use linac_protocol::{Args, Command, Message, Packet, ScoreReader, Time, message};
-use linac_unit::{Contents, Settings, World};
+use linac_protocol::{Command, Message, Packet, ScoreReader, Time, message};
+use linac_unit::{Settings, World};
 
+use crate::buffers::{self, Sounds};
 use crate::def_memory;
 use crate::host::{self, Topic, tell};
 
@@ -51,6 +52,9 @@ pub struct Server {
     slow: VecDeque<AsyncCommand>,
     /// The client whose `/d_recv` is with the compiler. Later slow commands wait for it.
     compiling_for: Option<ClientId>,
+    /// The samples so far of the `/b_alloc` that is under way.
+    zeros: Vec<f32>,
+    /// The memory of bundles that wait for their time.
     waiting: Account,
     dump_mode: i32,
     score: Option<ScoreReader<Cursor<Vec<u8>>>>,
@@ -94,6 +98,7 @@ impl Server {
             options,
             slow: VecDeque::new(),
             compiling_for: None,
+            zeros: Vec::new(),
             waiting: Account::default(),
             dump_mode: 0,
             score: None,
@@ -150,13 +155,20 @@ impl Server {
             });
         }
         let Some(slow) = self.slow.pop_front_if(|_| self.compiling_for.is_none()) else { return false };
-        if Message::parse(&slow.message).is_ok_and(|message| message.command() == Some(Command::DefReceive)) {
-            let [low, high] = slow.origin.depth.to_le_bytes();
-            let request = [&[low, high, slow.quiet.into()], &*slow.message].concat();
-            tell(Topic::Compile, slow.origin.client.0, &request);
-            self.compiling_for = Some(slow.origin.client);
-        } else {
-            rt.complete(staging.prepare(&slow, shell));
+        match Message::parse(&slow.message).map(|message| (message.command(), message.args)) {
+            Ok((Some(Command::DefReceive), _)) => {
+                let [low, high] = slow.origin.depth.to_le_bytes();
+                let request = [&[low, high, slow.quiet.into()], &*slow.message].concat();
+                tell(Topic::Compile, slow.origin.client.0, &request);
+                self.compiling_for = Some(slow.origin.client);
+            }
+            Ok((Some(Command::BufferAlloc), args)) => {
+                match buffers::allocate(staging, &slow, args, &mut self.zeros) {
+                    Some(prepared) => rt.complete(prepared),
+                    None => self.slow.push_front(slow),
+                }
+            }
+            _ => rt.complete(staging.prepare(&slow, shell)),
         }
         true
     }
@@ -210,43 +222,4 @@ impl Server {
 
 fn too_large(packet: &[u8]) -> String {
     format!("a packet has {} bytes, and the limit is {} MiB", packet.len(), PACKET_BYTES >> 20)
-}
-
-/// In place of files: for each client, the sound that its next `/b_allocRead` takes.
-#[derive(Default)]
-pub struct Sounds(HashMap<ClientId, Contents>);
-
-impl Sounds {
-    /// Makes room without touching it, which would take longer than a block. The host fills it piece by piece.
-    pub fn reserve(
-        &mut self,
-        client: ClientId,
-        frames: usize,
-        channels: usize,
-        rate: f64,
-    ) -> Option<*mut f32> {
-        let (mut samples, count) = (Vec::<f32>::new(), frames.checked_mul(channels)?);
-        samples.try_reserve_exact(count).ok()?;
-        // SAFETY: there is room, and the host writes every sample before it sends the command that takes them.
-        #[expect(clippy::uninit_vec)]
-        unsafe {
-            samples.set_len(count);
-        }
-        let contents = Contents { samples: samples.into(), channels, sample_rate: rate };
-        Some(self.0.entry(client).insert_entry(contents).into_mut().samples.as_mut_ptr())
-    }
-}
-
-impl Shell for Sounds {
-    fn prepare(
-        &mut self,
-        staging: &mut AsyncCommands,
-        mut args: Args<'_>,
-        prepared: &mut Prepared,
-    ) -> Outcome {
-        match self.0.remove(&prepared.client) {
-            Some(sound) => Ok(staging.buffers.replace(staging.buffers.number(args.int())?, sound)),
-            None => NoShell.prepare(staging, args, prepared),
-        }
-    }
 }

@@ -43,8 +43,16 @@ pub trait Lanes: raw::Backend + Copy + 'static {
 #[inline(always)]
 pub fn array_of<T: Copy, const N: usize>(mut element: impl FnMut(usize) -> T) -> [T; N] {
     let mut array = [std::mem::MaybeUninit::<T>::uninit(); N];
-    for (at, place) in array.iter_mut().enumerate() {
-        place.write(element(at));
+    if const { cfg!(target_family = "wasm") && N == 4 } {
+        // For WebAssembly the compiler leaves such a loop rolled, and then its vectors go through memory.
+        array.as_mut_slice()[0].write(element(0));
+        array.as_mut_slice()[1].write(element(1));
+        array.as_mut_slice()[2].write(element(2));
+        array.as_mut_slice()[3].write(element(3));
+    } else {
+        for (at, place) in array.iter_mut().enumerate() {
+            place.write(element(at));
+        }
     }
     // SAFETY: every element has been written.
     unsafe { array.as_ptr().cast::<[T; N]>().read() }

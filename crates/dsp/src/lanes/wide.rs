@@ -69,13 +69,17 @@ pub trait Set: Simd {
 
     #[inline(always)]
     unsafe fn store_fours(place: impl Fn(usize) -> *mut f32, fours: Fours) {
-        for square in 0..4 {
-            let rows = transpose_four::<Self>(array_of(|at| fours[at].as_chunks().0[square]));
-            for (row, numbers) in rows.into_iter().enumerate() {
+        array_of::<_, 4>(
+            #[inline(always)]
+            |square| {
+                let rows = transpose_four::<Self>(array_of(|at| fours[at].as_chunks().0[square]));
                 // SAFETY: as above.
-                unsafe { *place(4 * square + row).cast() = numbers };
-            }
-        }
+                array_of::<_, 4>(
+                    #[inline(always)]
+                    |row| unsafe { *place(4 * square + row).cast() = rows[row] },
+                )
+            },
+        );
     }
 }
 
@@ -170,8 +174,9 @@ impl Set for fearless_simd::WasmSimd128 {
 
     #[inline(always)]
     fn to_int(x: f32x16<Self>) -> i32x16<Self> {
-        let fits = Float::abs(x).less(Number::splat(2_147_483_648.0));
-        Number::select(fits, x.to_int(), Number::splat(i32::MIN))
+        // The conversion saturates, which is right only at the low end.
+        let fits = x.less(Number::splat(2_147_483_648.0));
+        Number::select(fits, x, Number::splat(f32::MIN)).to_int()
     }
 }
 
@@ -259,6 +264,15 @@ impl<S: Set> Truth for mask32x16<S> {
     }
 }
 
+macro_rules! select {
+    ($mask:expr, $yes:expr, $no:expr) => {
+        cfg_select! {
+            target_feature = "simd128" => SimdFrom::simd_from(S::get(), super::wasm::select($mask, *$yes, *$no)),
+            _ => $mask.select($yes, $no),
+        }
+    };
+}
+
 /// The `min` or `max` of two vectors of `$t`.
 macro_rules! extreme {
     ($a:expr, $b:expr, $which:ident, $t:ident) => {
@@ -281,7 +295,7 @@ macro_rules! number {
                 fn less(self, other: Self) -> mask32x16<S> { self.simd_lt(other) }
                 fn at_most(self, other: Self) -> mask32x16<S> { self.simd_le(other) }
                 fn equal(self, other: Self) -> mask32x16<S> { self.simd_eq(other) }
-                fn select(mask: mask32x16<S>, yes: Self, no: Self) -> Self { mask.select(yes, no) }
+                fn select(mask: mask32x16<S>, yes: Self, no: Self) -> Self { select!(mask, yes, no) }
                 fn least(self, other: Self) -> Self { extreme!(self, other, min, $t) }
                 fn greatest(self, other: Self) -> Self { extreme!(self, other, max, $t) }
             }
@@ -338,7 +352,7 @@ impl<S: Set> Number<f64> for Pair<f64x8<S>> {
         fn at_most(self, other: Self) -> Self::Mask { Pair(self.0.simd_le(other.0), self.1.simd_le(other.1)) }
         fn equal(self, other: Self) -> Self::Mask { Pair(self.0.simd_eq(other.0), self.1.simd_eq(other.1)) }
         fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
-            Pair(mask.0.select(yes.0, no.0), mask.1.select(yes.1, no.1))
+            Pair(select!(mask.0, yes.0, no.0), select!(mask.1, yes.1, no.1))
         }
         fn least(self, other: Self) -> Self { Pair(extreme!(self.0, other.0, min, f64), extreme!(self.1, other.1, min, f64)) }
         fn greatest(self, other: Self) -> Self { Pair(extreme!(self.0, other.0, max, f64), extreme!(self.1, other.1, max, f64)) }
