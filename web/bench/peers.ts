@@ -32,7 +32,7 @@ interface Entrant {
 
 const PEERS = {
   async linac(preparations: Uint8Array[]): Promise<Entrant> {
-    const { linac, processor } = await Rig.start({ inputs: 0, realTimeMemory: 32 });
+    const { linac, processor } = await Rig.start({ inputs: 0 });
     for (const packet of preparations) linac.sendPacket(packet);
     linac.send("/notify", 0);
     await linac.sync();
