@@ -76,17 +76,16 @@ export class Engine {
     const { blockSize, sampleRate, inputs: inputCount } = this.#settings;
     const frames = outputs[0].length;
     for (let first = 0; first < frames; first += blockSize) {
-      let block = this.instance.channels;
+      let blocks = this.instance.channels;
       for (let channel = 0; channel < inputCount; channel++) {
-        const offset = (outputs.length + channel) * blockSize;
-        if (channel < inputs.length) copy(inputs[channel], first, block, offset, blockSize);
-        else block.fill(0, offset, offset + blockSize);
+        const block = blocks[outputs.length + channel];
+        if (channel >= inputs.length) block.fill(0);
+        // A `subarray` would leave garbage.
+        else for (let at = 0; at < blockSize; at++) block[at] = inputs[channel][first + at];
       }
       this.instance.exports.process((firstFrame + first) / sampleRate);
-      block = this.instance.channels;
-      for (let channel = 0; channel < outputs.length; channel++) {
-        copy(block, channel * blockSize, outputs[channel], first, blockSize);
-      }
+      blocks = this.instance.channels;
+      for (let channel = 0; channel < outputs.length; channel++) outputs[channel].set(blocks[channel], first);
     }
     this.#noteLoad(Date.now() - began, frames);
   }
@@ -103,9 +102,4 @@ export class Engine {
     load.milliseconds = load.frames = 0;
     this.instance.exports.set_load(load.average, load.peak);
   }
-}
-
-/** Unlike `subarray` and `set`, this leaves no garbage. */
-function copy(from: Float32Array, first: number, to: Float32Array, offset: number, count: number): void {
-  for (let at = 0; at < count; at++) to[offset + at] = from[first + at];
 }

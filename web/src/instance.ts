@@ -60,8 +60,8 @@ export class Instance {
   told: Told[] = [];
   /** The addresses of def memory that it has released. */
   released: number[] = [];
-  #channels = new Float32Array();
-  #channelSamples = 0;
+  #channels: Float32Array[] = [];
+  #settings?: Settings;
 
   constructor(module: WebAssembly.Module) {
     const tell = (topic: Topic, number: number, address: number, len: number) => {
@@ -81,7 +81,7 @@ export class Instance {
     if (!this.exports.boot(role, sampleRate, blockSize, inputs, outputs, ...sizes, seed)) {
       throw new Error(OUT_OF_MEMORY);
     }
-    this.#channelSamples = (outputs + inputs) * blockSize;
+    this.#settings = settings;
     return this;
   }
 
@@ -93,10 +93,12 @@ export class Instance {
     return this.exports;
   }
 
-  /** A block of each output, and then of each input. The view becomes empty when memory grows. */
-  get channels(): Float32Array {
-    if (this.#channels.length === 0) {
-      this.#channels = new Float32Array(this.exports.memory.buffer, this.exports.channels(), this.#channelSamples);
+  /** A block of each output, and then of each input. The views become empty when memory grows. */
+  get channels(): Float32Array[] {
+    if (!this.#channels.at(0)?.length) {
+      const { inputs, outputs, blockSize } = this.#settings as Settings;
+      const all = new Float32Array(this.exports.memory.buffer, this.exports.channels(), (outputs + inputs) * blockSize);
+      this.#channels = Array.from({ length: outputs + inputs }, (_, at) => all.subarray(at * blockSize, (at + 1) * blockSize));
     }
     return this.#channels;
   }

@@ -47,15 +47,12 @@ export async function render(score: Score, options: RenderOptions = {}): Promise
   let channels: Float32Array[] = Array.from({ length: outputs }, () => new Float32Array(256 * blockSize));
   let frames = 0;
   for (let hasMore = true; hasMore; frames += blockSize) {
-    instance.channels.fill(0);
     input.slice(0, inputs).forEach((samples, channel) => {
-      instance.channels.set(samples.subarray(frames, frames + blockSize), (outputs + channel) * blockSize);
+      instance.channels[outputs + channel].fill(0).set(samples.subarray(frames, frames + blockSize));
     });
     hasMore = Boolean(instance.exports.render_block());
     if (frames === channels[0].length) channels = channels.map(doubled);
-    channels.forEach((samples, channel) => {
-      samples.set(instance.channels.subarray(channel * blockSize, (channel + 1) * blockSize), frames);
-    });
+    channels.forEach((samples, channel) => samples.set(instance.channels[channel], frames));
   }
 
   const told = unlessRefused(instance.take());

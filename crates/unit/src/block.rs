@@ -21,6 +21,19 @@ impl<L: Lanes> Block<L> {
         ))
     }
 
+    /// As [`from_fn`](Self::from_fn), for vectors that take many loads. V8 does all loads first and puts arithmetic off
+    /// until its result is stored, which overflows the registers. So in WebAssembly each vector is stored at once.
+    #[inline(always)]
+    pub fn in_turn(mut vector: impl FnMut(usize) -> F32<L>) -> Self {
+        Self::from_fn(
+            #[inline(always)]
+            |at| {
+                let computed = vector(at);
+                if cfg!(target_family = "wasm") { std::hint::black_box(computed) } else { computed }
+            },
+        )
+    }
+
     /// Zeros.
     #[inline(always)]
     pub fn silence() -> Self {
@@ -48,9 +61,10 @@ impl<L: Lanes> Block<L> {
     /// Sets the first of `samples`.
     #[inline(always)]
     pub fn store(self, samples: Samples) {
-        for vector in 0..VECTORS {
-            samples.store(vector * MAX_LANES, self.0[vector]);
-        }
+        array_of::<_, VECTORS>(
+            #[inline(always)]
+            |vector| samples.store(vector * MAX_LANES, self.0[vector]),
+        );
     }
 
     /// The vector that starts at this sample.

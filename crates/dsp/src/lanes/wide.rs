@@ -178,6 +178,14 @@ impl Set for fearless_simd::WasmSimd128 {
         let fits = x.less(Number::splat(2_147_483_648.0));
         Number::select(fits, x, Number::splat(f32::MIN)).to_int()
     }
+
+    #[inline(always)]
+    fn double_to_int(x: Pair<f64x8<Self>>) -> i32x16<Self> {
+        // As the default, but with limits that take one step each. In the low bits both are `i32::MIN`.
+        let limited = x.greatest(Number::splat(-2_147_483_648.0)).least(Number::splat(2_147_483_648.0));
+        let shifted: Pair<f64x8<Self>> = Float::trunc(limited) + Number::splat(6_755_399_441_055_744.0);
+        Self::get().unzip_low_i32x16(shifted.0.bitcast(), shifted.1.bitcast())
+    }
 }
 
 /// One lane, on a processor with fused multiply-add.

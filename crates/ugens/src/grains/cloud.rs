@@ -144,7 +144,7 @@ impl Playing<'_> {
         let lasts = self.age >= 0 && self.window.samples - self.age >= USUAL_BLOCK as i32;
         if L::COUNT > 1 && len == USUAL_BLOCK && lasts && self.table.is_none() {
             let (places, step) = (self.window.places::<L>(self.age), self.window.per_sample as f32 * 2.0);
-            let grain = Block::from_fn(
+            let grain = Block::in_turn(
                 #[inline(always)]
                 |at| sound(at, self.age + at as i32) * hann(F32::splat(step).mul_add(at as f32, places)),
             );
