@@ -85,6 +85,10 @@ function inVersion1(message: Uint8Array): Uint8Array {
   return Buffer.concat([...parts, file.subarray(at)]);
 }
 
+function sum(values: number[]): number {
+  return values.reduce((all, value) => all + value, 0);
+}
+
 function cpuSeconds(work: () => void): number {
   const before = process.cpuUsage();
   work();
@@ -153,7 +157,7 @@ async function compare(names: string[]): Promise<void> {
         duration = sound[0].length / SAMPLE_RATE;
       }
     }
-    const [ours, theirs] = [least.linac, least.supersonic].map((times) => times.reduce((sum, time) => sum + time, 0));
+    const [ours, theirs] = [least.linac, least.supersonic].map(sum);
     const [ratio, load] = [theirs / ours, (100 * ours) / duration];
     ratios.push(ratio);
     console.log(`| ${name} | ${ratio.toFixed(2)} | ${load.toFixed(1)}% | ${errors} |`);
@@ -162,32 +166,40 @@ async function compare(names: string[]): Promise<void> {
   console.log(`| geometric mean | ${mean.toFixed(2)} |\n`);
 }
 
-/** The CPU time of each second after the input has stopped, as a share of one in which it still sounds. */
+/** Two servers take turns with the same feedback. The input of one has stopped, and its tail dies away. */
 async function compareTails(): Promise<void> {
-  const [noise, seconds] = [soundOf("input.f32", 4)[0].subarray(0, SAMPLE_RATE), 20];
-  console.log("| Feedback | the dearest second of its tail, to one of its sound |\n|---|---|");
+  const [noise, seconds] = [soundOf("input.f32", 4)[0].subarray(0, SAMPLE_RATE), 12];
+  const [inputs, outputs] = [[noise, new Float32Array(SAMPLE_RATE)], [silence(1, QUANTUM)]];
+  console.log("| Feedback | the tail's CPU time, to the sound's | in its dearest second |\n|---|---|---|");
   for (const [name, feedback] of Object.entries(FEEDBACK)) {
-    const least = new Array<number>(1 + seconds).fill(Infinity);
+    const least = inputs.map(() => new Array<number>(seconds).fill(Infinity));
     for (let round = 0; round < ROUNDS; round++) {
-      const rig = await Rig.start({ outputs: 1, inputs: 1 });
-      await rig.linac.loadDefs(defOf("tail", (graph) => [feedback(graph, graph.ar("In", 1))]));
-      for (let voice = 0; voice < 16; voice++) rig.linac.send("/s_new", "tail", -1);
-      await rig.play(SAMPLE_RATE, [noise]);
-      for (const second of least.keys()) {
-        const [input, outputs] = [second === 0 ? noise : new Float32Array(SAMPLE_RATE), [silence(1, QUANTUM)]];
-        const time = cpuSeconds(() => {
-          for (let at = 0; at < SAMPLE_RATE; at += QUANTUM) {
-            rig.processor.process([[input.subarray(at, at + QUANTUM)]], outputs);
-          }
+      const rigs = [];
+      for (const times of least) {
+        const rig = await Rig.start({ outputs: 1, inputs: 1, realTimeMemory: 4 });
+        await rig.linac.loadDefs(defOf("tail", (graph) => [feedback(graph, graph.ar("In", 1))]));
+        for (let voice = 0; voice < 8; voice++) rig.linac.send("/s_new", "tail", -1);
+        await rig.play(SAMPLE_RATE, [noise]);
+        rigs.push({ processor: rig.processor, times });
+      }
+      for (let second = 0; second < seconds; second++) {
+        rigs.forEach(({ processor, times }, which) => {
+          const time = cpuSeconds(() => {
+            for (let at = 0; at < SAMPLE_RATE; at += QUANTUM) {
+              processor.process([[inputs[which].subarray(at, at + QUANTUM)]], outputs);
+            }
+          });
+          times[second] = Math.min(times[second], time);
         });
-        least[second] = Math.min(least[second], time);
       }
     }
-    console.log(`| ${name} | ${(Math.max(...least.slice(1)) / least[0]).toFixed(2)} |`);
+    const [sounding, dying] = least;
+    const dearest = Math.max(...dying.map((time, second) => time / sounding[second]));
+    console.log(`| ${name} | ${(sum(dying) / sum(sounding)).toFixed(2)} | ${dearest.toFixed(2)} |`);
   }
 }
 
-/** The longest that the worklet spends on one order while something loads, the least of several rounds. */
+/** The CPU time that the worklet spends on each order while something loads. */
 async function measureLoading(): Promise<void> {
   const [organ, samples] = [organOf("organ", 2000), new Float32Array(300 * SAMPLE_RATE)];
   const sound = { sampleRate: SAMPLE_RATE, numberOfChannels: 2, getChannelData: () => samples };
@@ -199,23 +211,18 @@ async function measureLoading(): Promise<void> {
       return linac.sync();
     },
   };
-  console.log("\n| Loading | ms in all | the worklet's longest stretch |\n|---|---|---|");
+  console.log("\n| Loading | orders to the worklet | ms of the longest |\n|---|---|---|");
   for (const [name, load] of Object.entries(loads)) {
-    let [whole, longest] = [Infinity, Infinity];
+    let least: number[] = [];
     for (let round = 0; round < ROUNDS; round++) {
       const rig = await Rig.start();
-      const [{ port }, stretches] = [rig.processor, [0]];
+      const [{ port }, stretches] = [rig.processor, [] as number[]];
       const obey = port.onmessage;
-      port.onmessage = (event) => {
-        const began = performance.now();
-        obey?.(event);
-        stretches.push(performance.now() - began);
-      };
-      const began = performance.now();
+      port.onmessage = (event) => stretches.push(1000 * cpuSeconds(() => obey?.(event)));
       await load(rig);
-      [whole, longest] = [Math.min(whole, performance.now() - began), Math.min(longest, Math.max(...stretches))];
+      least = stretches.map((time, at) => Math.min(time, least.at(at) ?? Infinity));
     }
-    console.log(`| ${name} | ${whole.toFixed(1)} | ${longest.toFixed(2)} |`);
+    console.log(`| ${name} | ${least.length} | ${Math.max(...least).toFixed(2)} |`);
   }
 }
 
