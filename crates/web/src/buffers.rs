@@ -55,10 +55,7 @@ impl Sounds {
         let (mut samples, count) = (Vec::<f32>::new(), frames.checked_mul(channels)?);
         samples.try_reserve_exact(count).ok()?;
         // SAFETY: there is room, and the host writes every sample before it sends the command that takes them.
-        #[expect(clippy::uninit_vec)]
-        unsafe {
-            samples.set_len(count);
-        }
+        unsafe { samples.set_len(count) };
         let contents = Contents { samples: samples.into(), channels, sample_rate: rate };
         Some(self.0.entry(client).insert_entry(contents).into_mut().samples.as_mut_ptr())
     }
