@@ -49,9 +49,11 @@ function stopAll(): void {
 
 async function playScore(name: string, score: Source): Promise<void> {
   stopAll();
+  say(`Loading ${name}…`);
   const { start, end } = await linac.playScore(score);
   linac.sendAt(end, ["/g_freeAll", 0]);
-  say(`Playing ${name}: ${Math.round(end - start)} seconds.`);
+  // A def or a sound that it lacks is the more useful news.
+  if (byId("message").className !== "error") say(`Playing ${name}: ${Math.round(end - start)} seconds.`);
 }
 
 /** A def file and a score are known by their first bytes. All else is taken for a sound. */

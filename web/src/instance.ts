@@ -98,7 +98,8 @@ export class Instance {
     if (!this.#channels.at(0)?.length) {
       const { inputs, outputs, blockSize } = this.#settings as Settings;
       const all = new Float32Array(this.exports.memory.buffer, this.exports.channels(), (outputs + inputs) * blockSize);
-      this.#channels = Array.from({ length: outputs + inputs }, (_, at) => all.subarray(at * blockSize, (at + 1) * blockSize));
+      const blockOf = (channel: number) => all.subarray(channel * blockSize, (channel + 1) * blockSize);
+      this.#channels = Array.from({ length: outputs + inputs }, (_, channel) => blockOf(channel));
     }
     return this.#channels;
   }

@@ -5,6 +5,7 @@ import { test, type TestContext } from "node:test";
 
 import type { Page } from "playwright-core";
 
+import { readScore } from "../src/files.js";
 import { hears, openPage, tap } from "./support/browser.js";
 import { defOf } from "./support/defs.js";
 import { exported } from "./support/sound.js";
@@ -99,6 +100,7 @@ test("it takes a dropped def, sound and score, reports bad ones, and starts agai
     ["short.scsyndef", def.subarray(0, 60), /^short.scsyndef: .*(cut short|ends)/],
     ["plugin.scsyndef", defOf("odd", (graph) => [graph.ar("NoSuch")]), /^plugin.scsyndef: .*NoSuch/],
     ["short.osc", exported("band.osc").subarray(0, 99), /^short.osc: the score is cut short/],
+    ["sampled.osc", await readScore([[0, ["/b_allocRead", 0, "a.wav"]], [1]]), /^\/b_allocRead .*no files/],
     [markup, Buffer.from("Hello"), /^<img.*no sound that this browser can decode/],
   ];
   for (const [name, bytes, cause] of bad) {

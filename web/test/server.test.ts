@@ -73,12 +73,12 @@ test("slow commands keep their order behind a def and a large buffer, and comple
   await linac.sync();
   const [replies, calls] = [repliesOf(linac), spyOn(rig)];
   linac.send("/d_recv", sine, { completion: ["/s_new", "sine", 7] });
-  linac.send("/b_alloc", 0, 100_000, 2, { completion: ["/b_get", 0, 199_999] });
+  linac.send("/b_alloc", 0, 1_000_000, 2, { completion: ["/b_get", 0, 1_999_999] });
   linac.send("/b_gen", 0, "copy", 0, 0);
   await linac.sync();
   const heard = replies.map(({ address, args }) => `${address} ${String(args[0])}`);
   assert.deepEqual(heard, ["/n_go 7", "/done /d_recv", "/b_set 0", "/done /b_alloc", "/done /b_gen"]);
-  assert.ok(calls.filter(({ name }) => name === "work").length > 200_000 / 2 ** 14 + 10);
+  assert.ok(calls.filter(({ name }) => name === "work").length > 2_000_000 / 2 ** 14);
 });
 
 test("the worklet compiles nothing, takes a large def in small pieces, and computes without allocating", async () => {

@@ -51,7 +51,7 @@ test("every UGen's patch sounds as in the native build", async (context) => {
     });
     count += names.length;
   }
-  context.diagnostic(`${count} patches, ${silent} of them silent; apart from the exceptions, the worst error is ${worst.toFixed(0)} dB`);
+  context.diagnostic(`${count} patches, ${silent} of them silent; the worst other error is ${worst.toFixed(0)} dB`);
   assert.deepEqual(faults, []);
   assert.ok(count > 600 && silent < 12);
 });
