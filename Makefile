@@ -42,7 +42,7 @@ test-desktop:
 
 web:
 	CARGO=$(CARGO) scripts/build-web
-	web/node_modules/.bin/esbuild --servedir=web/build/page --serve=127.0.0.1:$(PORT)
+	cd web && node serve.js $(PORT)
 
 test-web:
 	@scripts/install-packages web
