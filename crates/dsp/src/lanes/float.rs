@@ -69,13 +69,13 @@ macro_rules! number {
                 Self::from_fn(|lane| function(values[lane]))
             }
 
-            /// The lesser; on x86 and in scalars, `other` if either is NaN.
+            /// The lesser, or `other` if either is NaN.
             #[inline(always)]
             pub fn min(self, other: impl Into<Self>) -> Self {
                 Self(self.0.least(other.into().0))
             }
 
-            /// The greater; on x86 and in scalars, `other` if either is NaN.
+            /// The greater, or `other` if either is NaN.
             #[inline(always)]
             pub fn max(self, other: impl Into<Self>) -> Self {
                 Self(self.0.greatest(other.into().0))

@@ -85,6 +85,35 @@ mod tests {
         }
     }
 
+    struct Extremes;
+
+    impl Pick for Extremes {
+        type Picked = fn(f32, f32) -> [u64; 6];
+
+        fn pick<L: Lanes>() -> Self::Picked {
+            |a, b| {
+                let (a, b) = (F32::<L>::from(a), F32::<L>::from(b));
+                let singles = [a.min(b), a.max(b)].map(|x| x.last().to_bits().into());
+                let doubles =
+                    [a.widen().min(b.widen()), a.widen().max(b.widen())].map(|x| x.last().to_bits());
+                let wholes = [a.to_int(), a.widen().to_int()].map(|x| x.last() as u64);
+                [singles, doubles, wholes].concat().try_into().unwrap()
+            }
+        }
+    }
+
+    /// Kernels count on this to bring any index into range, and processors do not agree on it by themselves.
+    #[test]
+    fn every_level_treats_nan_and_huge_numbers_as_scalars_do() {
+        let values = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 3e9, -3e9, -1.5, 0.0, -0.0];
+        for (a, b) in values.into_iter().flat_map(|a| values.map(|b| (a, b))) {
+            let expected = SimdLevel::SCALAR.pick::<Extremes>()(a, b);
+            for level in SimdLevel::available() {
+                assert_eq!(level.pick::<Extremes>()(a, b), expected, "{a} and {b} with {}", level.name());
+            }
+        }
+    }
+
     #[test]
     fn every_level_computes_what_scalars_do() {
         let values = std::array::from_fn(|i| i as f32 * 1.5 - 7.0);

@@ -166,6 +166,13 @@ impl Set for fearless_simd::Sse2 {
 #[cfg(target_arch = "aarch64")]
 impl Set for fearless_simd::Neon {
     set!(fuses: true, break_even: 5, single: Fused);
+
+    /// NEON's own conversion saturates, and gives 0 for NaN.
+    #[inline(always)]
+    fn to_int(x: f32x16<Self>) -> i32x16<Self> {
+        let fits = Float::abs(x).less(Number::splat(2_147_483_648.0));
+        Number::select(fits, x.to_int(), Number::splat(i32::MIN))
+    }
 }
 
 #[cfg(target_feature = "simd128")]
@@ -286,8 +293,16 @@ macro_rules! extreme {
     ($a:expr, $b:expr, $which:ident, $t:ident) => {
         cfg_select! {
             target_feature = "simd128" => SimdFrom::simd_from(S::get(), super::wasm::$which(*$a, *$b)),
+            // NEON's own instructions give NaN if either operand is NaN.
+            target_arch = "aarch64" => extreme!($which of $a, $b).select($a, $b),
             _ => $a.$which($b),
         }
+    };
+    (min of $a:expr, $b:expr) => {
+        $a.simd_lt($b)
+    };
+    (max of $a:expr, $b:expr) => {
+        $b.simd_lt($a)
     };
 }
 
