@@ -70,11 +70,19 @@ pub fn fetch_pages(pool: &Region, intake: &Intake) {
     const LARGEST_PAGE: usize = 1 << 16;
     /// Beyond this, pages come as they are used: such memory is mostly delay lines that are never filled.
     const MOST_FETCHED: usize = 256 << 20;
+    let fetch = |offset| {
+        if cfg!(windows) {
+            // Windows finds a page only when it is used. Committing it spares the audio thread a system call.
+            pool.commit(0..offset + STEP)
+        } else {
+            linac_system::populate(pool.start().wrapping_add(offset), STEP).is_ok()
+        }
+    };
     let mut fetched = pool.start().align_offset(LARGEST_PAGE);
     while intake.is_open() && fetched + STEP <= pool.size().min(MOST_FETCHED) {
         if fetched >= pool.reached() + MARGIN {
             park_timeout(Duration::from_millis(5));
-        } else if linac_system::populate(pool.start().wrapping_add(fetched), STEP).is_ok() {
+        } else if fetch(fetched) {
             fetched += STEP;
         } else {
             return;

@@ -5,6 +5,7 @@ mod bus;
 mod outbox;
 mod pool;
 mod region;
+mod reservation;
 mod settings;
 mod zeroed;
 

@@ -33,7 +33,7 @@ impl Pool {
     /// A pool of `size` bytes, or of as many as the system will reserve. With deadlines it reserves as much again.
     pub(crate) fn new(size: usize, has_deadlines: bool) -> Option<Self> {
         let sizes = || std::iter::successors(Some(size), |size| (*size > 1 << 20).then_some(size / 2));
-        let region = Arc::new(sizes().find_map(Region::new)?);
+        let region = Arc::new(sizes().find_map(region_for_tlsf)?);
         let zeroed = if has_deadlines { Some(sizes().find_map(ZeroedChunks::new)?.into()) } else { None };
         let mut blocks = Box::new(rlsf::Tlsf::new());
         let bytes = NonNull::slice_from_raw_parts(NonNull::new(region.start())?, region.size());
@@ -63,6 +63,11 @@ impl Pool {
     /// `size` bytes, aligned to 64, that hold whatever was last there.
     pub fn allocate(&self, size: usize) -> Option<NonNull<u8>> {
         let layout = Layout::from_size_align(size, ALIGN).ok()?;
+        // No free block starts beyond what has been reached, so the allocation and the next header end before this.
+        let furthest = size.saturating_add(self.region.reached() + 2 * HEADER_ROOM);
+        if size > self.region.size() || !self.region.commit(0..furthest) {
+            return None;
+        }
         // SAFETY: a pool is not `Sync`, and the allocator does not call back.
         let place = unsafe { &mut *self.blocks.get() }.allocate(layout)?;
         let end = place.addr().get() - self.region.start().addr() + size;
@@ -109,6 +114,16 @@ impl Pool {
             zeroed.get_mut().scrub(samples);
         }
     }
+}
+
+/// A region in which the places that the TLSF allocator writes at once are committed: its two ends.
+fn region_for_tlsf(size: usize) -> Option<Region> {
+    // The allocator cuts a larger region into parts of 4 GiB, and may use those in any order.
+    if size as u64 >= 1 << 32 {
+        return Region::new(size);
+    }
+    let ends = [0..HEADER_ROOM, size.saturating_sub(HEADER_ROOM)..size];
+    Region::uncommitted(size).filter(|region| ends.into_iter().all(|end| region.commit(end)))
 }
 
 impl Drop for Pool {

@@ -1,19 +1,19 @@
 //! Address space that is reserved at the start, so that the audio thread never has to ask the system for more.
 
-use std::alloc::{self, Layout};
-use std::ptr::NonNull;
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::ALIGN;
+use super::reservation::Reservation;
 
 /// The smallest page of any supported system, in bytes.
 pub(super) const PAGE: usize = 4096;
 
 /// Zeroed address space that never moves. The system finds pages for it as they are first written.
 pub struct Region {
-    allocation: NonNull<u8>,
+    reservation: Reservation,
     start: *mut u8,
-    layout: Layout,
+    size: usize,
     pub(super) reached: AtomicUsize,
 }
 
@@ -25,12 +25,20 @@ unsafe impl Sync for Region {}
 impl Region {
     /// Reserves `size` bytes, or returns `None` if the system refuses.
     pub fn new(size: usize) -> Option<Self> {
-        // With a small alignment the allocator takes fresh pages from the system and leaves them untouched.
-        let layout = Layout::from_size_align(size.checked_add(ALIGN)?, 8).ok()?;
-        // SAFETY: the size is not zero.
-        let allocation = NonNull::new(unsafe { alloc::alloc_zeroed(layout) })?;
-        let start = allocation.as_ptr().map_addr(|address| address.next_multiple_of(ALIGN));
-        Some(Self { allocation, start, layout, reached: AtomicUsize::new(0) })
+        Self::uncommitted(size).filter(|region| region.commit(0..size))
+    }
+
+    /// Like [`new`](Self::new), but each part must be [committed](Self::commit) before its first use.
+    pub(super) fn uncommitted(size: usize) -> Option<Self> {
+        let reservation = Reservation::new(size.checked_add(ALIGN)?)?;
+        let start = reservation.start().map_addr(|address| address.next_multiple_of(ALIGN));
+        Some(Self { reservation, start, size, reached: AtomicUsize::new(0) })
+    }
+
+    /// Makes these bytes usable, as far as they lie within the region. Returns false if memory has run out.
+    pub fn commit(&self, bytes: Range<usize>) -> bool {
+        let margin = self.start.addr() - self.reservation.start().addr();
+        self.reservation.commit(margin + bytes.start..margin + bytes.end.min(self.size))
     }
 
     /// The first byte, aligned to 64.
@@ -41,7 +49,7 @@ impl Region {
 
     /// The size in bytes.
     pub fn size(&self) -> usize {
-        self.layout.size() - ALIGN
+        self.size
     }
 
     /// How far from the start an address lies, if it is within.
@@ -60,12 +68,5 @@ impl Region {
     /// How far from the start a pool has ever handed out memory. Another thread can fetch pages ahead of this.
     pub fn reached(&self) -> usize {
         self.reached.load(Relaxed)
-    }
-}
-
-impl Drop for Region {
-    fn drop(&mut self) {
-        // SAFETY: it was allocated with this layout.
-        unsafe { alloc::dealloc(self.allocation.as_ptr(), self.layout) }
     }
 }

@@ -30,7 +30,7 @@ pub(super) struct ZeroedChunks {
 
 impl ZeroedChunks {
     pub fn new(size: usize) -> Option<Self> {
-        let (region, count) = (Region::new(size)?, size / CHUNK);
+        let (region, count) = (Region::uncommitted(size)?, size / CHUNK);
         Some(Self { region, chunks: vec![Chunk::Zero; count].into(), next_dirty: count, credit: 0 })
     }
 
@@ -41,6 +41,7 @@ impl ZeroedChunks {
             run == count
         })?;
         let first = last + 1 - count;
+        self.region.commit(0..(last + 1) * CHUNK).then_some(())?;
         self.chunks[first..=last].fill(Chunk::Rest);
         self.chunks[first] = Chunk::First;
         NonNull::new(self.region.start().wrapping_add(first * CHUNK))
