@@ -32,8 +32,14 @@ fn options() -> OpenOptions {
     options
 }
 
+/// Windows lets no file be renamed over one that a program has open.
+#[cfg(windows)]
+fn is_held_open(path: &Path) -> bool {
+    std::os::windows::fs::OpenOptionsExt::share_mode(&mut options(), 0).open(path).is_err()
+}
+
 impl Destination {
-    /// Opens an empty file. Devices, pipes, and files in folders that take no new ones are written in place.
+    /// Opens an empty file. Devices, pipes, and files that no new one can replace are written in place.
     pub fn open(path: &Path) -> io::Result<(Self, File)> {
         let in_place = |file| Ok((Self { target: path.to_owned(), hidden: None }, file));
         let old = match fs::metadata(path) {
@@ -41,6 +47,8 @@ impl Destination {
             Ok(old) if !old.is_file() || path.starts_with("/dev/fd") || path == Path::new("/dev/stdout") => {
                 return in_place(File::create(path)?);
             }
+            #[cfg(windows)]
+            Ok(_) if is_held_open(path) => return in_place(options().truncate(true).open(path)?),
             Ok(old) => Some(old),
             Err(error) if error.kind() == ErrorKind::NotFound && path.file_name().is_some() => None,
             Err(error) => return Err(error),

@@ -2,7 +2,7 @@
 //!
 //! The library is opened on first need, so linac builds and runs without it.
 
-use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io;
 use std::path::Path;
 use std::ptr::{NonNull, null_mut};
@@ -40,8 +40,21 @@ struct Info {
     seekable: c_int,
 }
 
+/// On Windows `sf_open` takes only the letters of the system's code page, so paths go in UTF-16.
+#[cfg(windows)]
+type PathUnit = u16;
+#[cfg(not(windows))]
+type PathUnit = u8;
+
+fn path_units(path: &Path) -> impl Iterator<Item = PathUnit> {
+    #[cfg(windows)]
+    return std::os::windows::ffi::OsStrExt::encode_wide(path.as_os_str());
+    #[cfg(not(windows))]
+    path.as_os_str().as_encoded_bytes().iter().copied()
+}
+
 struct Api {
-    open: unsafe extern "C" fn(*const c_char, c_int, *mut Info) -> *mut c_void,
+    open: unsafe extern "C" fn(*const PathUnit, c_int, *mut Info) -> *mut c_void,
     close: unsafe extern "C" fn(*mut c_void) -> c_int,
     seek: unsafe extern "C" fn(*mut c_void, i64, c_int) -> i64,
     read: unsafe extern "C" fn(*mut c_void, *mut f32, i64) -> i64,
@@ -58,7 +71,7 @@ fn api() -> Option<&'static Api> {
     let load = || unsafe {
         let library = NAMES.iter().find_map(|&name| Library::new(name).ok())?;
         Some(Api {
-            open: *library.get("sf_open").ok()?,
+            open: *library.get(if cfg!(windows) { "sf_wchar_open" } else { "sf_open" }).ok()?,
             close: *library.get("sf_close").ok()?,
             seek: *library.get("sf_seek").ok()?,
             read: *library.get("sf_read_float").ok()?,
@@ -93,8 +106,8 @@ unsafe impl Send for Handle {}
 
 impl Handle {
     fn open(api: &'static Api, path: &Path, mode: c_int, info: &mut Info) -> Result<Self, Cause> {
-        let path = CString::new(path.as_os_str().as_encoded_bytes()).map_err(io::Error::other)?;
-        // SAFETY: both pointers are valid during the call.
+        let path: Vec<PathUnit> = path_units(path).chain([0]).collect();
+        // SAFETY: both pointers are valid during the call, and the path ends with a zero.
         let file = NonNull::new(unsafe { (api.open)(path.as_ptr(), mode, info) });
         Ok(Self { api, file: file.ok_or_else(|| api.error(None))?, channels: info.channels as usize })
     }

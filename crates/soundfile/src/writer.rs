@@ -57,6 +57,14 @@ impl Writer {
         sample_rate: f64,
     ) -> Result<Self, Error> {
         let mut writer = Self::stage(path, format, channels, sample_rate)?;
+        // Windows cannot rename a file that libsndfile holds open, so it is begun again under its real name.
+        if let (true, Header::Other(code)) = (cfg!(windows), format.header()) {
+            writer.sink = None;
+            writer.commit()?;
+            let sink =
+                libsndfile::create(writer.destination.path(), code, format, channels, sample_rate as i32);
+            writer.sink = Some(sink.map_err(|cause| cause.at(&writer.path))?);
+        }
         writer.commit()?;
         Ok(writer)
     }

@@ -139,3 +139,13 @@ fn hound_reads_our_wav() {
     assert_eq!((reader.spec().channels, reader.spec().sample_rate), (36, RATE as u32));
     assert_eq!(reader.into_samples().collect::<Result<Vec<f32>, _>>().unwrap(), samples);
 }
+
+#[test]
+fn libsndfile_records_under_a_name_in_any_script() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("録音 №1.voc");
+    let mut writer = Writer::create(&path, format("voc", "int16"), 1, RATE).unwrap();
+    writer.write(&[0.5, -0.25]).and_then(|()| writer.finish()).unwrap();
+    assert_near(&read(&path)[..2], &[0.5, -0.25], 1e-4, &path);
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+}

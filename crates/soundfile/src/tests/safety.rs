@@ -21,6 +21,16 @@ fn an_old_file_outlives_a_write_that_fails_or_is_dropped() {
     assert_eq!(read(&path), [0.5]);
 }
 
+#[test]
+fn a_file_that_is_being_read_can_be_replaced() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("録音.wav");
+    write(&path, format("wav", "float"), 1, &[0.5]);
+    let _reader = Reader::open(&path).unwrap();
+    write(&path, format("wav", "float"), 1, &[0.25]);
+    assert_eq!(read(&path), [0.25]);
+}
+
 #[cfg(unix)]
 #[test]
 fn a_link_stays_a_link_and_permissions_are_kept() {
