@@ -1,5 +1,6 @@
 //! Reading scsynth's flags. They may repeat, the last one wins, and a value may begin with a dash.
 
+use std::collections::BTreeSet;
 use std::env;
 use std::ffi::OsString;
 use std::iter::Peekable;
@@ -36,6 +37,8 @@ pub struct Flags {
     /// Its sample rate is also that of a render.
     pub device: Request,
     pub render: Option<RenderFiles>,
+    /// Which of `-I` and `-O` were given. With them, scsynth turns a Core Audio device's streams on and off.
+    pub stream_flags: BTreeSet<String>,
 }
 
 pub fn parse(words: impl Iterator<Item = OsString>) -> Result<Task, Failure> {
@@ -108,7 +111,11 @@ impl Flags {
                 device.input_device = input.filter(|input| Some(input) != output.as_ref());
                 device.device = output;
             }
-            "-w" | "-I" | "-O" | "-C" => _ = words.value()?,
+            "-I" | "-O" => {
+                words.value()?;
+                self.stream_flags.insert(words.flag.clone());
+            }
+            "-w" | "-C" => _ = words.value()?,
             other => return Err(format!("Invalid option {other:?}; see linac -h").into()),
         }
         Ok(())

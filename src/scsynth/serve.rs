@@ -27,6 +27,9 @@ pub fn run(flags: &Flags) -> Result<(), Failure> {
         flag::register(signal, stop.clone())?;
     }
     let (console, bound) = (&flags.options.console, server.ports());
+    for flag in &flags.stream_flags {
+        console.post(&format!("{flag} has no effect, as no driver can turn a device's streams off.\n"));
+    }
     for (protocol, asked, bound) in [("UDP", asked.udp, bound.udp), ("TCP", asked.tcp, bound.tcp)] {
         if let (Some(0), Some(port)) = (asked, bound) {
             console.post(&format!("Listening on {protocol} port {port}\n"));

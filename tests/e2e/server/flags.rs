@@ -3,7 +3,7 @@
 use linac::prelude::*;
 use linac::{Message, Score};
 
-use crate::support::{Finished, Program, Render, assert_same_as_scsynth, finish, score_of};
+use crate::support::{Finished, LiveServer, Program, Render, assert_same_as_scsynth, finish, score_of};
 
 #[track_caller]
 fn assert_refused(run: Finished, cause: &str) {
@@ -41,6 +41,12 @@ fn a_wrong_command_line_names_its_fault() {
         ("-N absent.osc _ out.wav 48000 FLAC double", "double"),
     ];
     faults.into_iter().for_each(|(flags, cause)| assert_refused(run(flags), cause));
+}
+
+#[test]
+fn a_choice_of_streams_is_not_ignored_in_silence() {
+    let said = LiveServer::udp(Program::Linac, &["-O", "0110"]).process.output();
+    assert!(said.contains("-O has no effect") && !said.contains("-I has"), "{said}");
 }
 
 #[test]
