@@ -3,7 +3,7 @@ CARGO ?= cargo
 FLAGS ?= -u 57110
 PORT ?= 8000
 
-.PHONY: run build test lint generate bench soak install test-install test-desktop web test-web bench-web build-packages test-packages
+.PHONY: run build test lint generate bench soak install test-install test-desktop test-arm test-windows web test-web bench-web build-packages test-packages
 
 run: build
 	$(CARGO) run --release --locked --quiet --bin linac -- $(FLAGS)
@@ -37,7 +37,7 @@ install: build-packages
 test-install: build-packages
 	scripts/test-install
 
-test-desktop:
+test-desktop test-arm test-windows:
 	scripts/$@
 
 web:

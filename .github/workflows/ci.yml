@@ -25,9 +25,7 @@ jobs:
       - name: Run the tests that need no other program
         if: runner.os != 'Linux'
         shell: bash
-        run: |
-          cargo test --release --locked --workspace --lib --test generated --test server -- --skip peer
-          cargo test --release --locked --workspace --test e2e -- commands::render commands::inspect library::embedded ugens::hostile ugens::batching
+        run: scripts/test-alone
       - name: Pack the command
         shell: bash
         run: tar -czf "linac-$RUNNER_OS-$RUNNER_ARCH.tar.gz" LICENSE README.md docs -C target/release "linac${{ runner.os == 'Windows' && '.exe' || '' }}"

@@ -178,6 +178,10 @@ impl Options {
     pub(crate) fn sizes(&self, settings: Settings) -> Sizes {
         let (nodes, defs) = (self.nodes.clamp(1, MAX_NODES), self.defs.min(MAX_DEFS));
         let reservations = Reservations { nodes, defs, logins: self.logins, ..Reservations::default() };
+        // For tests under an emulator, where even a page that is never used costs time and memory.
+        if let Some(Ok(mebibytes)) = std::env::var("LINAC_RESERVE_MIB").ok().map(|text| text.parse()) {
+            return Sizes::fitting(settings, reservations, self.memory, |bytes| bytes >> 20 <= mebibytes);
+        }
         let sizes = Sizes::fitting(settings, reservations, self.memory, Sizes::system_reserves);
         if sizes.halvings > 0 && self.verbosity >= -1 {
             let (share, memory, nodes) =

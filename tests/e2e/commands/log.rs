@@ -89,7 +89,7 @@ fn put_level(desk: &Desk, name: &str, level: f32) -> String {
 /// A server in the desk's folder, none of which is temporary to it.
 fn logging(desk: &Desk) -> LiveServer {
     let mut command = desk.command("");
-    command.env("TMPDIR", desk.path("scratch"));
+    command.envs(["TMPDIR", "TMP"].map(|name| (name, desk.path("scratch"))));
     LiveServer::from_command(command, &["-o", "1", "--log-score", "set.osc"])
 }
 
@@ -204,7 +204,12 @@ fn samples_are_named_by_their_whole_path_unless_their_client_deletes_them() -> R
     }
     std::fs::remove_file(desk.path("once.wav")).unwrap();
     server.sync()?;
-    live.process.terminate().success();
+    if cfg!(windows) {
+        server.send(linac::Message::new("/quit"))?;
+        live.process.finish().success();
+    } else {
+        live.process.terminate().success();
+    }
     let render = |flags: &str| {
         let mut command = desk.command(&format!("render ../set.osc ../set.wav {flags}"));
         finish(command.current_dir(desk.put("elsewhere/empty", "").path("elsewhere")))

@@ -11,12 +11,18 @@ use super::{Finished, Sound, built_program, finish};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Program {
     Linac,
+    /// Under an emulator, the build for the machine itself. `LINAC_TEST_X86_LINAC` names it.
+    X86Linac,
     Scsynth,
 }
 
 impl Program {
     pub fn command(self) -> Command {
-        if self == Self::Linac { built_program(env!("CARGO_BIN_EXE_linac")) } else { Command::new("scsynth") }
+        match self {
+            Self::Linac => built_program(env!("CARGO_BIN_EXE_linac")),
+            Self::X86Linac => Command::new(std::env::var_os("LINAC_TEST_X86_LINAC").unwrap()),
+            Self::Scsynth => Command::new("scsynth"),
+        }
     }
 }
 

@@ -178,3 +178,15 @@ fn alsas_plugin_gives_way_to_the_server(route: Route) {
     booted.has_said("Playing on \"speakers\": 2 channels");
     assert_tone_on(&sound_server, "speakers");
 }
+
+/// `scripts/test-windows` names a command that runs the Windows build under Wine.
+#[test]
+#[ignore = "needs Wine: make test-windows"]
+fn wine_plays_through_wasapi() {
+    let (sound_server, command) = (started(Route::PulseAudio), std::env::var("LINAC_TEST_ON_WINE").unwrap());
+    let booted = Booted::on(&sound_server, &command, &[]);
+    booted.play(SinOsc::ar(PITCHES) * LEVEL);
+    booted.has_said("Playing on");
+    assert_tone_on(&sound_server, "speakers");
+    booted.quit();
+}

@@ -14,7 +14,7 @@ use crate::support::{SAME_DB, Sound};
 /// So many audio buses are rendered.
 pub const BUSES: i32 = 6;
 /// Sums are rounded in another order, and a resonance magnifies that.
-const LIMIT_DB: f64 = -70.0;
+pub const LIMIT_DB: f64 = -70.0;
 
 /// The options of the oracle.
 pub fn oracle(outputs: usize) -> Options {

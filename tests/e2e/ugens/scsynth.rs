@@ -51,6 +51,8 @@ const OWN_TESTS: &[(&str, &str, &str)] = &[
 const SILENT: &[&str] = &["ClearBuf.ir", "MaxLocalBufs.ir", "SubsampleOffset.ir"];
 /// In their first block, scsynth's read memory that they never set.
 const UNSET_AT_FIRST: &[&str] = &["DecodeB2.ar", "DecodeB2.kr", "Delay2.ar", "Delay2.kr"];
+/// Chaos magnifies the last bit of the C library's tangent, which differs on Arm. Only their first blocks are judged.
+const CHAOTIC: &[&str] = if cfg!(target_arch = "aarch64") { &["Gendy2.ar"] } else { &[] };
 /// At other block sizes scsynth's first two read beyond their memory, and its next two are silent with these recipes.
 /// The last meets a bin so faint that dividing by it magnifies the rounding of the transform.
 const USUAL_CLOCK_ONLY: &[&str] =
@@ -124,7 +126,8 @@ fn take_turns(cases: &[Case], Clock(block_size, sample_rate): Clock) -> Option<S
 fn faults(cases: &[Case], reference: &Sound, ours: &[(&str, Sound)]) -> Option<String> {
     let faults = cases.iter().enumerate().filter_map(|(index, case)| {
         let first = if UNSET_AT_FIRST.contains(&&*case.name) { SETTLED } else { 0 };
-        let turn_of = |sound: &Sound| sound.map(|samples| samples[index * TURN..][first..TURN].into());
+        let end = if CHAOTIC.contains(&&*case.name) { SETTLED } else { TURN };
+        let turn_of = |sound: &Sound| sound.map(|samples| samples[index * TURN..][first..end].into());
         let reference = turn_of(reference);
         let is_mute = reference.peak() == 0.0 && !SILENT.contains(&&*case.name);
         let differs = |(level, ours): &(_, Sound)| {

@@ -5,9 +5,10 @@ use linac::prelude::*;
 use linac::{Group, Message, Rate, Result};
 use linac_unit::Declaration;
 
-use super::batching::{BUSES, counts, fault, shared};
-use super::patch::{Patch, furnished_score, heard, seed};
+use super::batching::{BUSES, LIMIT_DB, counts, fault, shared};
+use super::patch::{INPUT, Patch, furnished_score, heard, seed};
 use super::{all, check_each};
+use crate::support::{Program, Render};
 
 /// The families in which a small change of the input makes a small change of the output.
 const SMOOTH: &[&str] = &["delays", "filters", "panning", "reverbs", "smoothing"];
@@ -255,10 +256,13 @@ fn random_score(number: u64, is_seeded: bool) -> Score {
     tree.score
 }
 
-/// `LINAC_TREES` sets how many are tried. The score of one that fails is kept, beside the input that it hears.
+fn tree_count() -> u64 {
+    std::env::var("LINAC_TREES").map_or(80, |count| count.parse().unwrap())
+}
+
+/// The score of a tree that fails is kept, beside the input that it hears.
 fn check_trees(is_seeded: bool) {
-    let count = std::env::var("LINAC_TREES").map_or(80, |count| count.parse().unwrap());
-    check_each(&(0..count).collect::<Vec<_>>(), |&number| {
+    check_each(&(0..tree_count()).collect::<Vec<_>>(), |&number| {
         let score = random_score(number, is_seeded);
         let (fault, seeding) = (fault(&score)?, if is_seeded { "seeded" } else { "unseeded" });
         let file = format!("{}/{seeding}-tree-{number}.osc", env!("CARGO_TARGET_TMPDIR"));
@@ -286,4 +290,17 @@ fn batches_and_threads_change_nothing_with_a_seed() {
 #[test]
 fn batches_and_threads_change_nothing_without_a_seed() {
     check_trees(false);
+}
+
+#[test]
+#[ignore = "needs two processors: make test-arm"]
+fn the_trees_sound_as_on_x86() {
+    let trees = (0..tree_count()).flat_map(|number| [(number, true), (number, false)]);
+    check_each(&trees.collect::<Vec<_>>(), |&(number, is_seeded)| {
+        let score = random_score(number, is_seeded);
+        let render =
+            Render { input: Some(&INPUT), flags: &["--seed", "1"], ..Render::new(&score, BUSES as usize) };
+        let difference = render.on(Program::Linac).difference(&render.on(Program::X86Linac), LIMIT_DB)?;
+        Some(format!("tree {number}, seeded: {is_seeded}: {difference}"))
+    });
 }

@@ -1,7 +1,7 @@
 //! A failure is final, and neither a failure nor a wrong size holds up the audio thread.
 
 use linac_protocol::message;
-use linac_synthdef::Rate::{Audio, Control, Scalar};
+use linac_synthdef::Rate::{Audio, Scalar};
 use linac_unit::user::Plain;
 use linac_unit::{Cx, Form, Started, UnitCommand};
 
@@ -148,7 +148,12 @@ fn wires_buses_and_outboxes_have_their_pages_from_the_start() {
                 [Fixed(10.0)].into_iter().chain((0..1000).map(|at| Wire(ugen, at))).collect();
             def.add("Out", Audio, &channels, 0);
             (0..800).for_each(|id| {
-                _ = def.add("SendTrig", Control, &[Wire(0, 0), Fixed(id as f32), Fixed(0.0)], 0)
+                _ = def.add(
+                    "SendTrig",
+                    linac_synthdef::Rate::Control,
+                    &[Wire(0, 0), Fixed(id as f32), Fixed(0.0)],
+                    0,
+                )
             });
         });
         // Its own memory is not in question, so it starts before the count does.

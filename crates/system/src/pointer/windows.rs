@@ -34,3 +34,19 @@ impl Desktop {
         Ok(PointerState { place: [across, 1.0 - down], button, keys: key_bits(256, is_down) })
     }
 }
+
+#[test]
+#[ignore = "moves the mouse: make test-windows"]
+fn the_mouse_and_the_keys_are_read() {
+    use windows_sys::Win32::UI::Input::KeyboardAndMouse::{MOUSEEVENTF_LEFTDOWN, keybd_event, mouse_event};
+    use windows_sys::Win32::UI::WindowsAndMessaging::SetCursorPos;
+
+    // SAFETY: the calls take no pointer.
+    unsafe {
+        SetCursorPos(GetSystemMetrics(SM_CXSCREEN) / 4, GetSystemMetrics(SM_CYSCREEN) / 8);
+        mouse_event(MOUSEEVENTF_LEFTDOWN, 0, 0, 0, 0);
+        keybd_event(b'A', 0, 0, 0);
+    }
+    let PointerState { place, button, keys } = Desktop::open().unwrap().read().unwrap();
+    assert_eq!((place, button, keys[usize::from(b'A' / 8)]), ([0.25, 0.875], true, 1 << (b'A' % 8)));
+}
