@@ -3,7 +3,7 @@
 use linac_dsp::fast::{self, TURN_BITS};
 use linac_dsp::tables::{self, SINE_SIZE, exact_sine, exact_sine_from, sine_cell};
 use linac_unit::prelude::*;
-use linac_unit::{Block, USUAL_BLOCK};
+use linac_unit::{Block, LaneUnits, USUAL_BLOCK};
 
 use super::phase::{Phase, Scale};
 use crate::envelopes::segment::{Powers, Segment};
@@ -169,7 +169,7 @@ impl Vector for Steady {
 }
 
 /// `SinOscFB`. Each sample waits for a lookup that depends on the last, so its speed comes from lanes of voices.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Feedback {
     phase: i32,
     step: i32,
@@ -212,6 +212,56 @@ impl Recursive for Feedback {
         group.put(|unit| &mut unit.phase, phase);
         group.put(|unit| &mut unit.depth.value, depth);
         group.put(|unit| &mut unit.last, last);
+    }
+
+    #[inline(always)]
+    fn run_alone<L: Lanes>(&mut self, cx: &Cx) {
+        if L::COUNT == 1 || self.depth.value != 0.0 || self.depth.slope != 0.0 {
+            return LaneGroup::<Self, L::Single>::run_one(self, cx);
+        }
+        // Without feedback no sample waits for the last.
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| exact_sine((I32::<L>::count() + at as i32) * self.step + self.phase),
+        );
+        self.phase = self.phase.wrapping_add(self.step.wrapping_mul(cx.len() as i32));
+        self.last = cx.output(0).get(cx.len() - 1);
+    }
+
+    #[inline(always)]
+    fn run_lanes<L: Lanes>(units: LaneUnits<Self, L>) {
+        units.sort::<1>(
+            #[inline(always)]
+            |unit, cx, _| {
+                unit.prepare(cx);
+                Some(0)
+            },
+            #[inline(always)]
+            |_, group| if group.count() == 2 { Self::run_pair(group) } else { group.run() },
+        );
+    }
+}
+
+impl Feedback {
+    /// Runs two units in scalar code, so that each fills the time for which the other waits.
+    #[inline(always)]
+    fn run_pair<L: Lanes>(group: &mut LaneGroup<Self, L>) {
+        let (mut pair, mut side) = ([(Self::default(), Samples::default()); 2], 0);
+        group.each(|unit, cx| {
+            pair[side % 2] = (*unit, cx.output(0));
+            side += 1;
+        });
+        let table = tables::sine();
+        for at in 0..group.block_len() {
+            for (unit, output) in &mut pair {
+                let bent = unit.phase.wrapping_add(to_int(unit.depth.step() * unit.last));
+                unit.last = exact_sine_from::<Scalar>(table, bent.into()).last();
+                unit.phase = unit.phase.wrapping_add(unit.step);
+                output.set(at, unit.last);
+            }
+        }
+        let mut ended = pair.into_iter();
+        group.each(|unit, _| *unit = ended.next().map_or(*unit, |(ended, _)| ended));
     }
 }
 

@@ -156,7 +156,7 @@ impl<'a, U: Recursive, L: Lanes> LaneGroup<'a, U, L> {
 
     /// Visits each unit. Mark the closure `#[inline(always)]`.
     #[inline(always)]
-    pub fn each(&mut self, mut visit: impl FnMut(&mut U, &Cx)) {
+    pub fn each(&mut self, mut visit: impl FnMut(&mut U, &Cx<'a>)) {
         for member in self.members {
             // SAFETY: the group has the only use of its members' states, and lends one at a time.
             visit(unsafe { member.state.cast().as_mut() }, &member.cx);
