@@ -165,5 +165,6 @@ fn wires_buses_and_outboxes_have_their_pages_from_the_start() {
     };
     // The first server has the code paged in, and keeps its memory from being used again.
     let [_, (faults, _)] = [(); 2].map(|()| faults_of_first_use());
-    assert!(faults < 10, "{faults} page faults");
+    // The wires and the buses have over sixty pages each. The scheduler's tables for so many buses take up to twelve.
+    assert!(faults <= 16, "{faults} page faults");
 }
