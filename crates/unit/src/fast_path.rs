@@ -37,6 +37,10 @@ fast_paths! {
     BiquadAlongTime "biquads-along-time",
     /// Another linear filter computes its block with vectors along time, in state-space form.
     StateSpace "state-space-filters",
+    /// Two `SinOscFB`s take turns sample by sample.
+    PairedSines "paired-sines",
+    /// A `SinOscFB` whose feedback rests at zero runs in vectors along time.
+    SineWithoutFeedback "sines-without-feedback",
     /// A filter, a follower or a delay line whose input and state are zero writes zeros.
     Silence "silent-filters",
     /// A plucked string or a reverb's network computes its feedback loop a vector at a time.

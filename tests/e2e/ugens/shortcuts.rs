@@ -100,11 +100,12 @@ fn sums_and_the_gains_of_their_terms_are_one_unit() -> Result<()> {
 
 #[test]
 fn sines_with_feedback_run_alone_in_pairs_and_in_lanes() {
-    let depths = [0.0, 0.7, 0.0, 1.4, 0.3, 0.9];
-    for count in [1, 2, 3, 6] {
-        let sine = |at: usize| SinOscFB::ar(300 + 70 * at).feedback(LFPulse::kr(30) * depths[at]);
-        let is_grouped = paths_taken(Signal::fill(count, sine), 0.1).contains(&FastPath::LaneGroup);
-        assert!(is_grouped || count < 6);
+    let depths = [0.7, 0.0, 1.4, 0.3, 0.9, 0.0];
+    let sine = |at: usize| SinOscFB::ar(300 + 70 * at).feedback(LFPulse::kr(30) * depths[at]);
+    for (count, path) in
+        [(1, FastPath::SineWithoutFeedback), (2, FastPath::PairedSines), (6, FastPath::LaneGroup)]
+    {
+        check_paths(&[path], Signal::fill(count, sine), 0.1);
     }
 }
 

@@ -220,6 +220,7 @@ impl Recursive for Feedback {
             return LaneGroup::<Self, L::Single>::run_one(self, cx);
         }
         // Without feedback no sample waits for the last.
+        cx.took(FastPath::SineWithoutFeedback);
         cx.produce_vectors(
             #[inline(always)]
             |at| exact_sine((I32::<L>::count() + at as i32) * self.step + self.phase),
@@ -246,6 +247,7 @@ impl Feedback {
     /// Runs two units in scalar code, so that each fills the time for which the other waits.
     #[inline(always)]
     fn run_pair<L: Lanes>(group: &mut LaneGroup<Self, L>) {
+        group.cx().took(FastPath::PairedSines);
         let (mut pair, mut side) = ([(Self::default(), Samples::default()); 2], 0);
         group.each(|unit, cx| {
             pair[side % 2] = (*unit, cx.output(0));
