@@ -230,8 +230,13 @@ impl ThreadScratch {
             if is_far {
                 cache::each_line(voice.synth().as_ptr(), program.prefetched, cache::fetch_for_later);
             }
+            // As a branch, this lets the processor fetch all the voices' headers at once.
+            if voice.body().header.failed.get() {
+                std::hint::cold_path();
+                continue;
+            }
             room[count].write(self.voice_ref(voice, count * program.stride));
-            count += usize::from(!voice.body().header.failed.get());
+            count += 1;
             is_mapped |= voice.is_mapped();
         }
         // SAFETY: so many have been written. They are started voices of this plan, and their wires fit the scratch.

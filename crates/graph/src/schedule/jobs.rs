@@ -3,6 +3,7 @@
 //! Jobs follow from fixed weights alone, never from timing or from the number of threads, because they decide the order
 //! in which sums are rounded.
 
+use std::iter::successors;
 use std::ops::Range;
 
 use linac_unit::raw::BusAlias;
@@ -44,10 +45,9 @@ pub struct Stage {
     sums: Range<u32>,
 }
 
-/// One bus that a batch adds to.
-#[derive(Clone, Copy)]
+/// A run of buses that a batch adds to.
 struct Addition {
-    bus: u32,
+    buses: Range<u32>,
     /// The batch's addition before this one.
     previous: Option<u16>,
 }
@@ -134,14 +134,14 @@ impl Schedule {
         self.is_new = true;
     }
 
-    /// Notes that a batch adds to a bus, or with `None` to any.
+    /// Notes that a batch adds to some buses, or with `None` to any.
     #[inline(always)]
-    pub(super) fn note_addition(&mut self, batch: usize, bus: Option<usize>) {
+    pub(super) fn note_addition(&mut self, batch: usize, buses: Option<Range<usize>>) {
         let batch = &mut self.batches[batch];
-        match bus.filter(|_| self.additions.len() < MAX_ADDITIONS) {
-            Some(bus) => {
+        match buses.filter(|_| self.additions.len() < MAX_ADDITIONS) {
+            Some(Range { start, end }) => {
                 let previous = batch.last_addition.replace(self.additions.len() as u16);
-                self.additions.push(Addition { bus: bus as u32, previous });
+                self.additions.push(Addition { buses: start as u32..end as u32, previous });
             }
             None => batch.placement = batch.placement.min(Placement::Alone),
         }
@@ -201,9 +201,9 @@ impl Schedule {
             self.last_serial += 1;
             let first_sum = self.sums.len();
             for &key in within(&self.order, job.batches.clone()) {
-                let mut next = self.batches[usize::from(key as u16)].last_addition;
-                while let Some(Addition { bus, previous }) = next.map(|at| self.additions[usize::from(at)]) {
-                    next = previous;
+                let addition = |at: Option<u16>| self.additions.get(usize::from(at?));
+                let last = addition(self.batches[usize::from(key as u16)].last_addition);
+                for bus in successors(last, |it| addition(it.previous)).flat_map(|it| it.buses.clone().rev()) {
                     let adder = std::mem::replace(&mut self.last_adder[bus as usize], self.last_serial);
                     if adder <= before_stage || adder == self.last_serial {
                         continue;

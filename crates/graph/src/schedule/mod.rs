@@ -13,6 +13,7 @@ mod jobs;
 mod renaming;
 mod turn;
 
+use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -196,7 +197,7 @@ impl Scheduler {
             let joins_its_twin = at > 0
                 && turns[at].is_twin_of(&turns[at - 1])
                 && batches[batch].has_room()
-                && !(seeded && batches[batch].plan().accesses.draws_at_start);
+                && !(seeded && turns[at].may_start && batches[batch].plan().accesses.draws_at_start);
             if joins_its_twin {
                 batches[batch].push(at);
             } else {
@@ -217,8 +218,8 @@ impl Scheduler {
         let (plan, batches) = (voice.plan(), &mut self.schedule.batches);
         let program = plan.program(seeded, is_exact);
         let mut stage = self.first_stage;
-        each_use(voice, alias, |space, number, how| {
-            stage = stage.max(self.hazards[space as usize].earliest_stage(number, how));
+        each_use(voice, alias, #[inline(always)] |space, numbers, how| {
+            stage = stage.max(self.hazards[space as usize].earliest_stage(numbers, how));
         });
 
         let last = program.last_batch.load(Relaxed).wrapping_sub(self.first_serial);
@@ -252,10 +253,10 @@ impl Scheduler {
 
         batches[chosen].push(at);
         let stage = batches[chosen].stage;
-        each_use(voice, alias, |space, number, how| {
-            self.hazards[space as usize].note(number, how, stage);
+        each_use(voice, alias, #[inline(always)] |space, numbers, how| {
+            self.hazards[space as usize].note(numbers.clone(), how, stage);
             if how == Use::Add {
-                self.schedule.note_addition(chosen, number);
+                self.schedule.note_addition(chosen, numbers);
             }
         });
         if draws {
@@ -266,17 +267,19 @@ impl Scheduler {
     }
 }
 
-/// Visits each bus and buffer that a voice uses, with `None` for a number that could be any.
+/// Visits each run of buses and each buffer that a voice really uses, with `None` for numbers that could be any.
 #[inline(always)]
-fn each_use(voice: Handle, alias: BusAlias, mut visit: impl FnMut(Space, Option<usize>, Use)) {
+fn each_use(voice: Handle, alias: BusAlias, mut visit: impl FnMut(Space, Option<Range<usize>>, Use)) {
     voice.each_access(
         #[inline(always)]
-        |Resolved { space, how, numbers, .. }| {
-            let Some(numbers) = numbers else { return visit(space, None, how) };
-            for number in numbers {
-                let scratch = alias.find(number).filter(|_| space == Space::AudioBuses);
-                visit(space, Some(scratch.unwrap_or(number)), how);
-            }
+        |Resolved { space, how, numbers, .. }| match numbers {
+            Some(buses) if space == Space::AudioBuses && alias.count > 0 => match alias.find(buses.start) {
+                Some(first) if buses.end <= (alias.first + alias.count) as usize => {
+                    visit(space, Some(first..first + buses.len()), how)
+                }
+                _ => buses.map(|bus| alias.find(bus).unwrap_or(bus)).for_each(|bus| visit(space, Some(bus..bus + 1), how)),
+            },
+            numbers => visit(space, numbers, how),
         },
     );
 }

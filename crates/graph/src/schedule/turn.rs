@@ -5,7 +5,7 @@ use std::ops::Range;
 use linac_unit::raw::BusAlias;
 
 use crate::compile::access::{Space, Use};
-use crate::voice::{Handle, Resolved};
+use crate::voice::{Handle, News, Resolved};
 use crate::{Plan, Voice};
 
 /// What a voice uses, in brief.
@@ -55,6 +55,8 @@ pub struct Turn {
     pub(super) signature: Signature,
     /// The scratch buses that it uses in place of real ones.
     pub alias: BusAlias,
+    /// False only if it has started.
+    pub(super) may_start: bool,
     /// Whether it runs the exact program.
     pub(super) is_exact: bool,
     /// Whether it is to be finished, not run.
@@ -70,6 +72,7 @@ impl Turn {
             plan,
             signature: voice.signature,
             alias,
+            may_start: voice.news != News::None,
             is_exact: false,
             is_leaving: false,
         }

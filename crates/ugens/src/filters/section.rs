@@ -53,17 +53,18 @@ pub(crate) trait Design<const P: usize, const C: usize, const S: usize>: Sized +
     }
 }
 
-/// The state of a filter of some [`Design`].
+/// The state of a filter of some [`Design`]. What every block needs comes first, to share a cache line.
+#[repr(C)]
 pub(crate) struct Section<D, const P: usize, const C: usize, const S: usize> {
     pub(super) parameters: [f32; P],
     /// Whether the coefficients ramp in this block.
     pub(super) moving: bool,
     pub(super) state: [f64; S],
+    pub(super) design: D,
     /// The coefficients at the start of this block.
     pub(super) from: [f64; C],
     /// Those of the present parameters.
     pub(super) to: [f64; C],
-    pub(super) design: D,
 }
 
 impl<D: Design<P, C, S>, const P: usize, const C: usize, const S: usize> Section<D, P, C, S> {

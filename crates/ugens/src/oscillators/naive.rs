@@ -151,23 +151,14 @@ impl<W: Wave> Oscillator<W> {
             }
         }
         let stride = to_int(step * Self::COUNTS + 0.5);
-        let mut counts = I32::<L>::count() * stride + self.first_count();
-        let (mut nearest, margin) = (I32::<L>::splat(i32::MAX), margin(cx));
-        cx.produce_vectors(
-            #[inline(always)]
-            |at| {
-                let is_old = I32::<L>::count().lt(next_cycle - at as i32);
-                let constants = array_of(
-                    #[inline(always)]
-                    |which| is_old.select(self.constants[which], constants[which]),
-                );
-                let present = counts;
-                counts += stride.wrapping_mul(L::COUNT as i32);
-                nearest = nearest.min(W::past_a_jump(present + margin, constants));
-                W::counted(present, stride, constants)
-            },
-        );
-        if is_doubtful(nearest, margin) {
+        let is_sure = if next_cycle == 0 {
+            self.fill_counted::<L>(cx, stride, #[inline(always)] |which, _| constants[which].into())
+        } else {
+            self.fill_counted::<L>(cx, stride, #[inline(always)] |which, at| {
+                I32::<L>::count().lt(next_cycle - at as i32).select(self.constants[which], constants[which])
+            })
+        };
+        if !is_sure {
             return false;
         }
         // Only the state knows whether the first sample begins a cycle.
@@ -179,6 +170,24 @@ impl<W: Wave> Oscillator<W> {
         (self.width, self.constants) = (width, constants);
         cx.took(FastPath::FixedPointPhase);
         true
+    }
+
+    /// Writes the block, where `constant` gives each of the wave's constants from a sample on. Returns whether no
+    /// sample is in doubt.
+    #[inline(always)]
+    fn fill_counted<L: Lanes>(&self, cx: &Cx, stride: i32, constant: impl Fn(usize, usize) -> F32<L>) -> bool {
+        let mut counts = I32::<L>::count() * stride + self.first_count();
+        let (mut nearest, margin) = (I32::<L>::splat(i32::MAX), margin(cx));
+        cx.produce_vectors(
+            #[inline(always)]
+            |at| {
+                let (present, constants) = (counts, [constant(0, at), constant(1, at)]);
+                counts += stride.wrapping_mul(L::COUNT as i32);
+                nearest = nearest.min(W::past_a_jump(present + margin, constants));
+                W::counted(present, stride, constants)
+            },
+        );
+        !is_doubtful(nearest, margin)
     }
 
     /// As [`run_counted`](Self::run_counted) for a frequency of audio rate, but this also moves the phase on.

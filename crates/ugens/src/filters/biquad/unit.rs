@@ -42,10 +42,12 @@ enum Path {
 #[repr(align(64))]
 struct Row([f32; MAX_LANES]);
 
+/// In this order, a block in a lane touches two neighbouring cache lines.
+#[repr(C)]
 pub struct Biquad {
-    filter: Filter,
-    path: Path,
     row: Row,
+    path: Path,
+    filter: Filter,
     scan: Scan,
 }
 
@@ -65,7 +67,8 @@ impl Biquad {
     /// Goes on with a ramp in a lane without working out the coefficients, and returns whether it can.
     #[inline(always)]
     fn sweep<L: Lanes>(&mut self, cx: &Cx) -> bool {
-        let (Path::Ramped { .. }, Some(sweep)) = (self.path, self.filter.design.sweep) else { return false };
+        let Path::Ramped { .. } = self.path else { return false };
+        let Some(sweep) = self.filter.design.sweep else { return false };
         let Some(parameters @ [freq, rq, _]) = self.filter.new_parameters(cx) else { return false };
         let suits = sweep.tune::<L>(&mut self.row.0, [freq, rq], &self.filter.state, cx.timing());
         if suits {
