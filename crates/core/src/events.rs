@@ -7,11 +7,10 @@ use std::fmt::{self, Write};
 use std::ops::Range;
 
 use linac_engine::{BundleQueue, Change, Def, News, NodeKey, Observer, Tree};
-use linac_protocol::{MessageWriter, NodeInfo, NodeNews};
+use linac_protocol::{MessageWriter, NodeInfo, NodeNews, Shown};
 
 use crate::packet::{ClientId, Origin, OwnedPacket, TimedPacket};
 use crate::staging::Prepared;
-use crate::text::Shown;
 use crate::{Observation, Reservations};
 
 /// Once one part in so many of a buffer is used, commands wait until it has been handed over. The rest is for what

@@ -16,26 +16,22 @@
 //! Internal to `linac`: this API may change in any release.
 
 mod budget;
-mod dump;
 mod events;
-mod generators;
 pub mod limits;
 mod packet;
 mod replies;
 mod rt;
 mod staging;
-pub mod text;
 mod version;
 
 use std::collections::VecDeque;
 
 use linac_dsp::NoDenormals;
 use linac_engine::Engine;
-use linac_protocol::{Bundle, Packet, Time};
+use linac_protocol::{Bundle, Dump, Packet, Time};
 use linac_unit::{Registry, World};
 
 pub use self::budget::Sizes;
-pub use self::dump::Dump;
 pub use self::events::EventBuffer;
 pub use self::limits::Reservations;
 pub use self::packet::{Account, Charge, ClientId, Origin, OwnedPacket, TimedPacket};

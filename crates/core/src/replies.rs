@@ -3,12 +3,11 @@
 use std::collections::VecDeque;
 use std::fmt;
 
-use linac_protocol::{Command, Message, MessageWriter, message};
+use linac_protocol::{Command, Message, MessageWriter, Shown, message, printable};
 
 use crate::events::{Event, EventBuffer, Span};
 use crate::packet::{ClientId, TimedPacket};
 use crate::staging::{AsyncCommand, Change, Prepared};
-use crate::text::{Shown, printable};
 
 /// What a server has for the world outside.
 #[derive(Debug)]

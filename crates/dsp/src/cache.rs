@@ -23,16 +23,6 @@ pub fn fetch_for_later<T>(_place: *const T) {
     }
 }
 
-/// Asks for the line at `place` to be taken from other cores, as it is written soon.
-#[inline(always)]
-pub fn fetch_to_write<T>(_place: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: x86-64 processors that lack this hint ignore it, and it touches nothing.
-    unsafe {
-        std::arch::asm!("prefetchw [{}]", in(reg) _place.addr(), options(nomem, nostack, preserves_flags));
-    }
-}
-
 /// Gives each line of so many bytes from `first` on to `hint`.
 #[inline(always)]
 pub fn each_line<T>(first: *const T, bytes: usize, hint: impl Fn(*const u8)) {

@@ -1,4 +1,4 @@
-//! The sine table, and the fixed-point phase that oscillators share.
+//! The tables that oscillators read, and the fixed-point phase that they share.
 
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
@@ -10,6 +10,11 @@ pub const SINE_SIZE: usize = 8192;
 
 /// A phase counts cells in its upper 16 bits, so this is one cycle of the sine table.
 pub const PHASE_CYCLE: f64 = SINE_SIZE as f64 * 65536.0;
+
+/// The length of the Csound table that a buffer stands for. The last of 2ⁿ + 1 frames is a guard point.
+pub fn table_length(frames: usize) -> usize {
+    if frames > 2 && (frames - 1).is_power_of_two() { frames - 1 } else { frames }
+}
 
 /// One cycle of a sine, and its first sample again.
 ///

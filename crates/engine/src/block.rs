@@ -126,7 +126,6 @@ impl Engine {
                     if self.tree.contains(key) {
                         self.tree[key].turn = turn;
                         self.tree.note_survivor(Some(key));
-                        self.tree.note_survivor(Some(key));
                     }
                 }
             }

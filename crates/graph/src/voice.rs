@@ -84,19 +84,6 @@ impl Handle {
         unsafe { VoiceRef { synth: self.synth(), wires: std::ptr::null_mut() }.controls() }
     }
 
-    /// A bit for each unit of the control program, which is set if the unit has to run.
-    #[inline(always)]
-    pub fn awake<'a>(self) -> &'a [Cell<u64>] {
-        let control = &self.plan().control;
-        // SAFETY: the layout has room for so many words there, on a cache line's border.
-        unsafe {
-            std::slice::from_raw_parts(
-                self.0.byte_add(control.awake_at as usize).cast().as_ptr(),
-                control.words(),
-            )
-        }
-    }
-
     /// The first number of each of its plan's accesses, or [`ANY`], as [`review`](Self::review) last found them.
     #[inline(always)]
     fn firsts<'a>(self) -> &'a [Cell<u32>] {

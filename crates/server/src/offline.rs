@@ -4,10 +4,9 @@ use std::fmt::Write;
 use std::io::Read;
 use std::time::{Duration, Instant};
 
-use linac_core::text::General;
 use linac_core::{Channels, Core, Failure, Output};
 use linac_dsp::NoDenormals;
-use linac_protocol::{ScoreReader, Time};
+use linac_protocol::{General, ScoreReader, Time};
 use linac_soundfile::Reader;
 
 use crate::{Console, Error, Native, Options};

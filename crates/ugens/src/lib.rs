@@ -30,7 +30,6 @@ mod spectral;
 mod tables;
 mod triggers;
 
-pub use csound::table_length;
 use linac_unit::{Declaration, Registry};
 
 /// The declarations of a family, file by file.

@@ -13,7 +13,6 @@ mod fast_path;
 mod form;
 mod fusion;
 mod kernel;
-pub mod panics;
 mod profile;
 #[doc(hidden)]
 pub mod raw;
@@ -33,13 +32,14 @@ pub use kernel::{
     Demand, Failure, First, Kernel, LaneGroup, LaneUnits, Lanewise, Plain, Recursive, Started, USUAL_BLOCK,
     UnitCommand, Units, Vector,
 };
+pub use linac_memory::{Pool, Region, panics};
 pub use linac_synthdef::Rate;
 pub use profile::{Count, Profile, Timed, Timer};
 pub use registry::Registry;
 pub use signal::{Edge, Feed, Glide, Ramp, Signal, Slewed};
 pub use world::{
-    AudioBus, Buffer, Compat, Contents, ControlBus, ControlValues, Effect, Outbox, Pool, Region, Settings,
-    Standing, Timing, World,
+    AudioBus, Buffer, Compat, Contents, ControlBus, ControlValues, Effect, Outbox, Settings, Standing,
+    Timing, World,
 };
 
 /// What the file of a UGen usually needs.

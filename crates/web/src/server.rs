@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::io::Cursor;
 
 use linac_core::{
-    Account, AsyncCommand, BlockTime, Channels, ClientId, Core, Dump, Failure, NoShell, Origin, Output,
+    Account, AsyncCommand, BlockTime, Channels, ClientId, Core, Failure, NoShell, Origin, Output,
     OwnedPacket, Prepared, Refusal, Reservations,
 };
-use linac_protocol::{Command, Message, Packet, ScoreReader, Time, message};
+use linac_protocol::{Command, Dump, Message, Packet, ScoreReader, Time, message};
 use linac_unit::{Settings, World};
 
 use crate::buffers::{self, Sounds};

@@ -1,7 +1,8 @@
 //! Why a command fails on the audio thread.
 
+use linac_protocol::Shown;
+
 use crate::limits::MAX_PACKET_STEPS;
-use crate::text::Shown;
 
 /// The reason in a `/fail`. Where scsynth has words for it, these begin with the same.
 #[derive(Clone, Copy, Debug, thiserror::Error)]

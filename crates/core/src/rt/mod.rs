@@ -13,7 +13,7 @@ mod trees;
 use std::mem;
 
 use linac_engine::{BundleQueue, Engine, NodeKey, Observer, Position};
-use linac_protocol::{Arg, Args, Command, Message, Status, Time};
+use linac_protocol::{Arg, Args, Command, Message, Shown, Status, Time};
 use linac_unit::World;
 
 pub use self::block::{BlockTime, Channels};
@@ -24,7 +24,6 @@ use crate::events::{Event, EventBuffer, EventWriter};
 use crate::limits::{MAX_BLOCK_STEPS, MAX_PACKET_STEPS};
 use crate::packet::{ClientId, Origin, OwnedPacket, TimedPacket};
 use crate::staging::{Change, Prepared};
-use crate::text::Shown;
 use crate::{Observation, Reservations, version};
 
 /// What `/status` tells beside the engine's counts. Only a shell that has a clock knows it.

@@ -1,11 +1,10 @@
 //! The commands that make, move and free nodes.
 
 use linac_engine::{Engine, NodeKey, Observer, Placement, Position};
-use linac_protocol::{Args, NodeNews};
+use linac_protocol::{Args, NodeNews, Shown};
 
 use super::{CommandError, Layout, Outcome, RtCommands, text};
 use crate::packet::ClientId;
-use crate::text::Shown;
 
 impl RtCommands {
     /// Reads a node: an id, after an optional string of steps to take from there. Fails with the id.

@@ -4,12 +4,11 @@ use std::fmt::{self, Write};
 
 use arrayvec::ArrayString;
 use linac_engine::{Engine, NodeKey};
-use linac_protocol::{Arg, Args, MessageWriter};
+use linac_protocol::{Arg, Args, General, MessageWriter, Shown};
 use linac_unit::Mapping;
 
 use super::{Outcome, RtCommands, saturated};
 use crate::packet::ClientId;
-use crate::text::{General, Shown};
 
 /// Deeper groups are not indented further, so that a dump's size stays linear.
 const DEEPEST_INDENT: usize = 64;

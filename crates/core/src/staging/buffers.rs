@@ -1,10 +1,10 @@
 //! The slow commands for buffers that involve no file.
 
+use linac_generators::{Generator, Job, Table};
 use linac_protocol::{Args, MessageWriter};
 
 use super::mirror::{BufferView, silence};
 use super::{AsyncCommands, Change, Outcome, Prepared, Refusal};
-use crate::generators::{Generator, Job, Table};
 
 /// The sample rate that a command asks for, where 0 stands for the server's.
 pub(crate) fn buffer_rate(asked: f32, server_rate: f64) -> Option<f64> {

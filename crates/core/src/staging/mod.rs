@@ -12,17 +12,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use linac_engine::{Def, Engine};
 use linac_graph::Plan;
-use linac_protocol::{Arg, Args, Command, Message, Packet, message};
+use linac_protocol::{Arg, Args, Command, Message, Packet, Shown, message};
 use linac_unit::{Contents, Registry, Settings};
 
 pub(crate) use self::buffers::buffer_rate;
 pub use self::mirror::{BufferMirror, BufferView, silence};
 pub use self::refusal::Refusal;
+use crate::Output;
 use crate::limits::MAX_COMPLETION_DEPTH;
 use crate::packet::{ClientId, Origin, OwnedPacket, TimedPacket};
 use crate::rt::touches_samples;
-use crate::text::Shown;
-use crate::{Output, generators};
 
 /// A slow command that waits to be prepared.
 pub struct AsyncCommand {
@@ -209,7 +208,7 @@ impl AsyncCommands {
             BufferGenerate => {
                 let number = args.int();
                 let name = args.text().ok_or_else(|| Refusal::wrong_type("the generator", "string"))?;
-                match generators::find(name) {
+                match linac_generators::find(name) {
                     Some(generator) => self.generate(generator, number, args),
                     Option::None => shell.prepare(self, whole, prepared),
                 }

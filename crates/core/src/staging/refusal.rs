@@ -1,8 +1,7 @@
 //! Why a slow command fails, and what its client is owed.
 
-use linac_protocol::Command;
+use linac_protocol::{Command, Shown};
 
-use crate::text::Shown;
 use crate::{ClientId, Failure};
 
 /// A slow command's reason for a `/fail`.

@@ -79,10 +79,4 @@ impl ControlProgram {
         let awake_at = layout.awake_at as u32;
         Self { units, nodes: nodes.into(), steps: steps.into(), readers: readers.into(), awake_at }
     }
-
-    /// How many words of 64 bits a voice has at `awake_at`.
-    #[inline(always)]
-    pub fn words(&self) -> usize {
-        self.nodes.len().div_ceil(64)
-    }
 }

@@ -8,17 +8,22 @@ use linac_unit::{Count, Cx};
 use super::steps::{run_steps, run_units};
 use crate::Plan;
 use crate::compile::control::{ControlProgram, Node};
-use crate::voice::Handle;
 
-fn awake<'a>(voice: &VoiceRef) -> &'a [Cell<u64>] {
-    Handle::of(voice.synth).awake()
+/// A voice's bit for each unit of its control program, which is set if the unit has to run.
+#[inline(always)]
+unsafe fn awake<'a>(program: &ControlProgram, voice: VoiceRef) -> &'a [Cell<u64>] {
+    let words = program.nodes.len().div_ceil(64);
+    // SAFETY: the layout has room for so many words there, on a cache line's border.
+    unsafe {
+        std::slice::from_raw_parts(voice.synth.byte_add(program.awake_at as usize).cast().as_ptr(), words)
+    }
 }
 
 /// Has every unit of a voice's control program run in its next block.
-pub fn wake_all(voice: Handle) {
-    let units = voice.plan().control.nodes.len();
-    for (word, bits) in voice.awake().iter().enumerate() {
-        bits.set(u64::MAX >> (64 * (word + 1)).saturating_sub(units));
+pub unsafe fn wake_all(program: &ControlProgram, voice: VoiceRef) {
+    // SAFETY: the program is the voice's.
+    for (word, bits) in unsafe { awake(program, voice) }.iter().enumerate() {
+        bits.set(u64::MAX >> (64 * (word + 1)).saturating_sub(program.nodes.len()));
     }
 }
 
@@ -26,13 +31,17 @@ pub fn wake_all(voice: Handle) {
 #[inline(never)]
 pub unsafe fn follow_controls(context: &ThreadContext, plan: &Plan, voices: &[VoiceRef]) {
     // SAFETY: these are the plan's steps over its units, for started voices of it.
-    unsafe { run_steps(context, &plan.steady, &plan.units, voices) };
-    voices.iter().for_each(|voice| wake_all(Handle::of(voice.synth)));
+    unsafe {
+        run_steps(context, &plan.steady, &plan.units, voices);
+        voices.iter().for_each(|&voice| wake_all(&plan.control, voice));
+    }
 }
 
 /// Runs each unit that is awake in any of the voices, in all of them. That changes nothing in those where it rests.
 #[inline(never)]
 pub unsafe fn run(context: &ThreadContext, program: &ControlProgram, voices: &[VoiceRef]) {
+    // SAFETY: the program is the voices'.
+    let awake = |voice: &VoiceRef| unsafe { awake(program, *voice) };
     let Some(leader) = voices.first().map(awake) else { return };
     let mut count = 0;
     for word in 0..leader.len() {
@@ -78,8 +87,7 @@ unsafe fn has_moved(
         // SAFETY: the unit is one of this voice's, and the layout keeps its last output just after its output.
         unsafe {
             let rests = Cx::new(context, voice, &program.units[at], 1).take_rest();
-            *voice.synth.byte_add(program.awake_at as usize).cast::<u64>().add(at / 64).as_ptr() |=
-                u64::from(!rests) << (at % 64);
+            awake(program, voice)[at / 64].update(|bits| bits | u64::from(!rests) << (at % 64));
             let present = voice.synth.byte_add(output as usize).cast::<u32>();
             has_moved | (present.add(1).replace(present.read()) != present.read())
         }

@@ -6,7 +6,7 @@ use linac_unit::{Cx, UnitCommand, World};
 use super::steps::{PANICKED, survives};
 use super::trace::trace;
 use super::{Executor, Pass, ThreadScratch, control};
-use crate::schedule::{Batch, Placement};
+use crate::schedule::{Batch, Turn};
 use crate::threads::AUDIO_THREAD;
 use crate::voice::Handle;
 
@@ -24,6 +24,7 @@ pub enum Manner {
 impl Executor {
     /// Computes what follows from a new or changed voice's controls, which may be its bus and buffer numbers.
     pub unsafe fn follow_controls(&mut self, voice: Handle, world: &World) {
+        let alias = voice.body().header.alias.get();
         let (context, own) = self.outside_schedule(voice, world);
         // SAFETY: the voice is alive. Its steady units run only if all have started.
         unsafe {
@@ -37,6 +38,8 @@ impl Executor {
                 control::follow_controls(&context, voice.plan(), &[own]);
             }
         }
+        // The schedule may be kept, and then nothing sets this again.
+        voice.body().header.alias.set(alias);
     }
 
     /// Gives a voice a turn of its own, on the real buses.
@@ -91,18 +94,12 @@ impl ThreadScratch {
     #[inline]
     pub(super) unsafe fn prelude(&self, pass: Pass, batch: &Batch) {
         for &turn in batch.turns() {
-            let body = pass.schedule.turns[usize::from(turn)].voice.body();
-            let is_ready = body.is_started.get() && body.is_exact.get() == body.is_unfused.get();
-            if !is_ready || batch.placement() == Placement::Prelude {
+            let Turn { may_start, is_exact, is_leaving, .. } = pass.schedule.turns[usize::from(turn)];
+            if may_start || is_exact || is_leaving {
                 let (context, voice) =
                     (self.context(pass.world, &[]), self.voice_ref(pass.enter(turn, batch), 0));
                 // SAFETY: the voice is alive, and no job of this stage has begun.
-                unsafe {
-                    match batch.placement() {
-                        Placement::Prelude => finish(&context, voice),
-                        _ => complete_start(&context, voice),
-                    }
-                }
+                unsafe { if is_leaving { finish(&context, voice) } else { complete_start(&context, voice) } }
             }
         }
     }
@@ -118,7 +115,7 @@ unsafe fn complete_start(context: &ThreadContext, voice: VoiceRef) {
             // Mapped buses may have changed since the early units started.
             start(context, voice, plan.early.iter().copied().filter(|_| handle.is_mapped()));
             start(context, voice, plan.late.iter().copied());
-            control::wake_all(handle);
+            control::wake_all(&plan.control, voice);
         }
         if body.is_exact.get() && !body.is_unfused.replace(true) {
             start_fused_away(context, voice);

@@ -78,6 +78,8 @@ struct Pass<'a> {
     world: &'a World,
     /// What the effects of the schedule's first turn are sorted by.
     first_turn: u32,
+    /// Whether the voices' headers still say where they stand, from the last block.
+    is_repeat: bool,
     /// Whether the costs of plans are measured in this block.
     is_timed: bool,
 }
@@ -89,6 +91,8 @@ pub struct Executor {
     threads: Box<[Apart<ThreadScratch>]>,
     /// What the effects of the next turn are sorted by. It rises for as long as effects wait.
     next_turn: u32,
+    /// The `first_turn` of the last [`Pass`].
+    first_turn: u32,
 }
 
 impl Executor {
@@ -101,6 +105,7 @@ impl Executor {
             pool: ThreadPool::new(threads.len(), settings),
             threads,
             next_turn: 0,
+            first_turn: 0,
         })
     }
 
@@ -116,7 +121,8 @@ impl Executor {
         let settings = world.settings();
         let first_turn = self.take_turns(schedule.turns.len(), world);
         let is_timed = (settings.realtime || self.pool.is_some()) && world.block() % TIMING_PERIOD == 0;
-        let pass = Pass { schedule, world, first_turn, is_timed };
+        let is_repeat = std::mem::replace(&mut self.first_turn, first_turn) == first_turn && !schedule.is_new;
+        let pass = Pass { schedule, world, first_turn, is_repeat, is_timed };
         let (threads, own) = (&self.threads, &*self.threads[AUDIO_THREAD]);
         let mut pool = self.pool.as_mut().and_then(|pool| pool.is_wanted(world.block()).then_some(pool));
         // One def alone is the commonest schedule, and then the loops below would cost as much as a UGen or two.
@@ -225,19 +231,27 @@ impl ThreadScratch {
         let (program, mut room) = (batch.program(), [MaybeUninit::uninit(); MAX_BATCH]);
         let (mut count, mut is_mapped) = (0, false);
         let is_far = program.prefetched * pass.world.synths.get() > FAR_BYTES;
+        // Most blocks need nothing from the voices' headers, each of which would be a wait for the cache. A voice that
+        // has failed since its start is safe to run until the engine frees it.
+        let is_routine = pass.is_repeat && !is_far && batch.is_regular.get();
         for &turn in batch.turns() {
-            let voice = pass.enter(turn, batch);
-            if is_far {
-                cache::each_line(voice.synth().as_ptr(), program.prefetched, cache::fetch_for_later);
-            }
-            // As a branch, this lets the processor fetch all the voices' headers at once.
-            if voice.body().header.failed.get() {
-                std::hint::cold_path();
-                continue;
+            let voice = pass.schedule.turns[usize::from(turn)].voice;
+            if !is_routine {
+                pass.enter(turn, batch);
+                if is_far {
+                    cache::each_line(voice.synth().as_ptr(), program.prefetched, cache::fetch_for_later);
+                }
+                if voice.body().header.failed.get() {
+                    std::hint::cold_path();
+                    continue;
+                }
+                is_mapped |= voice.is_mapped();
             }
             room[count].write(self.voice_ref(voice, count * program.stride));
             count += 1;
-            is_mapped |= voice.is_mapped();
+        }
+        if !is_routine {
+            batch.is_regular.set(count == batch.turns().len() && !is_mapped);
         }
         // SAFETY: so many have been written. They are started voices of this plan, and their wires fit the scratch.
         unsafe {

@@ -29,7 +29,9 @@ impl HazardTable {
     pub fn earliest_stage(&self, numbers: Option<Range<usize>>, how: Use) -> u64 {
         let how = how as usize;
         match numbers.and_then(|numbers| self.by_number.get(numbers)) {
-            Some(each) => each.iter().fold(self.after_unknown[how], |stage, earliest| stage.max(earliest[how])),
+            Some(each) => {
+                each.iter().fold(self.after_unknown[how], |stage, earliest| stage.max(earliest[how]))
+            }
             None => self.after_all[how],
         }
     }
@@ -38,7 +40,8 @@ impl HazardTable {
     pub fn note(&mut self, numbers: Option<Range<usize>>, how: Use, stage: u64) {
         let unless = |commuting: Use| u64::from(how != commuting) * (stage + 1);
         let asked = [unless(Use::Read), unless(Use::Add), stage + 1];
-        let raise = |earliest: &mut Earliest| *earliest = std::array::from_fn(|at| earliest[at].max(asked[at]));
+        let raise =
+            |earliest: &mut Earliest| *earliest = std::array::from_fn(|at| earliest[at].max(asked[at]));
         raise(&mut self.after_all);
         match numbers.and_then(|numbers| self.by_number.get_mut(numbers)) {
             Some(each) => each.iter_mut().for_each(raise),

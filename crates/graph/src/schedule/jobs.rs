@@ -203,7 +203,8 @@ impl Schedule {
             for &key in within(&self.order, job.batches.clone()) {
                 let addition = |at: Option<u16>| self.additions.get(usize::from(at?));
                 let last = addition(self.batches[usize::from(key as u16)].last_addition);
-                for bus in successors(last, |it| addition(it.previous)).flat_map(|it| it.buses.clone().rev()) {
+                for bus in successors(last, |it| addition(it.previous)).flat_map(|it| it.buses.clone().rev())
+                {
                     let adder = std::mem::replace(&mut self.last_adder[bus as usize], self.last_serial);
                     if adder <= before_stage || adder == self.last_serial {
                         continue;

@@ -13,6 +13,7 @@ mod jobs;
 mod renaming;
 mod turn;
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
@@ -35,7 +36,6 @@ pub use turn::{Signature, Turn};
 const MAX_TURNS: usize = 1 << 15;
 
 /// Voices of one program, none of which must wait for another.
-#[derive(Clone, Copy)]
 pub struct Batch {
     plan: NonNull<Plan>,
     program: NonNull<Program>,
@@ -45,6 +45,8 @@ pub struct Batch {
     last_addition: Option<u16>,
     count: u8,
     placement: Placement,
+    /// Set by the thread that runs it, if none of its voices has failed or has a mapped control.
+    pub is_regular: Cell<bool>,
     turns: [u16; MAX_BATCH],
 }
 
@@ -65,11 +67,6 @@ impl Batch {
     pub fn program(&self) -> &Program {
         // SAFETY: as for the plan, which holds the program.
         unsafe { self.program.as_ref() }
-    }
-
-    #[inline(always)]
-    pub fn placement(&self) -> Placement {
-        self.placement
     }
 
     #[inline(always)]
@@ -218,9 +215,14 @@ impl Scheduler {
         let (plan, batches) = (voice.plan(), &mut self.schedule.batches);
         let program = plan.program(seeded, is_exact);
         let mut stage = self.first_stage;
-        each_use(voice, alias, #[inline(always)] |space, numbers, how| {
-            stage = stage.max(self.hazards[space as usize].earliest_stage(numbers, how));
-        });
+        each_use(
+            voice,
+            alias,
+            #[inline(always)]
+            |space, numbers, how| {
+                stage = stage.max(self.hazards[space as usize].earliest_stage(numbers, how));
+            },
+        );
 
         let last = program.last_batch.load(Relaxed).wrapping_sub(self.first_serial);
         let last = usize::try_from(last).ok().filter(|&last| {
@@ -246,19 +248,25 @@ impl Scheduler {
             if !is_leaving {
                 program.last_batch.store(self.first_serial + batches.len() as u64, Relaxed);
             }
-            let (plan, program, turns) = (plan.into(), program.into(), [0; MAX_BATCH]);
-            batches.push(Batch { plan, program, stage, last_addition: None, count: 0, placement, turns });
+            let (plan, program) = (plan.into(), program.into());
+            let (last_addition, count, is_regular, turns) = Default::default();
+            batches.push(Batch { plan, program, stage, last_addition, count, placement, is_regular, turns });
             batches.len() - 1
         });
 
         batches[chosen].push(at);
         let stage = batches[chosen].stage;
-        each_use(voice, alias, #[inline(always)] |space, numbers, how| {
-            self.hazards[space as usize].note(numbers.clone(), how, stage);
-            if how == Use::Add {
-                self.schedule.note_addition(chosen, numbers);
-            }
-        });
+        each_use(
+            voice,
+            alias,
+            #[inline(always)]
+            |space, numbers, how| {
+                self.hazards[space as usize].note(numbers.clone(), how, stage);
+                if how == Use::Add {
+                    self.schedule.note_addition(chosen, numbers);
+                }
+            },
+        );
         if draws {
             self.last_drawer = Some(chosen);
         }
@@ -277,7 +285,9 @@ fn each_use(voice: Handle, alias: BusAlias, mut visit: impl FnMut(Space, Option<
                 Some(first) if buses.end <= (alias.first + alias.count) as usize => {
                     visit(space, Some(first..first + buses.len()), how)
                 }
-                _ => buses.map(|bus| alias.find(bus).unwrap_or(bus)).for_each(|bus| visit(space, Some(bus..bus + 1), how)),
+                _ => buses
+                    .map(|bus| alias.find(bus).unwrap_or(bus))
+                    .for_each(|bus| visit(space, Some(bus..bus + 1), how)),
             },
             numbers => visit(space, numbers, how),
         },

@@ -56,9 +56,9 @@ pub struct Turn {
     /// The scratch buses that it uses in place of real ones.
     pub alias: BusAlias,
     /// False only if it has started.
-    pub(super) may_start: bool,
+    pub may_start: bool,
     /// Whether it runs the exact program.
-    pub(super) is_exact: bool,
+    pub is_exact: bool,
     /// Whether it is to be finished, not run.
     pub is_leaving: bool,
 }

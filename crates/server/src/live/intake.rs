@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use linac_core::limits::{MAX_BACKLOG_BYTES, MAX_WAITING_BYTES};
-use linac_core::{Account, ClientId, Dump, Failure, OwnedPacket, Prepared, TimedPacket};
+use linac_core::{Account, ClientId, Failure, OwnedPacket, Prepared, TimedPacket};
 use linac_plugins::Host;
-use linac_protocol::{Packet, Time};
+use linac_protocol::{Dump, Packet, Time};
 use ringbuf::traits::{Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 

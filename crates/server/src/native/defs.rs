@@ -4,9 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use linac_core::limits::MAX_DEF_FILE_BYTES;
-use linac_core::text::Shown;
 use linac_core::{AsyncCommands, Change, ClientId, Defs, Outcome, Prepared, Refusal};
-use linac_protocol::{Args, Command};
+use linac_protocol::{Args, Command, Shown};
 use walkdir::WalkDir;
 
 use super::Native;

@@ -10,7 +10,6 @@ mod table;
 use std::fmt::Arguments;
 
 use linac_unit::{Buffer, Cx};
-pub use table::table_length;
 
 pub const FILES: crate::Files = &[grain3::UGENS, mod_matrix::UGENS, mod_mix::UGENS];
 

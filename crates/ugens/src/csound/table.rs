@@ -1,5 +1,6 @@
 //! Buffers as Csound's function tables, and the phases that read them.
 
+use linac_dsp::tables::table_length;
 use linac_unit::prelude::*;
 
 const PHASE_BITS: u32 = 31;
@@ -17,11 +18,6 @@ pub fn phase(cycles: f64) -> u32 {
 #[inline(always)]
 pub fn advanced(start: u32, step: u32, count: usize) -> u32 {
     start.wrapping_add(step.wrapping_mul(count as u32)) % CYCLE
-}
-
-/// The length of the Csound table that a buffer stands for. The last of 2ⁿ + 1 frames is a guard point.
-pub fn table_length(frames: usize) -> usize {
-    if frames > 2 && (frames - 1).is_power_of_two() { frames - 1 } else { frames }
 }
 
 /// A mono buffer, and the way to read it.

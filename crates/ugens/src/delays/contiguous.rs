@@ -12,7 +12,7 @@ use super::ring::{Head, Ring};
 /// The most whole samples by which the delay may change within a block.
 const MAX_CHANGE: usize = 8;
 /// The least delay with which a vector's reads stay clear of its own writes.
-const CLEARANCE: f32 = (MAX_LANES + 2) as f32;
+pub const CLEARANCE: f32 = (MAX_LANES + 2) as f32;
 
 /// A line that interpolates from `N` samples.
 #[derive(Clone, Copy)]

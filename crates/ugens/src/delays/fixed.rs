@@ -105,7 +105,8 @@ impl<const N: usize> Fixed<N> {
             }
             self.cold = self.cold.saturating_sub(USUAL_BLOCK as u32);
         }
-        let is_quiet = written.get(0) == 0.0 && written.iter().fold(true, |all, sample| all & (sample == 0.0));
+        let is_quiet =
+            written.get(0) == 0.0 && written.iter().fold(true, |all, sample| all & (sample == 0.0));
         self.ringing = if is_quiet { self.ringing.saturating_sub(USUAL_BLOCK as u32) } else { len };
         self.head = wrapped(head + USUAL_BLOCK as u32);
         if len > SHORT {

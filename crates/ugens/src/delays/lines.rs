@@ -7,7 +7,7 @@ use linac_dsp::math::LOG_001;
 use linac_unit::USUAL_BLOCK;
 use linac_unit::prelude::*;
 
-use super::contiguous::Contiguous;
+use super::contiguous::{CLEARANCE, Contiguous};
 use super::fixed::Fixed;
 use super::pass::{Kind, Pass};
 use super::ring::{self, Head};
@@ -156,10 +156,16 @@ struct Line<const N: usize> {
 }
 
 impl<const N: usize> Line<N> {
-    /// Computes the block by the [`Contiguous`] fast path, and returns whether it could.
+    /// Computes the block by the [`Contiguous`] fast path, and returns whether it could. `SHORT` is for delays that are
+    /// too short for vectors. They are rare, and their code would slow that of the others.
     #[inline(always)]
-    fn run_contiguous<L: Lanes>(&mut self, cx: &Cx) -> bool {
-        if self.kind == Kind::Wire || cx.is_audio(Delay::DELAYTIME) || N > NEAREST && cx.needs_exactness() {
+    fn run_contiguous<L: Lanes, const SHORT: bool>(&mut self, cx: &Cx) -> bool {
+        let suits = L::COUNT > 1 && cx.len() == USUAL_BLOCK && SHORT == (self.tuning.samples < CLEARANCE);
+        if !suits
+            || self.kind == Kind::Wire
+            || cx.is_audio(Delay::DELAYTIME)
+            || N > NEAREST && cx.needs_exactness()
+        {
             return false;
         }
         let (times, mut tuning) = (cx.values([Echo::DELAYTIME, Echo::DECAYTIME]), self.tuning);
@@ -168,7 +174,11 @@ impl<const N: usize> Line<N> {
         };
         let has_run = if times == tuning.times {
             let still = [tuning.samples, tuning.gain].map(|value| Ramp { value, slope: 0.0 });
-            line.run_still::<L>(tuning.samples, tuning.gain) || line.run_short::<L>(still).is_some()
+            if SHORT {
+                line.run_short::<L>(still).is_some()
+            } else {
+                line.run_still::<L>(tuning.samples, tuning.gain)
+            }
         } else {
             // This path refuses delays near the least and the most, so they need no clipping.
             let samples = times[0] * cx.timing().sample_rate as f32;
@@ -176,10 +186,7 @@ impl<const N: usize> Line<N> {
             let Some(ramps) = tuning.follow(times, samples, cx.timing()).filter(|_| moves) else {
                 return false;
             };
-            let ends = match line.run_ramped::<L>(ramps) {
-                None => line.run_short::<L>(ramps),
-                ends => ends,
-            };
+            let ends = if SHORT { line.run_short::<L>(ramps) } else { line.run_ramped::<L>(ramps) };
             let Some(ends) = ends else { return false };
             self.tuning = Tuning { samples: ends[0], gain: ends[1], times };
             true
@@ -195,7 +202,11 @@ impl<const N: usize> Line<N> {
     fn run_anyhow<L: Lanes>(&mut self, cx: Cx) {
         L::enter(
             #[inline(always)]
-            || self.pass::<L>(&cx),
+            || {
+                if !self.run_contiguous::<L, true>(&cx) {
+                    self.pass::<L>(&cx)
+                }
+            },
         );
     }
 
@@ -301,7 +312,7 @@ impl<const N: usize> Vector for AnyLine<N> {
             Self::Fixed(line) if is_usual => line.run::<L>(cx),
             Self::Fixed(_) => cx.silence(),
             Self::Free(line) => {
-                if !is_usual || !line.run_contiguous::<L>(cx) {
+                if !line.run_contiguous::<L, false>(cx) {
                     line.run_anyhow::<L>(*cx);
                 }
             }

@@ -152,11 +152,23 @@ impl<W: Wave> Oscillator<W> {
         }
         let stride = to_int(step * Self::COUNTS + 0.5);
         let is_sure = if next_cycle == 0 {
-            self.fill_counted::<L>(cx, stride, #[inline(always)] |which, _| constants[which].into())
+            self.fill_counted::<L>(
+                cx,
+                stride,
+                #[inline(always)]
+                |which, _| constants[which].into(),
+            )
         } else {
-            self.fill_counted::<L>(cx, stride, #[inline(always)] |which, at| {
-                I32::<L>::count().lt(next_cycle - at as i32).select(self.constants[which], constants[which])
-            })
+            self.fill_counted::<L>(
+                cx,
+                stride,
+                #[inline(always)]
+                |which, at| {
+                    I32::<L>::count()
+                        .lt(next_cycle - at as i32)
+                        .select(self.constants[which], constants[which])
+                },
+            )
         };
         if !is_sure {
             return false;
@@ -175,7 +187,12 @@ impl<W: Wave> Oscillator<W> {
     /// Writes the block, where `constant` gives each of the wave's constants from a sample on. Returns whether no
     /// sample is in doubt.
     #[inline(always)]
-    fn fill_counted<L: Lanes>(&self, cx: &Cx, stride: i32, constant: impl Fn(usize, usize) -> F32<L>) -> bool {
+    fn fill_counted<L: Lanes>(
+        &self,
+        cx: &Cx,
+        stride: i32,
+        constant: impl Fn(usize, usize) -> F32<L>,
+    ) -> bool {
         let mut counts = I32::<L>::count() * stride + self.first_count();
         let (mut nearest, margin) = (I32::<L>::splat(i32::MAX), margin(cx));
         cx.produce_vectors(

@@ -6,7 +6,8 @@ use std::ptr::NonNull;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
-use crate::world::ALIGN;
+use linac_memory::ALIGN;
+
 use crate::{Buffer, Cx, Failure, Pool, Started};
 
 /// How many samples [`Cx::with_scratch`] lends: enough for the largest Fourier transform, and as much again.
@@ -45,9 +46,13 @@ impl Link {
             let link = unsafe { place.as_ref() };
             last = link.previous;
             if !link.is_held.load(Acquire) {
-                pool.lent.update(|lent| lent - usize::from(link.is_lent));
                 // SAFETY: the only handles left are in the states of our own units, which never run again.
-                unsafe { pool.free(place.cast()) };
+                unsafe {
+                    if link.is_lent {
+                        pool.note_returned();
+                    }
+                    pool.free(place.cast())
+                };
             }
         }
     }
@@ -113,7 +118,9 @@ impl<'a> Cx<'a> {
         let size = count.checked_mul(size_of::<T>()).and_then(|size| size.checked_add(ALIGN));
         let link = size.and_then(|size| take(pool, size)).ok_or(Failure::MEMORY)?.cast::<Link>();
         let previous = self.header().allocations.replace(Some(link));
-        pool.lent.update(|lent| lent + usize::from(is_lent));
+        if is_lent {
+            pool.note_lent();
+        }
         // SAFETY: the allocation has `ALIGN` bytes for the link, and then the elements.
         unsafe {
             link.write(Link { previous, is_lent, is_held: AtomicBool::new(false) });

@@ -23,7 +23,7 @@ struct Member<'a> {
 impl<'a> Member<'a> {
     #[inline(always)]
     fn new<U: Recursive>(unit: &mut U, cx: &Cx<'a>) -> Self {
-        let rows = [cx.whole_block(U::SIGNAL), cx.output(0)].map(|wire| wire.cells().as_ptr() as *mut f32);
+        let rows = [cx.whole_block(U::SIGNAL).cells().as_ptr() as _, cx.output(0).cells().as_ptr() as _];
         Self { state: NonNull::from(unit).cast(), cx: *cx, rows }
     }
 }

@@ -3,11 +3,7 @@
 mod buffer;
 mod bus;
 mod outbox;
-mod pool;
-mod region;
-mod reservation;
 mod settings;
-mod zeroed;
 
 use std::any::Any;
 use std::cell::Cell;
@@ -19,12 +15,9 @@ pub use bus::{AudioBus, ControlBus, ControlValues};
 use linac_dsp::cache::Apart;
 use linac_dsp::{Generator, hash};
 pub use outbox::{Effect, Outbox};
-pub(crate) use pool::ALIGN;
-pub use pool::Pool;
-pub use region::Region;
 pub use settings::{Compat, Settings, Standing, Timing};
 
-use crate::Rate;
+use crate::{Pool, Rate, Region};
 
 /// The bytes of buses of each rate that have their pages before the first block of a live server.
 const HOT_BUS_BYTES: usize = 4 << 20;

@@ -19,7 +19,7 @@ thread_local! {
 }
 
 /// Sets the hook, once for the process. Panics outside [`catch`] go on to the hook that was there.
-pub(crate) fn set_hook() {
+pub fn set_hook() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
         let former = panic::take_hook();
@@ -46,7 +46,7 @@ pub fn catch<R>(work: impl FnOnce() -> R) -> Option<R> {
 }
 
 /// Hands over the message of the last panic that this thread has caught, unless that has been done.
-pub(crate) fn take_message(read: impl FnOnce(&str)) {
+pub fn take_message(read: impl FnOnce(&str)) {
     let message = MESSAGE.replace(Cursor::new([0; 512]));
     if let Some(text) = message.get_ref()[..message.position() as usize].utf8_chunks().next() {
         read(text.valid());

@@ -6,11 +6,11 @@ use std::ptr::NonNull;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Region;
-use super::zeroed::{CHUNK, ZeroedChunks};
+use crate::Region;
+use crate::zeroed::{CHUNK, ZeroedChunks};
 
 /// The alignment of all that the pool hands out: a cache line, and the widest vector.
-pub(crate) const ALIGN: usize = 64;
+pub const ALIGN: usize = 64;
 /// The bytes that a live server clears in one block. Large requests beyond that get memory that is zero already.
 const CLEARED_PER_BLOCK: usize = 4 << 20;
 /// How far beyond its allocations the TLSF allocator may have written a header.
@@ -24,14 +24,15 @@ pub struct Pool {
     zeroed: Option<RefCell<ZeroedChunks>>,
     /// The bytes that have been cleared in this block.
     cleared: Cell<usize>,
-    /// How many allocations a user's UGen may still hold a [`Memory`](crate::Memory) for.
-    pub(crate) lent: Cell<usize>,
+    /// How many allocations a user's UGen may still hold a handle for.
+    lent: Cell<usize>,
     stays_mapped: Cell<bool>,
 }
 
 impl Pool {
     /// A pool of `size` bytes, or of as many as the system will reserve. With deadlines it reserves as much again.
-    pub(crate) fn new(size: usize, has_deadlines: bool) -> Option<Self> {
+    #[doc(hidden)]
+    pub fn new(size: usize, has_deadlines: bool) -> Option<Self> {
         let sizes = || std::iter::successors(Some(size), |size| (*size > 1 << 20).then_some(size / 2));
         let region = Arc::new(sizes().find_map(region_for_tlsf)?);
         let zeroed = if has_deadlines { Some(sizes().find_map(ZeroedChunks::new)?.into()) } else { None };
@@ -101,6 +102,21 @@ impl Pool {
         }
     }
 
+    /// Counts an allocation that has gone to a user's UGen. Until it is returned, the memory outlives the pool.
+    #[doc(hidden)]
+    pub fn note_lent(&self) {
+        self.lent.update(|lent| lent + 1);
+    }
+
+    /// Undoes [`note_lent`](Self::note_lent).
+    ///
+    /// # Safety
+    /// The UGen has no handle on that allocation any more.
+    #[doc(hidden)]
+    pub unsafe fn note_returned(&self) {
+        self.lent.update(|lent| lent - 1);
+    }
+
     /// Has the memory outlive the pool, for a plugin that may still read it.
     #[doc(hidden)]
     pub fn keep_mapped(&self) {
@@ -108,7 +124,9 @@ impl Pool {
     }
 
     /// Ends a block of so many samples.
-    pub(crate) fn end_block(&mut self, samples: usize) {
+    #[doc(hidden)]
+    #[inline]
+    pub fn end_block(&mut self, samples: usize) {
         self.cleared.set(0);
         if let Some(zeroed) = &mut self.zeroed {
             zeroed.get_mut().scrub(samples);

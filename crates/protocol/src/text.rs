@@ -26,7 +26,7 @@ impl fmt::Display for Shown<'_> {
 }
 
 /// `text` with its control characters escaped, but for line ends and tabs.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let is_unsafe = |letter: char| letter.is_control() && !matches!(letter, '\n' | '\t');
     text.chars().fold(String::new(), |mut out, letter| {
         if is_unsafe(letter) {

@@ -2,7 +2,7 @@
 
 use std::ptr::NonNull;
 
-use super::region::{PAGE, Region};
+use crate::region::{PAGE, Region};
 
 /// Allocations are whole chunks of so many bytes.
 pub(super) const CHUNK: usize = 64 << 10;

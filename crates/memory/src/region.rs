@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::ALIGN;
-use super::reservation::Reservation;
+use crate::ALIGN;
+use crate::reservation::Reservation;
 
 /// The smallest page of any supported system, in bytes.
 pub(super) const PAGE: usize = 4096;
@@ -58,7 +58,8 @@ impl Region {
     }
 
     /// Has the system find pages for so many of the first bytes now, so that their first use meets no page fault.
-    pub(super) fn prefault(&mut self, bytes: usize) {
+    #[doc(hidden)]
+    pub fn prefault(&mut self, bytes: usize) {
         for offset in (0..bytes.min(self.size())).step_by(PAGE) {
             // SAFETY: the byte lies within the region, and keeps its value.
             unsafe { self.start.add(offset).write_volatile(self.start.add(offset).read()) };

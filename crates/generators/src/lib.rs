@@ -1,4 +1,8 @@
 //! The routines that `/b_gen` names. They run off the audio thread.
+//!
+//! Internal to `linac`: this API may change in any release.
+
+#![forbid(unsafe_code)]
 
 mod copy;
 mod csound;

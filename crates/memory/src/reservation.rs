@@ -101,7 +101,7 @@ mod system {
     fn a_pool_commits_little_more_than_it_has_handed_out() {
         use windows_sys::Win32::System::Memory::{MEMORY_BASIC_INFORMATION, VirtualQuery};
 
-        let pool = crate::world::Pool::new(1 << 30, true).unwrap();
+        let pool = crate::Pool::new(1 << 30, true).unwrap();
         pool.allocate_zeroed(1 << 20).and(pool.allocate(40 << 20)).unwrap();
         let mut first_part = MEMORY_BASIC_INFORMATION::default();
         // SAFETY: the call writes at most the given size.

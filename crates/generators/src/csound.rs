@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use linac_dsp::tables::table_length;
 use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex64;
 
@@ -31,7 +32,7 @@ fn required(job: &mut Job<'_>, name: &str) -> Outcome<f64> {
 fn fill(mut job: Job<'_>, table: fn(&mut Job<'_>, usize) -> Outcome<Vec<f64>>) -> Outcome<()> {
     let mut sum = Sum::begin(&mut job)?;
     let (len, period) = match sum.layout {
-        Layout::Plain => (linac_ugens::table_length(sum.samples.len()), usize::MAX),
+        Layout::Plain => (table_length(sum.samples.len()), usize::MAX),
         Layout::Wavetable => (sum.points() as usize, sum.points() as usize),
     };
     if len == 0 {
@@ -143,7 +144,7 @@ pub fn bandlimit(job: Job<'_>) -> Outcome<()> {
         }
         let (lowest, highest) = (required(job, "lowest harmonic")?, required(job, "highest harmonic")?);
         let smooth = optional(job, "smooth flag")?.is_some_and(|flag| flag != 0.0);
-        let source_len = linac_ugens::table_length(source.frames());
+        let source_len = table_length(source.frames());
         // The planners with vectors take half a minute longer to compile.
         let mut planner = FftPlannerScalar::new();
         let mut found: Vec<_> =

@@ -2,9 +2,7 @@
 
 use std::fmt::{self, Formatter};
 
-use linac_protocol::{Address, Arg, Command, Message, Packet};
-
-use crate::text::{General, Shown};
+use crate::{Address, Arg, Command, General, Message, Packet, Shown};
 
 const PARSED: i32 = 1;
 const HEXADECIMAL: i32 = 2;
@@ -89,9 +87,8 @@ fn write_bytes(f: &mut Formatter<'_>, bytes: &[u8]) -> fmt::Result {
 
 #[cfg(test)]
 mod tests {
-    use linac_protocol::{Time, bundle, message};
-
     use super::*;
+    use crate::{Time, bundle, message};
 
     #[test]
     fn packets_read_as_in_scsynth() {
