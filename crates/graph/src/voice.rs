@@ -86,20 +86,28 @@ impl Handle {
 
     /// The first number of each of its plan's accesses, or [`ANY`], as [`review`](Self::review) last found them.
     #[inline(always)]
-    fn firsts<'a>(self) -> &'a [Cell<u32>] {
+    fn firsts(self, plan: &Plan) -> &[Cell<u32>] {
         // SAFETY: the layout leaves room for them after the body.
-        unsafe { std::slice::from_raw_parts(self.0.add(1).cast().as_ptr(), self.plan().accesses.list.len()) }
+        unsafe { std::slice::from_raw_parts(self.0.add(1).cast().as_ptr(), plan.accesses.list.len()) }
     }
 
     /// Visits all that it uses in this block, by its units and by its mapped controls.
     #[inline(always)]
-    pub fn each_access(self, mut visit: impl FnMut(Resolved)) {
-        let accesses = &self.plan().accesses;
-        for (&Access { space, how, count, is_exact, .. }, first) in accesses.list.iter().zip(self.firsts()) {
+    pub fn each_access(self, visit: impl FnMut(Resolved)) {
+        self.each_access_knowing(self.plan(), self.is_mapped(), visit);
+    }
+
+    /// The same for a caller that has its plan at hand, and so need not wait for its memory to know what comes.
+    #[inline(always)]
+    pub fn each_access_knowing(self, plan: &Plan, is_mapped: bool, mut visit: impl FnMut(Resolved)) {
+        let accesses = &plan.accesses;
+        for (&Access { space, how, count, is_exact, .. }, first) in
+            accesses.list.iter().zip(self.firsts(plan))
+        {
             let numbers = (first.get() != ANY).then(|| first.get() as usize..(first.get() + count) as usize);
             visit(Resolved { space, how, numbers, is_exact });
         }
-        let mappings = if self.is_mapped() { self.controls().1 } else { &[] };
+        let mappings = if is_mapped { self.controls().1 } else { &[] };
         for (mapping, &is_exact) in mappings.iter().zip(&accesses.exact_controls) {
             let (space, bus) = match mapping.get() {
                 Mapping::None => continue,
@@ -115,7 +123,7 @@ impl Handle {
     pub fn cleared_buses(self) -> Option<Range<usize>> {
         let accesses = &self.plan().accesses;
         let at = accesses.clears?;
-        let first = Some(self.firsts()[at].get()).filter(|&first| first != ANY)? as usize;
+        let first = Some(self.firsts(self.plan())[at].get()).filter(|&first| first != ANY)? as usize;
         Some(first..first + accesses.list[at].count as usize)
     }
 
@@ -128,7 +136,7 @@ impl Handle {
 
     /// Finds what it will use in this block, and returns whether that is what it used before.
     pub fn review(self, world: &World) -> bool {
-        self.plan().accesses.list.iter().zip(self.firsts()).fold(true, |same, (access, first)| {
+        self.plan().accesses.list.iter().zip(self.firsts(self.plan())).fold(true, |same, (access, first)| {
             let number = self.first_of(access, world).unwrap_or(ANY);
             same & (first.replace(number) == number)
         })

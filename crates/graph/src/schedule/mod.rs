@@ -18,12 +18,11 @@ use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
 
-use linac_unit::raw::BusAlias;
 use linac_unit::{Count, Settings, World};
 
 use crate::compile::access::{Space, Use};
 use crate::compile::program::Program;
-use crate::voice::{Handle, Resolved};
+use crate::voice::Resolved;
 use crate::{MAX_BATCH, Plan};
 use exactness::ExactReads;
 use hazards::HazardTable;
@@ -211,13 +210,12 @@ impl Scheduler {
 
     /// Puts a voice in a batch, and returns which.
     fn place(&mut self, at: usize, seeded: bool) -> usize {
-        let Turn { voice, alias, is_exact, is_leaving, .. } = self.schedule.turns[at];
-        let (plan, batches) = (voice.plan(), &mut self.schedule.batches);
+        let turn @ Turn { voice, is_exact, is_leaving, .. } = self.schedule.turns[at];
+        let (plan, batches) = (turn.plan(), &mut self.schedule.batches);
         let program = plan.program(seeded, is_exact);
         let mut stage = self.first_stage;
         each_use(
-            voice,
-            alias,
+            &turn,
             #[inline(always)]
             |space, numbers, how| {
                 stage = stage.max(self.hazards[space as usize].earliest_stage(numbers, how));
@@ -257,8 +255,7 @@ impl Scheduler {
         batches[chosen].push(at);
         let stage = batches[chosen].stage;
         each_use(
-            voice,
-            alias,
+            &turn,
             #[inline(always)]
             |space, numbers, how| {
                 self.hazards[space as usize].note(numbers.clone(), how, stage);
@@ -277,8 +274,9 @@ impl Scheduler {
 
 /// Visits each run of buses and each buffer that a voice really uses, with `None` for numbers that could be any.
 #[inline(always)]
-fn each_use(voice: Handle, alias: BusAlias, mut visit: impl FnMut(Space, Option<Range<usize>>, Use)) {
-    voice.each_access(
+fn each_use(turn: &Turn, mut visit: impl FnMut(Space, Option<Range<usize>>, Use)) {
+    let alias = turn.alias;
+    turn.each_access(
         #[inline(always)]
         |Resolved { space, how, numbers, .. }| match numbers {
             Some(buses) if space == Space::AudioBuses && alias.count > 0 => match alias.find(buses.start) {

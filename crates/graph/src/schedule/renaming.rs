@@ -62,7 +62,7 @@ impl Renamer {
             last_unknown = if is_known { last_unknown } else { at };
             // Until all lifetimes are known, the alias only says which one the turn is in.
             turn.alias.to = used.into();
-            let Some(buses) = turn.voice.cleared_buses().filter(|_| clears(turn)) else { continue };
+            let Some(buses) = clears(turn).then(|| turn.voice.cleared_buses()).flatten() else { continue };
             if let Some(ended) = usize::from(used).checked_sub(1).map(|index| &mut self.lifetimes[index])
                 && (ended.is_simple && ended.buses == buses && ended.began >= last_unknown)
                 && scratch.len() + buses.len() <= LIFETIME_BUSES
@@ -85,18 +85,21 @@ impl Renamer {
     /// one alias, so any further lifetime that it is in stays on its real buses.
     fn lifetime_used_by(&mut self, turn: &Turn) -> (u16, bool) {
         let (mut used, mut is_known) = (0, true);
-        turn.voice.each_access(|access| match access.numbers {
-            _ if access.space != Space::AudioBuses => {}
-            None => is_known = false,
-            Some(buses) => {
-                for &lifetime in self.lifetime_of[buses].iter().filter(|&&lifetime| lifetime != 0) {
-                    if used == 0 {
-                        used = lifetime;
+        turn.each_access(
+            #[inline(always)]
+            |access| match access.numbers {
+                _ if access.space != Space::AudioBuses => {}
+                None => is_known = false,
+                Some(buses) => {
+                    for &lifetime in self.lifetime_of[buses].iter().filter(|&&lifetime| lifetime != 0) {
+                        if used == 0 {
+                            used = lifetime;
+                        }
+                        self.lifetimes[usize::from(lifetime) - 1].is_simple &= lifetime == used;
                     }
-                    self.lifetimes[usize::from(lifetime) - 1].is_simple &= lifetime == used;
                 }
-            }
-        });
+            },
+        );
         (used, is_known)
     }
 

@@ -17,6 +17,7 @@ pub struct Signature {
     pub(super) reads_exactly: bool,
     /// Whether it leaves audio buses silent.
     pub(super) clears: bool,
+    is_mapped: bool,
 }
 
 impl Signature {
@@ -42,8 +43,8 @@ impl Signature {
             }
             count += 1;
         });
-        let numbers = numbers.filter(|_| !voice.is_mapped());
-        Self { numbers, reads_exactly, clears: voice.cleared_buses().is_some() }
+        let (clears, is_mapped) = (voice.cleared_buses().is_some(), voice.is_mapped());
+        Self { numbers: numbers.filter(|_| !is_mapped), reads_exactly, clears, is_mapped }
     }
 }
 
@@ -76,6 +77,18 @@ impl Turn {
             is_exact: false,
             is_leaving: false,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn plan<'a>(&self) -> &'a Plan {
+        // SAFETY: a turn is looked at only while its voice is queued, and that keeps its plan alive.
+        unsafe { &*self.plan }
+    }
+
+    /// See [`Handle::each_access`].
+    #[inline(always)]
+    pub(super) fn each_access(&self, visit: impl FnMut(Resolved)) {
+        self.voice.each_access_knowing(self.plan(), self.signature.is_mapped, visit);
     }
 
     /// Whether the two use the same things in ways that commute, so that they can share a batch without more ado.

@@ -204,11 +204,10 @@ impl Compander {
             gain => gain,
         };
         let ramp = Ramp::new(self.gain, target, cx.timing());
-        let mut gain = ramp.glide::<L>();
-        cx.map_vectors(
-            [Compand::IN],
+        let (signal, mut gain) = (cx.input(Compand::IN), ramp);
+        cx.produce_vectors(
             #[inline(always)]
-            |[signal]| signal * gain.step(),
+            |at| signal.load::<L>(at) * if L::COUNT > 1 { ramp.at(at) } else { F32::splat(gain.step()) },
         );
         self.gain = ramp.value + ramp.slope * cx.len() as i32 as f32;
     }

@@ -65,6 +65,8 @@ struct Oscillator<W> {
     constants: [f32; 2],
     /// The step that scalar code last took.
     last_step: f64,
+    /// The step that the fixed-point phase last took, and the same in counts.
+    stride: (f64, i32),
     wave: PhantomData<W>,
 }
 
@@ -150,7 +152,12 @@ impl<W: Wave> Oscillator<W> {
                 (constants, next_cycle) = (W::constants(width), to_int(until_wrap).max(0));
             }
         }
-        let stride = to_int(step * Self::COUNTS + 0.5);
+        // While the frequency holds still, the block need not wait for this conversion.
+        if step != self.stride.0 {
+            cold_path();
+            self.stride = (step, to_int(step * Self::COUNTS + 0.5));
+        }
+        let stride = self.stride.1;
         let is_sure = if next_cycle == 0 {
             self.fill_counted::<L>(
                 cx,
@@ -311,6 +318,7 @@ impl<W: Wave> Vector for Oscillator<W> {
             width,
             constants: W::constants(width),
             last_step: 0.0,
+            stride: (0.0, 0),
             wave: PhantomData,
         })
     }

@@ -222,6 +222,7 @@ impl Wave for Leaning {
 
     #[inline(always)]
     fn counted<L: Lanes>(count: I32<L>, _: i32, [rise, fall]: [F32<L>; 2]) -> F32<L> {
-        (place(count) + 1.0).mul_add(rise, -1.0).min((place(count) - 1.0).mul_add(fall, -1.0))
+        let (count, scale) = (count.to_float(), 2_f32.powi(-31));
+        count.mul_add(scale, 1.0).mul_add(rise, -1.0).min(count.mul_add(scale, -1.0).mul_add(fall, -1.0))
     }
 }

@@ -94,6 +94,11 @@ impl Biquad {
         if cx.len() != USUAL_BLOCK || cx.needs_exactness() {
             return self.route_in_doubles(*cx);
         }
+        let rings_on =
+            self.filter.state[0].to_bits() << 1 != 0 && self.path == Path::Fixed { suits_lanes: true };
+        if has_company && rings_on && self.filter.new_parameters(cx).is_none() {
+            return Some(FIXED);
+        }
         if has_company && self.sweep::<L>(cx) {
             return Some(RAMPED);
         }
