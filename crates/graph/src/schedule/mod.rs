@@ -275,18 +275,19 @@ impl Scheduler {
 /// Visits each run of buses and each buffer that a voice really uses, with `None` for numbers that could be any.
 #[inline(always)]
 fn each_use(turn: &Turn, mut visit: impl FnMut(Space, Option<Range<usize>>, Use)) {
-    let alias = turn.alias;
+    let (alias, end) = (turn.alias, (turn.alias.first + turn.alias.count) as usize);
+    let is_renamed = |buses: &Range<usize>| (alias.first as usize) < buses.end && buses.start < end;
     turn.each_access(
         #[inline(always)]
         |Resolved { space, how, numbers, .. }| match numbers {
-            Some(buses) if space == Space::AudioBuses && alias.count > 0 => match alias.find(buses.start) {
-                Some(first) if buses.end <= (alias.first + alias.count) as usize => {
-                    visit(space, Some(first..first + buses.len()), how)
+            Some(buses) if space == Space::AudioBuses && is_renamed(&buses) => {
+                match alias.find(buses.start) {
+                    Some(first) if buses.end <= end => visit(space, Some(first..first + buses.len()), how),
+                    _ => buses
+                        .map(|bus| alias.find(bus).unwrap_or(bus))
+                        .for_each(|bus| visit(space, Some(bus..bus + 1), how)),
                 }
-                _ => buses
-                    .map(|bus| alias.find(bus).unwrap_or(bus))
-                    .for_each(|bus| visit(space, Some(bus..bus + 1), how)),
-            },
+            }
             numbers => visit(space, numbers, how),
         },
     );

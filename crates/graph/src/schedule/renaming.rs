@@ -118,15 +118,10 @@ impl Renamer {
     }
 }
 
-/// Makes a schedule's scratch buses read as a bus does that has just been cleared. Each lifetime ends with a clearing, so
-/// they hold zeros already unless the schedule is new.
+/// Silences the scratch buses of a new schedule. Each lifetime ends with a clearing, so later blocks find them silent.
 pub fn clear_scratch_buses(schedule: &Schedule, world: &World) {
-    for bus in schedule.scratch_buses.clone().filter_map(|bus| world.any_audio_bus(bus)) {
-        if schedule.is_new {
-            bus.samples.fill(0.0);
-        }
-        bus.touch();
-    }
+    let buses = schedule.scratch_buses.clone().filter_map(|bus| world.any_audio_bus(bus));
+    buses.for_each(|bus| bus.samples.fill(0.0));
 }
 
 /// Adds partial sums to their buses, and leaves them unwritten for the next stage.

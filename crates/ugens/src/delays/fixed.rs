@@ -53,8 +53,8 @@ impl<const N: usize> Fixed<N> {
             reach: reach as u32,
             cold: reach as u32,
             rounds: rounds as u32,
-            // A cubic line has to count the time until its first echo, even in silence.
-            ringing: if N == 4 { len as u32 } else { 0 },
+            // A cubic line has to count the time until its first echo, and an endless gain turns zeros into NaN.
+            ringing: if N == 4 || !gain.is_finite() { len as u32 } else { 0 },
             fraction: samples - whole as f32,
             gain,
             kind,
@@ -65,7 +65,7 @@ impl<const N: usize> Fixed<N> {
     pub fn run<L: Lanes>(&mut self, cx: &Cx) {
         let signal = cx.input(Delay::IN);
         // An empty line stands still through silence.
-        if self.ringing == 0 && self.gain.is_finite() && pass_silence::<L>(cx, Delay::IN) {
+        if self.ringing == 0 && pass_silence::<L>(cx, Delay::IN) {
             return;
         }
         cx.took(FastPath::FixedDelay);
@@ -82,19 +82,18 @@ impl<const N: usize> Fixed<N> {
         let (Some(written), Some(mirror)) = (written, mirror) else {
             return cx.silence();
         };
-        let pass =
-            Pass { memory, written, mirror, signal, fraction, gain, kind, exact: cx.needs_exactness() };
-        let output = cx.output(0);
-        if rounds == 1 {
+        let pass = Pass { memory, written, mirror, signal, fraction, gain, kind };
+        let (output, exact) = (cx.output(0), N > 1 && cx.needs_exactness());
+        if rounds == 1 && !exact {
             Block::from_fn(
                 #[inline(always)]
-                |at| pass.tick::<L, N>(at, wrapped(tail + at as u32)),
+                |at| pass.tick::<L, N>(at, wrapped(tail + at as u32), false),
             )
             .store(output);
         } else {
             for at in (0..USUAL_BLOCK).step_by(MAX_LANES) {
                 for _ in 0..rounds {
-                    output.store(at, pass.tick::<L, N>(at, wrapped(tail + at as u32)));
+                    output.store(at, pass.tick::<L, N>(at, wrapped(tail + at as u32), exact));
                 }
             }
         }
@@ -125,18 +124,17 @@ struct Pass<'a> {
     fraction: f32,
     gain: f32,
     kind: Kind,
-    exact: bool,
 }
 
 impl Pass<'_> {
     /// Computes the vector at `at`, whose oldest tap is at `oldest`.
     #[inline(always)]
-    fn tick<L: Lanes, const N: usize>(&self, at: usize, oldest: u32) -> F32<L> {
+    fn tick<L: Lanes, const N: usize>(&self, at: usize, oldest: u32, exact: bool) -> F32<L> {
         let Some(past) = self.memory.run(oldest, MAX_LANES + N - 1) else {
             return F32::splat(0.0);
         };
         let echo = between::<L, N>(
-            self.exact,
+            exact,
             self.fraction.into(),
             array_of(
                 #[inline(always)]

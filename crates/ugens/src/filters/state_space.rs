@@ -65,14 +65,16 @@ pub fn run<L: Lanes, const S: usize, const VARIES: bool>(
         let before = *state;
         for to in 0..S {
             starts[to][segment] = before[to];
-            let mut sum = F64::<L::Single>::splat(forced[to][segment]);
+            // Each segment waits for the last, so a long sum is taken in two halves at once.
+            let mut sums = [F64::<L::Single>::splat(forced[to][segment]), F64::splat(-0.0)];
             for from in 0..S {
                 if feeds(from, to) {
-                    let weight = columns[from][to][if VARIES { segment } else { from }];
-                    sum = F64::splat(before[from]).mul_add(weight, sum);
+                    let (weight, half) =
+                        (columns[from][to][if VARIES { segment } else { from }], from / 2 % 2);
+                    sums[half] = F64::splat(before[from]).mul_add(weight, sums[half]);
                 }
             }
-            state[to] = sum.last();
+            state[to] = (sums[0] + sums[1]).last();
         }
     }
 
