@@ -7,6 +7,7 @@ use std::fmt::{self, Write};
 use std::ops::Range;
 
 use linac_engine::{BundleQueue, Change, Def, News, NodeKey, Observer, Tree};
+use linac_memory::prefaulted_vec;
 use linac_protocol::{MessageWriter, NodeInfo, NodeNews, Shown};
 
 use crate::packet::{ClientId, Origin, OwnedPacket, TimedPacket};
@@ -70,14 +71,8 @@ pub struct EventBuffer {
 impl EventBuffer {
     /// Touches the memory that ordinary use needs, so that the audio thread meets no page faults there.
     pub fn new(reservations: &Reservations) -> Self {
-        let mut events = Vec::with_capacity(reservations.events);
-        let mut bytes = Vec::with_capacity(reservations.event_bytes);
-        events.resize_with(reservations.events.min(1 << 11), || Event::DumpMode(1));
-        bytes.resize(reservations.event_bytes.min(1 << 16), 1);
-        std::hint::black_box((&mut events, &mut bytes));
-        events.clear();
-        bytes.clear();
-        Self { events, bytes, lost: 0 }
+        let events = prefaulted_vec(reservations.events, size_of::<[Event; 1 << 11]>());
+        Self { events, bytes: prefaulted_vec(reservations.event_bytes, 1 << 16), lost: 0 }
     }
 
     fn is_fuller_than(&self, one_in: Parts) -> bool {

@@ -12,4 +12,4 @@ mod reservation;
 mod zeroed;
 
 pub use pool::{ALIGN, Pool};
-pub use region::Region;
+pub use region::{Region, prefaulted_vec};

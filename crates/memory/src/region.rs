@@ -1,5 +1,6 @@
 //! Address space that is reserved at the start, so that the audio thread never has to ask the system for more.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -70,4 +71,12 @@ impl Region {
     pub fn reached(&self) -> usize {
         self.reached.load(Relaxed)
     }
+}
+
+/// An empty vector of this capacity, whose first `bytes` have their pages already.
+pub fn prefaulted_vec<T>(capacity: usize, bytes: usize) -> Vec<T> {
+    let mut vector = Vec::with_capacity(capacity);
+    let hot = &mut vector.spare_capacity_mut()[..capacity.min(bytes / size_of::<T>())];
+    std::hint::black_box(hot).fill_with(MaybeUninit::zeroed);
+    vector
 }

@@ -3,30 +3,11 @@
 use std::cell::Cell;
 
 use crate::Cx;
+use crate::profile::counted;
 
-macro_rules! fast_paths {
-    ($($(#[$doc:meta])* $path:ident $name:literal,)*) => {
-        /// A quicker technique that a kernel uses while its inputs allow. Scalar code takes none of them.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum FastPath {
-            $($(#[$doc])* $path,)*
-        }
-
-        impl FastPath {
-            /// Each of them, in the order of their numbers.
-            pub const ALL: &[Self] = &[$(Self::$path),*];
-
-            /// What a profile calls it.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$path => $name,)*
-                }
-            }
-        }
-    };
-}
-
-fast_paths! {
+counted! {
+    /// A quicker technique that a kernel uses while its inputs allow. Scalar code takes none of them.
+    FastPath:
     /// Recursive units run side by side, one in each lane.
     LaneGroup "lane-groups",
     /// Biquads whose coefficients rest run side by side in single precision.
@@ -51,6 +32,10 @@ fast_paths! {
     StereoFrames "stereo-frames",
     /// Two banks of resonators are interleaved, so that neither waits for its last sample.
     InterleavedBanks "interleaved-banks",
+    /// A bank of at most eight resonators runs in half a vector.
+    HalfWidthBank "half-width-banks",
+    /// `DetectSilence` looks only at the end of a block, which has sound.
+    SoundAtTheEnd "blocks-ending-in-sound",
     /// A delay line of constant time has a ring just as long as its delay.
     FixedDelay "fixed-delays",
     /// A delay line reads and writes whole vectors, without going round the end of its ring.
@@ -76,13 +61,8 @@ fast_paths! {
 }
 
 /// How often one thread has taken each [`FastPath`].
+#[derive(Default)]
 pub struct FastPathCounts([Cell<u64>; FastPath::ALL.len()]);
-
-impl Default for FastPathCounts {
-    fn default() -> Self {
-        Self([const { Cell::new(0) }; _])
-    }
-}
 
 impl FastPathCounts {
     /// Counts one more time.

@@ -7,37 +7,50 @@ use std::time::{Duration, Instant};
 
 use crate::{FastPath, FastPathCounts, Rate};
 
-/// Something that the engine counts.
-#[derive(Clone, Copy)]
-pub enum Count {
-    /// Jobs that a worker has run.
-    WorkerJobs,
-    /// Voices that were scheduled beside others of their def.
-    BatchedVoices,
-    /// Units that stand for several UGens of a def.
-    FusedUnits,
-    /// UGens that only repeat an earlier one of their def.
-    DuplicateUnits,
-    /// Blocks for which a unit of control rate was skipped.
-    RestedUnits,
-    /// Scratch buses that were scheduled in place of real ones.
-    RenamedBuses,
-    /// Blocks that have used the schedule of the last.
-    KeptSchedules,
-    /// Voices that have turned to their exact program.
-    ExactVoices,
-}
+/// Declares an enum of things to count, with the name of each in a profile.
+macro_rules! counted {
+    ($(#[$about:meta])* $kind:ident: $($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $kind {
+            $($(#[$doc])* $variant,)*
+        }
 
-const COUNTS: [&str; 8] = [
-    "worker-jobs",
-    "batched-voices",
-    "fused-units",
-    "duplicate-units",
-    "rested-units",
-    "renamed-buses",
-    "kept-schedules",
-    "exact-voices",
-];
+        impl $kind {
+            /// Each of them, in the order of their numbers.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// What a profile calls it.
+            pub fn name(self) -> &'static str {
+                [$($name),*][self as usize]
+            }
+        }
+    };
+}
+pub(crate) use counted;
+
+counted! {
+    /// Something that the engine counts.
+    Count:
+    /// Jobs that a worker has run.
+    WorkerJobs "worker-jobs",
+    /// Voices that were scheduled beside others of their def.
+    BatchedVoices "batched-voices",
+    /// Units that stand for several UGens of a def.
+    FusedUnits "fused-units",
+    /// UGens that only repeat an earlier one of their def.
+    DuplicateUnits "duplicate-units",
+    /// Blocks for which a unit of control rate was skipped.
+    RestedUnits "rested-units",
+    /// Scratch buses that were scheduled in place of real ones.
+    RenamedBuses "renamed-buses",
+    /// Blocks that have used the schedule of the last.
+    KeptSchedules "kept-schedules",
+    /// Batches that have run without a look at their voices' headers.
+    RoutineBatches "routine-batches",
+    /// Voices that have turned to their exact program.
+    ExactVoices "exact-voices",
+}
 
 /// The time that the units of one name and rate have taken in one def.
 #[derive(Debug, Default)]
@@ -61,7 +74,7 @@ pub type Timed = (String, &'static str, Rate);
 #[derive(Debug, Default)]
 pub struct Profile {
     timers: Mutex<BTreeMap<Timed, Arc<Timer>>>,
-    counts: [AtomicU64; COUNTS.len()],
+    counts: [AtomicU64; Count::ALL.len()],
     fast_paths: [AtomicU64; FastPath::ALL.len()],
 }
 
@@ -87,7 +100,8 @@ impl Profile {
 
     /// All counts and fast paths, by name.
     pub fn counts(&self) -> impl Iterator<Item = (&'static str, u64)> {
-        let names = COUNTS.into_iter().chain(FastPath::ALL.iter().map(|path| path.name()));
+        let names =
+            Count::ALL.iter().map(|count| count.name()).chain(FastPath::ALL.iter().map(|path| path.name()));
         names.zip(self.counts.iter().chain(&self.fast_paths).map(|count| count.load(Relaxed)))
     }
 

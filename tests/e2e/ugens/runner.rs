@@ -117,6 +117,30 @@ fn events_take_turns_on_one_bus_while_their_controls_are_mapped() -> Result<()> 
 }
 
 #[test]
+fn a_kept_schedule_follows_controls_on_renamed_buses() -> Result<()> {
+    let score = Score::new();
+    let server = score.server();
+    let source = SynthDef::new("source", Out::ar(4, Saw::ar(Control::kr("freq", 100))))?;
+    let out = Out::ar(0, In::ar(4) * Control::kr("level", 0.1));
+    let gate = SynthDef::new("gate", ReplaceOut::ar(Signal::from(4).after(out), DC::ar(0)))?;
+    let start = |def| server.synth(def).place(Place::Tail(&server.root())).start();
+    let events = (0..5).map(|_| Ok([start(&source)?, start(&gate)?])).collect::<Result<Vec<_>>>()?;
+    for (at, [source, gate]) in events.iter().enumerate() {
+        server.wait(0.01)?;
+        source.set("freq", 150 + 40 * at)?;
+        gate.set("level", 0.2 * at as f32)?;
+    }
+    let level = server.control_bus(1)?;
+    events[2][1].map("level", &level)?;
+    for value in [0.3, 0.0, 0.6] {
+        level.set(value)?;
+        server.wait(0.01)?;
+    }
+    assert_unchanged_by(&["renamed-buses", "kept-schedules", "routine-batches"], &score);
+    Ok(())
+}
+
+#[test]
 fn an_untouched_tree_repeats_only_the_synths_that_still_run() -> Result<()> {
     let (score, end) = (Score::new(), Line::kr(0, 1, Control::kr("life", 9)).done_action(2));
     let (server, def) = (score.server(), SynthDef::new("held", (Out::ar(0, DC::ar(1)), end))?);

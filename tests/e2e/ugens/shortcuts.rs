@@ -117,11 +117,9 @@ fn banks_of_any_sizes_run_in_twos() {
         let inputs = [heard(0) * (at + 1), 1.into(), 0.into(), 1.into()].into_iter().chain(partials);
         Signal::ugen("Klank", Rate::Audio, inputs, 1)
     };
-    check_paths(
-        &[FastPath::InterleavedBanks],
-        [3, 40, 33, 16, 8, 2, 17].into_iter().enumerate().map(bank).collect::<Vec<_>>(),
-        0.2,
-    );
+    let banks = |counts: &[usize]| counts.iter().copied().enumerate().map(bank).collect::<Vec<_>>();
+    check_paths(&[FastPath::InterleavedBanks], banks(&[3, 40, 33, 16, 8, 2, 17]), 0.2);
+    check_paths(&[FastPath::HalfWidthBank], banks(&[8, 8, 5, 5, 1, 1]), 0.2);
 }
 
 #[test]
@@ -201,6 +199,22 @@ fn lines_of_moving_time_rest_glide_and_jump() {
     let times = sweeps + LFPulse::kr(7) * 0.004 + 0.0025;
     let line = |name| Signal::ugen(name, Rate::Audio, [heard(0), 0.1.into(), times.clone(), 0.05.into()], 1);
     check_paths(&[FastPath::ContiguousDelay], ["DelayN", "DelayC", "CombL", "AllpassC"].map(line), 0.4);
+}
+
+#[test]
+fn lines_of_moving_time_can_be_shorter_than_a_vector() {
+    let line = |name, longest: i32| {
+        let time = SinOsc::kr(9).range(4, longest) / 48_000;
+        Signal::ugen(name, Rate::Audio, [heard(0), 0.1.into(), time, 0.002.into()], 1)
+    };
+    check_paths(&[FastPath::ContiguousDelay], [line("CombL", 15), line("AllpassC", 15)], 0.2);
+    check_paths(&[FastPath::ContiguousDelay], [line("CombL", 40), line("AllpassC", 40)], 0.2);
+}
+
+#[test]
+fn silence_is_detected_between_bursts_of_any_length() {
+    let bursts = heard(0) * LFPulse::ar([23, 90, 170]).width(0.4);
+    check_paths(&[FastPath::SoundAtTheEnd], DetectSilence::ar(bursts).time(0.003), 0.2);
 }
 
 #[test]

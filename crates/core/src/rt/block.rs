@@ -136,17 +136,10 @@ fn read_outputs(world: &World, output: &mut [f32], channels: Channels) {
     for (channel, samples) in (0..count).filter_map(|channel| Some((channel, written(channel)?))) {
         let copy = |(target, sample): (&mut f32, f32)| *target = sample;
         match channels {
-            Channels::Planar => output
-                .get_mut(channel * frames..)
-                .unwrap_or_default()
-                .iter_mut()
-                .zip(samples.iter())
-                .for_each(copy),
-            Channels::Interleaved => output
-                .chunks_exact_mut(count)
-                .map(|frame| &mut frame[channel])
-                .zip(samples.iter())
-                .for_each(copy),
+            Channels::Planar => output.iter_mut().skip(channel * frames).zip(samples.iter()).for_each(copy),
+            Channels::Interleaved => {
+                output.iter_mut().skip(channel).step_by(count).zip(samples.iter()).for_each(copy)
+            }
         }
     }
 }

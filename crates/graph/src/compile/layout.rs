@@ -113,11 +113,6 @@ impl Layout {
         })
     }
 
-    /// A unit as it starts.
-    pub fn as_it_starts(&self, units: &[Unit], index: usize) -> UnitLayout {
-        self.with_ports(units, index, |source| self.slot_port(units, source))
-    }
-
     /// A unit whose inputs and outputs lie where `port` says.
     pub fn with_ports(&self, units: &[Unit], index: usize, port: impl Fn(Source) -> Port) -> UnitLayout {
         let unit = &units[index];

@@ -76,7 +76,8 @@ impl Plan {
         let units = fuse::apply(&mut unfused, fuser, settings);
         let has_exact_program = exactness::reach_shared_outputs(&mut unfused);
         let layout = Layout::new(def, &units)?;
-        let starts: Box<[_]> = (0..units.len()).map(|index| layout.as_it_starts(&units, index)).collect();
+        let in_slots = |index| layout.with_ports(&units, index, |source| layout.slot_port(&units, source));
+        let starts: Box<[_]> = (0..units.len()).map(in_slots).collect();
         let program = |units, seeded| Program::new(&def.name, units, &layout, &starts, settings, seeded);
         let those = |test: &dyn Fn(&Unit) -> bool| -> Box<[u32]> {
             (0..units.len() as u32).filter(|&index| test(&units[index as usize])).collect()

@@ -27,7 +27,7 @@ pub struct Step {
     pub drive: fn(&Call),
     units: Range<u32>,
     /// How many samples each unit computes.
-    samples: u32,
+    pub samples: usize,
     /// Where its time is summed up, if there is a profile.
     pub timer: Option<Arc<Timer>>,
 }
@@ -46,7 +46,7 @@ impl Step {
         Self {
             drive: (unit.kernel.drive)(level, &all[units.clone()], samples),
             units: units.start as u32..units.end as u32,
-            samples: samples as u32,
+            samples,
             timer: settings.profile.as_ref().map(|profile| profile.timer(def, unit.name, unit.rate)),
         }
     }
@@ -54,12 +54,6 @@ impl Step {
     #[inline(always)]
     pub fn units(&self) -> Range<usize> {
         self.units.start as usize..self.units.end as usize
-    }
-
-    /// How many samples each unit computes.
-    #[inline(always)]
-    pub fn samples(&self) -> usize {
-        self.samples as usize
     }
 }
 

@@ -6,7 +6,7 @@ use linac_unit::{Cx, UnitCommand, World};
 use super::steps::{PANICKED, survives};
 use super::trace::trace;
 use super::{Executor, Pass, ThreadScratch, control};
-use crate::schedule::{Batch, Turn};
+use crate::schedule::Batch;
 use crate::threads::AUDIO_THREAD;
 use crate::voice::Handle;
 
@@ -93,14 +93,12 @@ impl ThreadScratch {
     /// Starts or finishes the voices of a batch that are due to.
     #[inline]
     pub(super) unsafe fn prelude(&self, pass: Pass, batch: &Batch) {
-        for &turn in batch.turns() {
-            let Turn { may_start, is_exact, is_leaving, .. } = pass.schedule.turns[usize::from(turn)];
-            if may_start || is_exact || is_leaving {
-                let (context, voice) =
-                    (self.context(pass.world, &[]), self.voice_ref(pass.enter(turn, batch), 0));
-                // SAFETY: the voice is alive, and no job of this stage has begun.
-                unsafe { if is_leaving { finish(&context, voice) } else { complete_start(&context, voice) } }
-            }
+        let (context, turn) =
+            (self.context(pass.world, &[]), |at: u16| &pass.schedule.turns[usize::from(at)]);
+        for &at in batch.turns().iter().filter(|&&at| turn(at).has_prelude()) {
+            let work = if turn(at).is_leaving { finish } else { complete_start };
+            // SAFETY: the voice is alive, and no job of this stage has begun.
+            unsafe { work(&context, self.voice_ref(pass.enter(at, batch), 0)) }
         }
     }
 }

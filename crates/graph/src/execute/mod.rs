@@ -140,9 +140,8 @@ impl Executor {
             // SAFETY: the voices are alive, and the scheduler has seen to it that the jobs of a stage share nothing.
             unsafe {
                 if schedule.is_new {
-                    jobs.iter()
-                        .flat_map(|job| schedule.batches_of(job))
-                        .for_each(|batch| own.prelude(pass, batch));
+                    let batches = jobs.iter().flat_map(|job| schedule.batches_of(job));
+                    batches.filter(|batch| batch.has_prelude).for_each(|batch| own.prelude(pass, batch));
                 }
                 match pool.as_mut().filter(|_| jobs.len() > 1) {
                     Some(pool) => share(pass, jobs, threads, pool),
@@ -254,6 +253,8 @@ impl ThreadScratch {
         }
         if !is_routine {
             batch.is_regular.set(count == batch.turns().len() && !is_mapped);
+        } else if let Some(profile) = &pass.world.settings().profile {
+            profile.add(Count::RoutineBatches, 1);
         }
         // SAFETY: so many have been written. They are started voices of this plan, and their wires fit the scratch.
         unsafe {

@@ -64,7 +64,7 @@ pub unsafe fn run_units(context: &ThreadContext, step: &Step, units: &[UnitLayou
 #[inline(always)]
 unsafe fn drive(context: &ThreadContext, step: &Step, units: &[UnitLayout], voices: &[VoiceRef]) {
     // SAFETY: the units are the step's, and were laid out for these voices.
-    let call = &unsafe { Call::new(context, units, voices, step.samples()) };
+    let call = &unsafe { Call::new(context, units, voices, step.samples) };
     let Some(timer) = &step.timer else { return (step.drive)(call) };
     std::hint::cold_path();
     let began = Instant::now();
@@ -76,7 +76,7 @@ unsafe fn drive(context: &ThreadContext, step: &Step, units: &[UnitLayout], voic
 #[cold]
 unsafe fn recover(context: &ThreadContext, step: &Step, units: &[UnitLayout], voices: &[VoiceRef]) {
     // SAFETY: the unit is one of this voice's.
-    let view = |unit, voice| unsafe { Cx::new(context, voice, unit, step.samples()) };
+    let view = |unit, voice| unsafe { Cx::new(context, voice, unit, step.samples) };
     let culprit = units.iter().position(|unit| std::ptr::eq(unit, context.running.layout.get())).unwrap_or(0);
     let mut done = 0;
     if let Some(at) = voices.iter().position(|voice| Some(voice.synth) == context.running.synth.get()) {

@@ -25,10 +25,8 @@ pub unsafe fn trace(context: &ThreadContext, voice: VoiceRef) {
         for step in &program.steps {
             for unit in &program.units[step.units()] {
                 run_units(context, step, std::slice::from_ref(unit), &[voice]);
-                let (cx, slots) = (
-                    Cx::new(context, voice, unit, step.samples()),
-                    in_slots(&plan.units[unit.place as usize]),
-                );
+                let (cx, slots) =
+                    (Cx::new(context, voice, unit, step.samples), in_slots(&plan.units[unit.place as usize]));
                 (0..cx.outputs()).for_each(|output| slots.output(output).set(0, cx.output(output).get(0)));
                 if plan.place_of(unit.index as usize) == Some(unit.place as usize) {
                     post(cx, unit);

@@ -15,19 +15,16 @@ pub struct ExactReads {
     /// By [`Space`](crate::compile::access::Space). The last entry is for a number that could be any, and the one
     /// before it for all reads together. Blocks are counted from 2 here, so that 0 is long ago.
     blocks: [Box<[u32]>; 4],
-    /// Whether there has ever been such a read.
-    is_used: bool,
 }
 
 impl ExactReads {
     pub fn new(counts: [usize; 4]) -> Self {
-        Self { blocks: counts.map(|count| vec![0; count + 2].into()), is_used: false }
+        Self { blocks: counts.map(|count| vec![0; count + 2].into()) }
     }
 
     /// Says in each turn whether its voice is to run the exact program.
     pub fn mark_writers(&mut self, turns: &mut [Turn], world: &World) {
-        self.is_used = self.is_used || turns.iter().any(|turn| turn.signature.reads_exactly);
-        for _ in 0..if self.is_used { MAX_PASSES } else { 0 } {
+        for _ in 0..MAX_PASSES {
             let mut has_changed = false;
             for turn in turns.iter_mut().rev() {
                 has_changed |= self.visit(turn, world);

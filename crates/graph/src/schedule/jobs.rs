@@ -19,7 +19,7 @@ const JOBS_IN_A_STAGE: usize = 32;
 const MAX_ADDITIONS: usize = u16::MAX as usize;
 
 /// Where the batches of a job may run, in the order in which a stage comes to them.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Placement {
     /// They are only finished, before the stage's jobs.
     Prelude,
@@ -27,6 +27,7 @@ pub enum Placement {
     Alone,
     /// On the audio thread, as they use the pool or a plugin.
     AudioThread,
+    #[default]
     AnyThread,
 }
 

@@ -15,7 +15,6 @@ mod turn;
 
 use std::cell::Cell;
 use std::ops::Range;
-use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
 
 use linac_unit::{Count, Settings, World};
@@ -35,15 +34,18 @@ pub use turn::{Signature, Turn};
 const MAX_TURNS: usize = 1 << 15;
 
 /// Voices of one program, none of which must wait for another.
+#[derive(Default)]
 pub struct Batch {
-    plan: NonNull<Plan>,
-    program: NonNull<Program>,
+    plan: *const Plan,
+    program: *const Program,
     /// Stages are numbered on from block to block.
     stage: u64,
     /// The last of its [additions](Schedule::note_addition) to buses.
     last_addition: Option<u16>,
     count: u8,
     placement: Placement,
+    /// False only if none of its voices is due to start or finish units.
+    pub has_prelude: bool,
     /// Set by the thread that runs it, if none of its voices has failed or has a mapped control.
     pub is_regular: Cell<bool>,
     turns: [u16; MAX_BATCH],
@@ -59,13 +61,13 @@ impl Batch {
     #[inline(always)]
     pub fn plan(&self) -> &Plan {
         // SAFETY: a batch is looked at only while its voices are queued, and they keep their plan alive.
-        unsafe { self.plan.as_ref() }
+        unsafe { &*self.plan }
     }
 
     #[inline(always)]
     pub fn program(&self) -> &Program {
         // SAFETY: as for the plan, which holds the program.
-        unsafe { self.program.as_ref() }
+        unsafe { &*self.program }
     }
 
     #[inline(always)]
@@ -74,8 +76,9 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn push(&mut self, turn: usize) {
-        self.turns[usize::from(self.count)] = turn as u16;
+    fn push(&mut self, at: usize, turn: &Turn) {
+        self.has_prelude |= turn.has_prelude();
+        self.turns[usize::from(self.count)] = at as u16;
         self.count += 1;
     }
 }
@@ -92,6 +95,9 @@ pub struct Scheduler {
     hazards: [HazardTable; 4],
     renamer: Renamer,
     exact_reads: ExactReads,
+    /// Whether any voice has ever cleared a bus, or read anything exactly. Most sets need neither pass.
+    needs_renaming: bool,
+    needs_exactness: bool,
     /// The serial number of the schedule's first batch.
     first_serial: u64,
     /// The first stage of the schedule. All that the hazard tables hold from earlier schedules lies below it.
@@ -111,6 +117,8 @@ impl Scheduler {
             hazards: counts.map(HazardTable::new),
             renamer: Renamer::new(settings),
             exact_reads: ExactReads::new(counts),
+            needs_renaming: false,
+            needs_exactness: false,
             first_serial: 1,
             first_stage: 0,
             last_drawer: None,
@@ -134,6 +142,8 @@ impl Scheduler {
             self.is_current = false;
             turns.truncate(self.queued);
             turns.push(turn);
+            self.needs_renaming |= turn.signature.clears;
+            self.needs_exactness |= turn.signature.reads_exactly;
         }
         self.queued += 1;
     }
@@ -183,8 +193,12 @@ impl Scheduler {
         self.last_drawer = None;
         self.schedule.clear(self.queued);
         let turns = &mut self.schedule.turns;
-        self.exact_reads.mark_writers(turns, world);
-        self.schedule.scratch_buses = self.renamer.rename(turns, world);
+        if self.needs_exactness {
+            self.exact_reads.mark_writers(turns, world);
+        }
+        if self.needs_renaming {
+            self.schedule.scratch_buses = self.renamer.rename(turns, world);
+        }
         self.is_current = true;
 
         let (mut batch, seeded) = (0, world.seeded.get());
@@ -195,7 +209,7 @@ impl Scheduler {
                 && batches[batch].has_room()
                 && !(seeded && turns[at].may_start && batches[batch].plan().accesses.draws_at_start);
             if joins_its_twin {
-                batches[batch].push(at);
+                batches[batch].push(at, &turns[at]);
             } else {
                 batch = self.place(at, seeded);
             }
@@ -224,7 +238,7 @@ impl Scheduler {
 
         let last = program.last_batch.load(Relaxed).wrapping_sub(self.first_serial);
         let last = usize::try_from(last).ok().filter(|&last| {
-            !is_leaving && batches.get(last).is_some_and(|batch| batch.program == program.into())
+            !is_leaving && batches.get(last).is_some_and(|batch| std::ptr::eq(batch.program, program))
         });
         let draws = seeded && (plan.accesses.draws || plan.accesses.draws_at_start && !voice.is_started());
         if let Some(drawer) = self.last_drawer.filter(|_| draws) {
@@ -246,13 +260,11 @@ impl Scheduler {
             if !is_leaving {
                 program.last_batch.store(self.first_serial + batches.len() as u64, Relaxed);
             }
-            let (plan, program) = (plan.into(), program.into());
-            let (last_addition, count, is_regular, turns) = Default::default();
-            batches.push(Batch { plan, program, stage, last_addition, count, placement, is_regular, turns });
+            batches.push(Batch { plan, program, stage, placement, ..Batch::default() });
             batches.len() - 1
         });
 
-        batches[chosen].push(at);
+        batches[chosen].push(at, &turn);
         let stage = batches[chosen].stage;
         each_use(
             &turn,

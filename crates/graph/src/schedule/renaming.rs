@@ -94,8 +94,9 @@ impl Renamer {
                     for &lifetime in self.lifetime_of[buses].iter().filter(|&&lifetime| lifetime != 0) {
                         if used == 0 {
                             used = lifetime;
+                        } else if lifetime != used {
+                            self.lifetimes[usize::from(lifetime) - 1].is_simple = false;
                         }
-                        self.lifetimes[usize::from(lifetime) - 1].is_simple &= lifetime == used;
                     }
                 }
             },

@@ -57,9 +57,9 @@ pub struct Turn {
     /// The scratch buses that it uses in place of real ones.
     pub alias: BusAlias,
     /// False only if it has started.
-    pub may_start: bool,
+    pub(super) may_start: bool,
     /// Whether it runs the exact program.
-    pub is_exact: bool,
+    pub(super) is_exact: bool,
     /// Whether it is to be finished, not run.
     pub is_leaving: bool,
 }
@@ -83,6 +83,12 @@ impl Turn {
     pub(super) fn plan<'a>(&self) -> &'a Plan {
         // SAFETY: a turn is looked at only while its voice is queued, and that keeps its plan alive.
         unsafe { &*self.plan }
+    }
+
+    /// Whether it may have units to start or to finish.
+    #[inline(always)]
+    pub fn has_prelude(&self) -> bool {
+        self.may_start | self.is_exact | self.is_leaving
     }
 
     /// See [`Handle::each_access`].

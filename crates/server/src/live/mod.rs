@@ -148,8 +148,8 @@ impl LiveServer {
         let listener = sockets.listen(&live.network, &intake)?;
         // A display can stop answering, so nobody waits for this thread.
         spawn("pointer", move || system::follow_pointer(&pointer, &intake))?;
-        if live.lock_memory {
-            system::lock_memory(options);
+        if let Some(Err(cause)) = live.lock_memory.then(linac_system::lock_memory) {
+            options.console.post(&format!("WARNING: cannot lock memory (-L): {cause}\n"));
         }
         Ok((Self { threads, listener, device, _segment, _console, serving, sample_rate }, player))
     }

@@ -89,9 +89,3 @@ pub fn fetch_pages(pool: &Region, intake: &Intake) {
         }
     }
 }
-
-pub fn lock_memory(options: &Options) {
-    if let Err(cause) = linac_system::lock_memory() {
-        options.console.post(&format!("WARNING: cannot lock memory (-L): {cause}\n"));
-    }
-}

@@ -50,7 +50,7 @@ pub(crate) fn boot(
         #[cfg(feature = "live")]
         device: Arc::default(),
         host: Host::install(&mut world, plugins.clone(), options.verbosity).ok_or(Error::Memory)?,
-        paths: Paths::new(options.restricted_path.clone()),
+        paths: Paths { root: options.restricted_path.clone() },
     };
     let mut core = Core::new(world, options.registry_with(plugins), sizes, shell).ok_or(Error::Memory)?;
     core.rt.plugins = Some(Box::new(RtHost));

@@ -4,14 +4,10 @@ use std::path::{Component, Path, PathBuf};
 
 /// Turns what clients write into paths.
 pub(crate) struct Paths {
-    root: Option<PathBuf>,
+    pub root: Option<PathBuf>,
 }
 
 impl Paths {
-    pub fn new(root: Option<PathBuf>) -> Self {
-        Self { root }
-    }
-
     /// The file that a command means. It may not exist.
     pub fn resolve(&self, path: PathBuf) -> Result<PathBuf, String> {
         let path = self.confine(path);
@@ -63,7 +59,7 @@ mod tests {
         std::fs::create_dir(&root).unwrap();
         symlink(folder.path(), root.join("up")).unwrap();
         symlink(folder.path().join("absent"), root.join("dangling")).unwrap();
-        let paths = Paths::new(Some(root.clone()));
+        let paths = Paths { root: Some(root.clone()) };
         for text in ["a.wav", "/a.wav", "../a.wav", &format!("{}/../a.wav", root.display())] {
             assert_eq!(paths.resolve(text.into()), Ok(root.join("a.wav")));
         }

@@ -321,8 +321,9 @@ impl Vector for Detector {
         let threshold = cx.value(Silence::AMP);
         let enough = to_int(cx.timing().sample_rate * f64::from(cx.value(Silence::TIME)));
         let last = cx.input(Silence::IN).load::<L>(cx.len() - L::COUNT).abs().gt(threshold).bits();
-        if last != 0 && self.silent.unwrap_or(0).saturating_add(cx.len() as i32) < enough {
+        if L::COUNT > 1 && last != 0 && self.silent.unwrap_or(0).saturating_add(cx.len() as i32) < enough {
             // Most blocks end in sound, and then nothing before that matters.
+            cx.took(FastPath::SoundAtTheEnd);
             self.silent = Some(last.leading_zeros() as i32 - (32 - L::COUNT as i32));
             return cx.produce_vectors(
                 #[inline(always)]

@@ -192,6 +192,7 @@ impl<const DRIVEN: bool> Vector for Bank<DRIVEN> {
         let is_exact = views[0].needs_exactness() || views[1].needs_exactness();
         for (first, second) in one.groups.iter_mut().zip(other.groups.iter_mut()) {
             if one.count.max(other.count) <= MAX_LANES / 2 {
+                views[0].took(FastPath::HalfWidthBank);
                 Self::add::<L, 2, { MAX_LANES / 2 }>([first, second], 0, inputs, sums, is_exact);
             } else {
                 Self::add::<L, 2, MAX_LANES>([first, second], 0, inputs, sums, is_exact);

@@ -16,8 +16,7 @@ pub use memory::{Memory, SCRATCH_SAMPLES};
 pub use shared::{LocalBus, Mapping};
 pub use wires::Input;
 
-use crate::raw::Wiring;
-use crate::raw::{Call, Header, ThreadContext, UnitLayout, VoiceRef};
+use crate::raw::{Call, Header, ThreadContext, UnitLayout, VoiceRef, Wiring};
 use crate::{Rate, Timing, World};
 
 /// One unit of one synth, as it starts, runs or finishes.

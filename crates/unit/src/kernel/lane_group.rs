@@ -7,8 +7,7 @@ use std::ptr::NonNull;
 use linac_dsp::{F32, Lanes, MAX_LANES, array_of};
 
 use super::rows::Rows;
-use crate::raw::Call;
-use crate::raw::Wiring;
+use crate::raw::{Call, Wiring};
 use crate::{Cx, FastPath, Lanewise, Recursive, Timing, Units};
 
 /// A unit that has been given a lane.

@@ -14,8 +14,7 @@ use linac_dsp::{Lanes, Pick, Scalar, SimdLevel};
 pub use units::Units;
 
 use crate::Cx;
-use crate::raw::Wiring;
-use crate::raw::{Call, UnitLayout};
+use crate::raw::{Call, UnitLayout, Wiring};
 
 /// The block size that nearly everybody uses.
 pub const USUAL_BLOCK: usize = 64;

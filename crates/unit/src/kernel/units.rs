@@ -4,8 +4,7 @@ use std::marker::PhantomData;
 
 use linac_dsp::Lanes;
 
-use crate::raw::Wiring;
-use crate::raw::{Call, Running, VoiceRef};
+use crate::raw::{Call, Running, VoiceRef, Wiring};
 use crate::{Cx, USUAL_BLOCK, Vector};
 
 /// One unit of a def, in each of the synths that run side by side.

@@ -4,6 +4,8 @@ use std::cell::RefCell;
 use std::fmt::{self, Write};
 use std::ops::Range;
 
+use linac_memory::prefaulted_vec;
+
 use crate::Settings;
 
 /// Messages may fill one in so many of the notes, so that they never crowd out what ends a node.
@@ -66,9 +68,9 @@ impl Outbox {
     /// Room for the settings' number of effects, and for twice as many bytes of text and numbers in messages.
     #[doc(hidden)]
     pub fn new(settings: &Settings) -> Self {
-        let (notes, values) =
-            (settings.reserve_vec(settings.effects), settings.reserve_vec(2 * settings.effects));
-        let text = String::from_utf8(settings.reserve_vec(2 * settings.effects)).unwrap_or_default();
+        let (count, hot) = (settings.effects, if settings.realtime { 64 << 10 } else { 0 });
+        let (notes, values) = (prefaulted_vec(count, hot), prefaulted_vec(2 * count, hot));
+        let text = String::from_utf8(prefaulted_vec(2 * count, hot)).unwrap_or_default();
         Self(RefCell::new(Store { notes, text: BoundedText(text), values, lost: 0 }))
     }
 

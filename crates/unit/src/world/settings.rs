@@ -2,8 +2,6 @@
 
 use std::f64::consts::TAU;
 use std::fmt;
-use std::hint::black_box;
-use std::mem::MaybeUninit;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -109,15 +107,6 @@ impl Settings {
         let mut region = Region::new(size)?;
         region.prefault(if self.realtime { hot } else { 0 });
         Some(region)
-    }
-
-    /// An empty vector with this capacity. With deadlines its first 64 KiB have their pages already.
-    #[doc(hidden)]
-    pub fn reserve_vec<T>(&self, capacity: usize) -> Vec<T> {
-        let mut vector = Vec::with_capacity(capacity);
-        let hot = if self.realtime { capacity.min((64 << 10) / size_of::<T>()) } else { 0 };
-        black_box(&mut vector.spare_capacity_mut()[..hot]).fill_with(MaybeUninit::zeroed);
-        vector
     }
 }
 
