@@ -141,6 +141,21 @@ fn a_kept_schedule_follows_controls_on_renamed_buses() -> Result<()> {
 }
 
 #[test]
+fn feedback_finds_a_renamed_bus_freshly_cleared() -> Result<()> {
+    let score = Score::new();
+    // In 3.13 a fresh first channel keeps the second from hearing the last block.
+    let reader = SynthDef::new("reader", Out::ar(0, InFeedback::ar(4).num_channels(2)))?;
+    let gate = SynthDef::new("gate", ReplaceOut::ar(4, DC::ar(0)))?;
+    let writer = SynthDef::new("writer", Out::ar(5, Saw::ar(100)))?;
+    for def in [&gate, &reader, &gate, &writer] {
+        score.server().synth(def).place(Place::Tail(&score.server().root())).start()?;
+    }
+    score.server().wait(0.02)?;
+    assert_unchanged_by(&["renamed-buses"], &score);
+    Ok(())
+}
+
+#[test]
 fn an_untouched_tree_repeats_only_the_synths_that_still_run() -> Result<()> {
     let (score, end) = (Score::new(), Line::kr(0, 1, Control::kr("life", 9)).done_action(2));
     let (server, def) = (score.server(), SynthDef::new("held", (Out::ar(0, DC::ar(1)), end))?);

@@ -132,9 +132,7 @@ impl Executor {
             // SAFETY: the voices are alive, and have started.
             return unsafe { own.run_batch(pass, batch, &own.context(world, &[])) };
         }
-        if schedule.is_new {
-            clear_scratch_buses(schedule, world);
-        }
+        clear_scratch_buses(schedule, world);
         for stage in &schedule.stages {
             let jobs = schedule.jobs_of(stage);
             // SAFETY: the voices are alive, and the scheduler has seen to it that the jobs of a stage share nothing.

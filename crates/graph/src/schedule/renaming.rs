@@ -119,10 +119,15 @@ impl Renamer {
     }
 }
 
-/// Silences the scratch buses of a new schedule. Each lifetime ends with a clearing, so later blocks find them silent.
+/// Makes a schedule's scratch buses read as a bus does that has just been cleared. Each lifetime ends with a clearing, so
+/// they hold zeros already unless the schedule is new. `InFeedback` can tell whether they count as written.
 pub fn clear_scratch_buses(schedule: &Schedule, world: &World) {
-    let buses = schedule.scratch_buses.clone().filter_map(|bus| world.any_audio_bus(bus));
-    buses.for_each(|bus| bus.samples.fill(0.0));
+    for bus in schedule.scratch_buses.clone().filter_map(|bus| world.any_audio_bus(bus)) {
+        if schedule.is_new {
+            bus.samples.fill(0.0);
+        }
+        bus.touch();
+    }
 }
 
 /// Adds partial sums to their buses, and leaves them unwritten for the next stage.
