@@ -28,7 +28,8 @@ struct List<G> {
 impl<G: Copy> List<G> {
     #[inline(always)]
     fn new() -> Self {
-        Self { terms: [MaybeUninit::uninit(); ROOM], count: 0 }
+        // If all of this were a constant, the compiler would clear the terms too.
+        Self { terms: [MaybeUninit::uninit(); ROOM], count: std::hint::black_box(0) }
     }
 
     #[inline(always)]

@@ -76,7 +76,8 @@ pub struct FastBlits<'a> {
 impl<'a> FastBlits<'a> {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { list: [MaybeUninit::uninit(); ROOM], begun: 0, filled: 0, peaks: 0 }
+        // If all of this were a constant, the compiler would clear the list's 4 KiB too.
+        Self { list: [MaybeUninit::uninit(); ROOM], begun: std::hint::black_box(0), filled: 0, peaks: 0 }
     }
 
     #[inline(always)]
