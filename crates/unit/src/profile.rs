@@ -34,6 +34,8 @@ counted! {
     Count:
     /// Jobs that a worker has run.
     WorkerJobs "worker-jobs",
+    /// Those of them that were partitions of a wide def.
+    WorkerPartitions "worker-partitions",
     /// Voices that were scheduled beside others of their def.
     BatchedVoices "batched-voices",
     /// Units that stand for several UGens of a def.

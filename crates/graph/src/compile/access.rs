@@ -129,6 +129,13 @@ impl AccessSet {
                 Resource::Synth | Resource::Mappings => {}
             }
         }
+        // A change covers a read of the same things, and leaves the scheduler less to look up.
+        for (read, is_exact) in exact_by_access.clone().into_iter().filter(|(it, _)| it.how == Use::Read) {
+            if let Some(change) = exact_by_access.get_mut(&Access { how: Use::Change, ..read }) {
+                *change |= is_exact;
+                exact_by_access.remove(&read);
+            }
+        }
         let actions = units.iter().filter_map(|unit| Some(unit.input(unit.effects.done_action?)));
         let actions =
             actions.filter(|source| !matches!(source, Source::Constant(action) if is_harmless(*action)));

@@ -3,7 +3,8 @@
 //! [`resolve`] picks each UGen's form, with what [`exactness`] has found. [`fuse`] has one unit stand in for several,
 //! and [`layout`] gives each unit its place in a voice. The control-rate units that can be skipped go into a
 //! [`control`] program. For the others, [`dependencies`] finds what must run before what, [`steps`] gathers like units,
-//! [`wires`] hands out the audio wires, and the result is a [`program`]. [`access`] sums up what a voice shares.
+//! [`partitions`] divides a wide def among threads, [`wires`] hands out the audio wires, and the result is a
+//! [`program`]. [`access`] sums up what a voice shares.
 
 pub(crate) mod access;
 pub(crate) mod control;
@@ -11,6 +12,7 @@ mod dependencies;
 mod exactness;
 mod fuse;
 mod layout;
+mod partitions;
 pub(crate) mod program;
 mod resolve;
 mod steps;

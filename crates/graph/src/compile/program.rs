@@ -12,7 +12,7 @@ use linac_unit::{Rate, Settings, Timer};
 use super::layout::Layout;
 use super::resolve::{Pace, Role, Source, Unit};
 use super::steps::{self, Bundle, MANY_INPUTS};
-use super::{dependencies, wires};
+use super::{dependencies, partitions, wires};
 use crate::{Error, MAX_BATCH};
 
 /// The wires of a batch should fit in this many bytes of the second cache.
@@ -77,6 +77,8 @@ pub struct Program {
     pub batch_size: usize,
     /// The serial number of the last batch that a scheduler opened for it.
     pub last_batch: AtomicU64,
+    /// Where each of its [`partitions`] begins among the steps, and then the tail. It is empty if there are none.
+    pub borders: Box<[usize]>,
 }
 
 impl Program {
@@ -89,18 +91,26 @@ impl Program {
         seeded: bool,
     ) -> Result<Self, Error> {
         let vertices = dependencies::vertices(all, settings, seeded);
-        let bundles =
-            if settings.batching { steps::gather(all, &vertices) } else { steps::singly(&vertices) };
-        let (wires, wire_count) = wires::hand_out(all, &bundles);
+        let whole = if settings.batching { steps::gather(all, &vertices) } else { steps::singly(&vertices) };
         let wire_bytes = (settings.block_size * size_of::<f32>()).next_multiple_of(LINE);
         // An odd number of lines keeps the same wire of different voices in different sets of the cache.
-        let stride = (wire_count * wire_bytes) | LINE;
+        let stride_of = |bundles: &[Bundle]| (wires::hand_out(all, bundles).1 * wire_bytes) | LINE;
+        let stride = stride_of(&whole);
         if stride > settings.wire_bytes {
             return Err(Error::TooLarge {
                 limit: (settings.wire_bytes / wire_bytes).saturating_sub(1),
                 what: "audio wires at once",
             });
         }
+        // Batches decide the order in which sums are rounded, so their size must not depend on the partitions.
+        let batch_size = (BATCH_BYTES / stride).clamp(1, best_batch_size(all, &whole, stride));
+        let draws = |bundle: &Bundle| seeded && bundle.draws;
+        let threads = if settings.batching && !whole.iter().any(draws) { settings.threads } else { 1 };
+        let (mut bundles, partitions) = partitions::divide(&whole, all, threads)
+            .filter(|(divided, _)| stride_of(divided) * batch_size <= settings.wire_bytes)
+            .unwrap_or((whole, 0));
+        bundles.retain(|bundle| !bundle.units.is_empty());
+        let (wires, wire_count) = wires::hand_out(all, &bundles);
 
         let running = bundles.iter().flat_map(|bundle| bundle.units.iter().copied());
         let order: Vec<_> =
@@ -124,24 +134,25 @@ impl Program {
         let units: Box<[_]> = order.iter().map(lay_out).collect();
 
         let steps = steps(def, &units, &bundles, settings);
-        let draws = |bundle: &Bundle| seeded && bundle.draws;
+        let border = |section| bundles.partition_point(|bundle| bundle.section <= section);
         Ok(Self {
             draws: bundles.iter().position(draws).unwrap_or(0) as u32
                 ..bundles.iter().rposition(draws).map_or(0, |at| at as u32 + 1),
             has_control_program: all.iter().any(Unit::is_skippable),
             prefetched: if layout.size <= SMALL_VOICE { layout.size } else { 0 },
             weight: 2 + all.iter().filter(|unit| unit.runs()).map(weight).sum::<usize>(),
-            batch_size: (BATCH_BYTES / stride).clamp(1, best_batch_size(all, &bundles, stride)),
             last_batch: AtomicU64::new(0),
+            borders: (0..=partitions).filter(|_| partitions > 0).map(border).collect(),
+            batch_size,
             steps,
             units,
-            stride,
+            stride: (wire_count * wire_bytes) | LINE,
         })
     }
 }
 
 /// A guess at what a unit costs.
-fn weight(unit: &Unit) -> usize {
+pub(super) fn weight(unit: &Unit) -> usize {
     match unit.rate {
         _ if unit.effects.heavy => 80,
         Rate::Audio if unit.runs_in_lanes() || unit.effects.allocates => 12,
@@ -158,7 +169,10 @@ fn best_batch_size(units: &[Unit], bundles: &[Bundle], stride: usize) -> usize {
     if units.iter().any(|unit| unit.runs() && unit.effects.heavy) {
         return 2;
     }
-    let in_lanes = bundles.iter().map(|bundle| &bundle.units).filter(|it| units[it[0]].runs_in_lanes());
+    let in_lanes = bundles
+        .iter()
+        .map(|bundle| &bundle.units)
+        .filter(|it| it.first().is_some_and(|&it| units[it].runs_in_lanes()));
     let to_fill_lanes = in_lanes.map(|units| MAX_LANES.div_ceil(units.len()).next_power_of_two());
     to_fill_lanes.fold((NEAR_BYTES / stride).clamp(4, MAX_BATCH), usize::max)
 }

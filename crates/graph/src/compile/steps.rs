@@ -18,16 +18,18 @@ use super::resolve::{Source, Unit};
 /// A unit with more inputs than this is taken for a bank of filters or oscillators.
 pub const MANY_INPUTS: usize = 32;
 
-/// Units of one form and rate, in file order.
-#[derive(Default)]
+/// Units of one form and rate, in file order. A bundle with none only waits for others.
+#[derive(Clone, Default)]
 pub struct Bundle {
     pub units: Vec<usize>,
     /// Whether any draws random numbers.
     pub draws: bool,
-    /// The bundles that must run first.
-    before: Vec<usize>,
+    /// The other bundles that must run first.
+    pub before: Vec<usize>,
+    /// See [`partitions`](super::partitions).
+    pub section: usize,
     /// Its last vertex.
-    last: usize,
+    pub last: usize,
 }
 
 /// A bundle for each unit that runs, in file order.
@@ -63,8 +65,14 @@ pub fn gather(units: &[Unit], vertices: &[Vertex]) -> Vec<Bundle> {
         bundle_of.push(chosen);
     }
     put_neediest_first(&mut bundles);
-    let ordered = depth_first(&bundles).into_iter().map(|bundle| std::mem::take(&mut bundles[bundle]));
-    ordered.filter(|bundle| !bundle.units.is_empty()).collect()
+    let (order, mut places) = (depth_first(&bundles), vec![0; bundles.len()]);
+    order.iter().enumerate().for_each(|(place, &bundle)| places[bundle] = place);
+    let renumbered = |&at: &usize| {
+        let bundle = std::mem::take(&mut bundles[at]);
+        let before = bundle.before.iter().filter(|&&other| other != at).map(|&other| places[other]);
+        Bundle { before: before.collect(), ..bundle }
+    };
+    order.iter().map(renumbered).collect()
 }
 
 /// What the units of a bundle have in common. Unless they run in lanes, that includes all that their code is chosen by.

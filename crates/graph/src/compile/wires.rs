@@ -5,6 +5,9 @@ use linac_unit::Rate;
 use super::resolve::{Source, Unit};
 use super::steps::Bundle;
 
+/// So many unused wires lie between two sections, as a core that fetches a wire fetches its neighbours too.
+const GAP: usize = 4;
+
 /// The wire of each output of each audio unit, and how many wires there are. Wire 0 takes outputs that do not exist.
 pub fn hand_out(units: &[Unit], bundles: &[Bundle]) -> (Vec<Vec<usize>>, usize) {
     let audio_inputs = |unit: usize| {
@@ -21,7 +24,12 @@ pub fn hand_out(units: &[Unit], bundles: &[Bundle]) -> (Vec<Vec<usize>>, usize) 
     }
 
     let (mut wires, mut free, mut count) = (vec![Vec::new(); units.len()], Vec::new(), 1);
-    for bundle in bundles {
+    let (mut section, mut first) = (0, count);
+    for bundle in bundles.iter().filter(|bundle| !bundle.units.is_empty()) {
+        // Sections can run on different threads, so each writes only to wires of its own.
+        if std::mem::replace(&mut section, bundle.section) != bundle.section {
+            (first, count, free) = (count + GAP, count + GAP, Vec::new());
+        }
         // Units in lanes run at once. Others run in turn, and can take over each other's wires.
         let at_once = if units[bundle.units[0]].kernel.runs_in_lanes { bundle.units.len() } else { 1 };
         for together in bundle.units.chunks(at_once) {
@@ -38,7 +46,8 @@ pub fn hand_out(units: &[Unit], bundles: &[Bundle]) -> (Vec<Vec<usize>>, usize) 
                 free.extend(unread.map(|(wire, _)| wire));
                 for (feeder, output) in audio_inputs(unit) {
                     readers[feeder][output] -= 1;
-                    free.extend(wires[feeder].get(output).filter(|_| readers[feeder][output] == 0));
+                    let is_free = |wire: &&usize| readers[feeder][output] == 0 && **wire >= first;
+                    free.extend(wires[feeder].get(output).filter(is_free));
                 }
             }
         }

@@ -30,7 +30,7 @@ impl Executor {
         unsafe {
             if !voice.is_started() {
                 start(&context, own, voice.plan().early.iter().copied());
-            } else if !voice.body().header.failed.get() {
+            } else if !voice.body().header.has_failed() {
                 // Should it turn exact in this block, its ramps must begin at the values from before the change.
                 if !voice.body().is_unfused.get() && voice.plan().can_turn_exact {
                     start_fused_away(&context, own);
@@ -52,7 +52,7 @@ impl Executor {
                 return finish(&context, own);
             }
             complete_start(&context, own);
-            if manner == Manner::Trace && !voice.body().header.failed.get() {
+            if manner == Manner::Trace && !voice.body().header.has_failed() {
                 trace(&context, own);
             }
         }
@@ -72,7 +72,7 @@ impl Executor {
         let cx = unsafe { Cx::new(&context, own, unit, 1) };
         let mut is_known = false;
         if let Some(obey) =
-            unit.kernel.command.filter(|_| cx.has_started() && !voice.body().header.failed.get())
+            unit.kernel.command.filter(|_| cx.has_started() && !voice.body().header.has_failed())
         {
             // SAFETY: the unit is given to its own kernel, and has a state.
             if !survives(|| is_known = unsafe { obey(&cx, command) }) {
@@ -136,7 +136,7 @@ unsafe fn start(context: &ThreadContext, voice: VoiceRef, units: impl Iterator<I
     let (all, header) = (&*handle.plan().units, &handle.body().header);
     let running = header.layouts.replace(all);
     header.starting.set(true);
-    for unit in units.take_while(|_| !header.failed.get()).map(|unit| &all[unit as usize]) {
+    for unit in units.take_while(|_| !header.has_failed()).map(|unit| &all[unit as usize]) {
         // SAFETY: the unit is one of this voice's, laid out with slots, and is given to its own kernel.
         let (cx, started) = unsafe {
             let cx = Cx::new(context, voice, unit, 1);

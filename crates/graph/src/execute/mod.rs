@@ -1,7 +1,7 @@
 //! Running a [`Schedule`].
 //!
 //! For each stage the audio thread starts and finishes voices ([`lifecycle`]), which uses the pool. Then the stage's
-//! jobs run, on several threads if that pays. A batch first runs what is awake of its [`control`] program, and then its
+//! jobs run, with [`sharing`] if that pays. A batch first runs what is awake of its [`control`] program, and then its
 //! [`steps`].
 //!
 //! Every unsafe function in this module needs the same: its voices are alive, were made for the world that it is given,
@@ -10,6 +10,7 @@
 mod audit;
 mod control;
 mod lifecycle;
+mod sharing;
 mod steps;
 mod trace;
 
@@ -28,6 +29,7 @@ use crate::schedule::{Batch, Job, Placement, Schedule, clear_scratch_buses, merg
 use crate::threads::{AUDIO_THREAD, ThreadPool};
 use crate::voice::Handle;
 pub use lifecycle::Manner;
+use sharing::Sharing;
 
 /// Jobs are timed in one of this many blocks.
 const TIMING_PERIOD: i32 = 64;
@@ -124,13 +126,17 @@ impl Executor {
         let is_repeat = std::mem::replace(&mut self.first_turn, first_turn) == first_turn && !schedule.is_new;
         let pass = Pass { schedule, world, first_turn, is_repeat, is_timed };
         let (threads, own) = (&self.threads, &*self.threads[AUDIO_THREAD]);
-        let mut pool = self.pool.as_mut().and_then(|pool| pool.is_wanted(world.block()).then_some(pool));
+        let mut sharing = self
+            .pool
+            .as_mut()
+            .and_then(|pool| pool.is_wanted(world.block()).then_some(Sharing { pool, threads }));
         // One def alone is the commonest schedule, and then the loops below would cost as much as a UGen or two.
         if let Some(batch) =
             schedule.only_batch().filter(|_| !settings.realtime && settings.profile.is_none())
         {
             // SAFETY: the voices are alive, and have started.
-            return unsafe { own.run_batch(pass, batch, &own.context(world, &[])) };
+            unsafe { own.run_batch(pass, batch, &own.context(world, &[]), None) };
+            return;
         }
         clear_scratch_buses(schedule, world);
         for stage in &schedule.stages {
@@ -141,9 +147,9 @@ impl Executor {
                     let batches = jobs.iter().flat_map(|job| schedule.batches_of(job));
                     batches.filter(|batch| batch.has_prelude).for_each(|batch| own.prelude(pass, batch));
                 }
-                match pool.as_mut().filter(|_| jobs.len() > 1) {
-                    Some(pool) => share(pass, jobs, threads, pool),
-                    None => jobs.iter().for_each(|job| own.run_job(pass, job)),
+                match &mut sharing {
+                    Some(sharing) => sharing.run_jobs(pass, jobs),
+                    None => jobs.iter().for_each(|job| own.run_job(pass, job, None)),
                 }
             }
             merge_partial_sums(schedule.sums_after(stage), world);
@@ -159,39 +165,10 @@ impl Executor {
     }
 }
 
-/// Runs the jobs of a stage, with the workers if they are worth it.
-unsafe fn share(pass: Pass, jobs: &[Job], threads: &[Apart<ThreadScratch>], pool: &mut ThreadPool) {
-    /// What the threads see of a stage.
-    struct Shared<'a>(Pass<'a>, &'a [Job], &'a [Apart<ThreadScratch>]);
-    // SAFETY: each thread uses only its own scratch, each job is taken by one thread, and jobs share nothing but reads.
-    unsafe impl Sync for Shared<'_> {}
-
-    let (alone, jobs) = jobs.split_at(jobs.partition_point(|job| job.placement <= Placement::Alone));
-    let pinned = jobs.partition_point(|job| job.placement == Placement::AudioThread);
-    let shared = &Shared(pass, jobs, threads);
-    // SAFETY: the voices are alive, and the pool gives each job to one thread, whose number it tells.
-    let run = move |thread: usize, job: usize| unsafe {
-        let Shared(pass, jobs, threads) = shared;
-        threads[thread].run_job(*pass, &jobs[job]);
-    };
-    // SAFETY: the voices are alive, and no worker runs yet.
-    alone.iter().for_each(|job| unsafe { threads[AUDIO_THREAD].run_job(pass, job) });
-    let by_workers = pool.run(jobs.len(), pinned, &|job| pass.cost(&jobs[job]), &run);
-    if by_workers > 0 {
-        let outboxes = threads.iter().filter_map(|thread| thread.outbox.as_ref());
-        outboxes.filter(|outbox| !outbox.is_empty()).for_each(|outbox| pass.world.outbox.absorb(outbox));
-        pass.world.settings().profile.iter().for_each(|profile| profile.add(Count::WorkerJobs, by_workers));
-    }
-}
-
 impl Pass<'_> {
     /// The nanoseconds that a job is likely to take.
     fn cost(&self, job: &Job) -> u64 {
-        let each = |batch: &Batch| match batch.plan().cost.load(Relaxed) {
-            0 => 4 * batch.program().weight as u64,
-            measured => measured.into(),
-        };
-        self.schedule.batches_of(job).map(|batch| each(batch) * batch.turns().len() as u64).sum()
+        self.schedule.batches_of(job).map(Batch::cost).sum()
     }
 
     /// Tells the voice of a turn where it stands in this block.
@@ -209,24 +186,30 @@ impl Pass<'_> {
 
 impl ThreadScratch {
     #[inline(always)]
-    unsafe fn run_job(&self, pass: Pass, job: &Job) {
+    unsafe fn run_job(&self, pass: Pass, job: &Job, mut sharing: Option<&mut Sharing>) {
         let context = self.context(pass.world, pass.schedule.sums_of(job));
         for batch in pass.schedule.batches_of(job).filter(|_| job.placement != Placement::Prelude) {
             let is_new = || pass.world.settings().realtime && batch.plan().cost.load(Relaxed) == 0;
             // WebAssembly has no clock.
             let began = (!cfg!(target_family = "wasm") && (pass.is_timed || is_new())).then(Instant::now);
             // SAFETY: the voices are alive.
-            unsafe { self.run_batch(pass, batch, &context) };
+            let threads = unsafe { self.run_batch(pass, batch, &context, sharing.as_deref_mut()) };
             if let Some(began) = began {
-                let each = began.elapsed().as_nanos() / batch.turns().len() as u128;
+                let each = began.elapsed().as_nanos() * threads as u128 / batch.turns().len() as u128;
                 batch.plan().cost.store(each.clamp(1, u32::MAX.into()) as u32, Relaxed);
             }
         }
     }
 
-    /// Gives the voices of a batch that have not failed their wires, and runs them.
+    /// Gives the voices of a batch that have not failed their wires, and runs them. Returns on how many threads.
     #[inline(always)]
-    unsafe fn run_batch(&self, pass: Pass, batch: &Batch, context: &ThreadContext) {
+    unsafe fn run_batch(
+        &self,
+        pass: Pass,
+        batch: &Batch,
+        context: &ThreadContext,
+        sharing: Option<&mut Sharing>,
+    ) -> usize {
         let (program, mut room) = (batch.program(), [MaybeUninit::uninit(); MAX_BATCH]);
         let (mut count, mut is_mapped) = (0, false);
         let is_far = program.prefetched * pass.world.synths.get() > FAR_BYTES;
@@ -240,7 +223,7 @@ impl ThreadScratch {
                 if is_far {
                     cache::each_line(voice.synth().as_ptr(), program.prefetched, cache::fetch_for_later);
                 }
-                if voice.body().header.failed.get() {
+                if voice.body().header.has_failed() {
                     std::hint::cold_path();
                     continue;
                 }
@@ -263,7 +246,11 @@ impl ThreadScratch {
             if program.has_control_program {
                 control::run(context, &plan.control, voices);
             }
-            steps::run_program(context, program, voices);
+            match sharing.filter(|_| !program.borders.is_empty()) {
+                Some(sharing) => return sharing.run_partitions(context, batch, voices),
+                None => steps::run_program(context, program, voices),
+            }
         }
+        1
     }
 }

@@ -89,7 +89,7 @@ unsafe fn recover(context: &ThreadContext, step: &Step, units: &[UnitLayout], vo
     {
         // SAFETY: the voice is alive, and the unit is the step's.
         let has_run = unsafe {
-            !voice.header().failed.get()
+            !voice.header().has_failed()
                 && survives(|| drive(context, step, std::slice::from_ref(unit), &[voice]))
         };
         if !has_run {

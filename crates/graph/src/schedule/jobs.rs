@@ -25,6 +25,8 @@ pub enum Placement {
     Prelude,
     /// On the audio thread while no other job runs, as they add straight to buses that others may add to.
     Alone,
+    /// While no other job runs, as the threads share its partitions.
+    Partitioned,
     /// On the audio thread, as they use the pool or a plugin.
     AudioThread,
     #[default]
@@ -99,6 +101,7 @@ impl Schedule {
         self.batches
             .first()
             .filter(|_| self.batches.len() == 1 && !self.is_new && self.scratch_buses.is_empty())
+            .filter(|batch| batch.program().borders.is_empty())
     }
 
     #[inline(always)]
@@ -152,13 +155,13 @@ impl Schedule {
     pub(super) fn deal_jobs(&mut self, world: &World) {
         let first_stage = self.batches.iter().map(|batch| batch.stage).min().unwrap_or(0);
         let key = |(index, batch): (usize, &Batch)| {
-            (batch.stage - first_stage) << 18 | (batch.placement as u64) << 16 | index as u64
+            (batch.stage - first_stage) << 19 | (batch.placement as u64) << 16 | index as u64
         };
         self.order.extend(self.batches.iter().enumerate().map(key));
         self.order.sort_unstable();
         let mut first = 0;
         while let Some(&key) = self.order.get(first) {
-            let count = self.order[first..].iter().take_while(|&&other| other >> 18 == key >> 18).count();
+            let count = self.order[first..].iter().take_while(|&&other| other >> 19 == key >> 19).count();
             self.deal_stage(first..first + count, world);
             first += count;
         }
@@ -167,8 +170,9 @@ impl Schedule {
     fn deal_stage(&mut self, batches: Range<usize>, world: &World) {
         let (first_job, first_sum) = (self.jobs.len(), self.sums.len() as u32);
         let batch = |at: usize| &self.batches[usize::from(self.order[at] as u16)];
-        let weight = |at: usize| batch(at).program().weight * batch(at).turns().len();
-        let room = (batches.clone().map(weight).sum::<usize>() / JOBS_IN_A_STAGE).max(JOB_WEIGHT);
+        let weight = |at: usize| batch(at).weight();
+        let total: usize = batches.clone().map(weight).sum();
+        let room = (total / JOBS_IN_A_STAGE).max(JOB_WEIGHT);
         let mut filled = 0;
         for at in batches {
             let placement = batch(at).placement;
@@ -183,6 +187,17 @@ impl Schedule {
             filled += weight(at);
         }
         self.give_partial_sums(first_job, world);
+        // Only this depends on the threads, and the sums are settled by now.
+        let is_too_wide = |&key: &u64| {
+            let batch = &self.batches[usize::from(key as u16)];
+            !batch.program().borders.is_empty() && batch.weight() * world.settings().threads > total
+        };
+        for job in self.jobs[first_job..].iter_mut().filter(|job| job.placement == Placement::AnyThread) {
+            if within(&self.order, job.batches.clone()).iter().any(is_too_wide) {
+                job.placement = Placement::Partitioned;
+            }
+        }
+        self.jobs[first_job..].sort_unstable_by_key(|job| (job.placement, job.batches.start));
         let jobs = first_job as u32..self.jobs.len() as u32;
         self.stages.push(Stage { jobs, sums: first_sum..self.sums.len() as u32 });
     }
@@ -222,6 +237,5 @@ impl Schedule {
             }
             job.sums = first_sum as u32..self.sums.len() as u32;
         }
-        jobs.sort_unstable_by_key(|job| (job.placement, job.batches.start));
     }
 }

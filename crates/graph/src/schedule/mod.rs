@@ -70,6 +70,19 @@ impl Batch {
         unsafe { &*self.program }
     }
 
+    /// The nanoseconds that it is likely to take.
+    pub fn cost(&self) -> u64 {
+        match self.plan().cost.load(Relaxed) {
+            0 => 4 * self.weight() as u64,
+            each => u64::from(each) * self.turns().len() as u64,
+        }
+    }
+
+    #[inline(always)]
+    fn weight(&self) -> usize {
+        self.program().weight * self.turns().len()
+    }
+
     #[inline(always)]
     fn has_room(&self) -> bool {
         usize::from(self.count) < self.program().batch_size

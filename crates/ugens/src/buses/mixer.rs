@@ -34,7 +34,7 @@ pub fn mix<L: Lanes, U: Feeder>(units: &mut Units<U>, channels: usize) {
         units.each(
             #[inline(always)]
             |unit, cx| {
-                let asked = (cx.value(BUS).to_bits(), cx.audio_naming());
+                let asked = cx.audio_key(cx.value(BUS), channels);
                 if let Some((_, first)) = last.filter(|&(before, _)| before == asked) {
                     *unit.first() = first;
                 } else {

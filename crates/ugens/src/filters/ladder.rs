@@ -135,12 +135,11 @@ impl Recursive for Ladder {
             Weights::<L>::new([self.tuning[0].into(), self.tuning[1].into()], self.ramp.value.into());
         let mut stages = self.stages;
         for (_, input, output) in state_space::pieces(cx, Moog::IN) {
-            output.store_dealt(state_space::run::<L, 4, false>(
+            output.store_dealt(state_space::run_by_responses::<L, 4>(
                 input.load_dealt(),
                 &mut stages,
-                |_, _| true,
                 #[inline(always)]
-                |_, stages, sample| weights.tick(stages, sample),
+                |stages, sample| weights.tick(stages, sample),
             ));
         }
         self.stages = stages.map(math::zap);

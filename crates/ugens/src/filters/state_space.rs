@@ -60,6 +60,77 @@ pub fn run<L: Lanes, const S: usize, const VARIES: bool>(
         },
     );
 
+    let mut states = hand_on::<L, S>(
+        state,
+        &forced,
+        #[inline(always)]
+        |segment, from, to| feeds(from, to).then(|| columns[from][to][if VARIES { segment } else { from }]),
+    );
+    array_of(
+        #[inline(always)]
+        |at| tick(at, &mut states, samples[at].widen()).narrow(),
+    )
+}
+
+/// As [`run`] for a constant filter with a costly tick. One pass of that finds its responses to each state and to an
+/// impulse, and all else is sums of those.
+#[inline(always)]
+pub fn run_by_responses<L: Lanes, const S: usize>(
+    samples: [F32<L>; SEGMENT],
+    state: &mut [f64; S],
+    tick: impl Fn(&mut [F64<L>; S], F64<L>) -> F64<L>,
+) -> [F32<L>; SEGMENT] {
+    // Each of the first `S` lanes starts with a 1 in one state, and the next hears the impulse.
+    let mut probes: [_; S] = array_of(
+        #[inline(always)]
+        |state| F64::<L>::from_fn(|lane| f64::from(lane == state)),
+    );
+    let (mut outputs, mut left) = ([[0.0; MAX_LANES]; SEGMENT], [[[0.0; MAX_LANES]; S]; SEGMENT]);
+    for at in 0..SEGMENT {
+        outputs[at] = tick(&mut probes, F64::from_fn(|lane| f64::from(at == 0 && lane == S))).to_array();
+        for to in 0..S {
+            left[at][to] = probes[to].to_array();
+        }
+    }
+
+    let samples: [_; SEGMENT] = array_of(
+        #[inline(always)]
+        |at| samples[at].widen(),
+    );
+    let forced = array_of(
+        #[inline(always)]
+        |to| {
+            let mut sum = samples[0] * left[SEGMENT - 1][to][S];
+            for at in 1..SEGMENT {
+                sum = samples[at].mul_add(left[SEGMENT - 1 - at][to][S], sum);
+            }
+            sum.to_array()
+        },
+    );
+    let starts = hand_on::<L, S>(state, &forced, |_, from, to| Some(left[SEGMENT - 1][to][from]));
+    array_of(
+        #[inline(always)]
+        |at| {
+            let mut sum = samples[at] * outputs[0][S];
+            for earlier in 0..at {
+                sum = samples[earlier].mul_add(outputs[at - earlier][S], sum);
+            }
+            for from in 0..S {
+                sum = starts[from].mul_add(outputs[at][from], sum);
+            }
+            sum.narrow()
+        },
+    )
+}
+
+/// Moves `state` through all segments, and returns it as each began. `weight` gives the transition matrix of a segment,
+/// from one state to another.
+#[inline(always)]
+fn hand_on<L: Lanes, const S: usize>(
+    state: &mut [f64; S],
+    forced: &[[f64; MAX_LANES]; S],
+    weight: impl Fn(usize, usize, usize) -> Option<f64>,
+) -> [F64<L>; S] {
     let mut starts = [[0.0; MAX_LANES]; S];
     for segment in 0..MAX_LANES {
         let before = *state;
@@ -68,22 +139,15 @@ pub fn run<L: Lanes, const S: usize, const VARIES: bool>(
             // Each segment waits for the last, so a long sum is taken in two halves at once.
             let mut sums = [F64::<L::Single>::splat(forced[to][segment]), F64::splat(-0.0)];
             for from in 0..S {
-                if feeds(from, to) {
-                    let (weight, half) =
-                        (columns[from][to][if VARIES { segment } else { from }], from / 2 % 2);
-                    sums[half] = F64::splat(before[from]).mul_add(weight, sums[half]);
+                if let Some(weight) = weight(segment, from, to) {
+                    sums[from / 2 % 2] = F64::splat(before[from]).mul_add(weight, sums[from / 2 % 2]);
                 }
             }
             state[to] = (sums[0] + sums[1]).last();
         }
     }
-
-    let mut states = array_of(
-        #[inline(always)]
-        |at| F64::from_array(starts[at]),
-    );
     array_of(
         #[inline(always)]
-        |at| tick(at, &mut states, samples[at].widen()).narrow(),
+        |at| F64::from_array(starts[at]),
     )
 }

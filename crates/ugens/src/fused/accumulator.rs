@@ -28,8 +28,8 @@ struct List<G> {
 impl<G: Copy> List<G> {
     #[inline(always)]
     fn new() -> Self {
-        // If all of this were a constant, the compiler would clear the terms too.
-        Self { terms: [MaybeUninit::uninit(); ROOM], count: std::hint::black_box(0) }
+        // Without `const`, the compiler clears the terms too.
+        Self { terms: [const { MaybeUninit::uninit() }; ROOM], count: 0 }
     }
 
     #[inline(always)]

@@ -76,7 +76,7 @@ impl<const CHANNELS: usize> GainOut<CHANNELS> {
         units.each(
             #[inline(always)]
             |unit, cx| {
-                let asked = (cx.value(BUS).to_bits(), cx.audio_naming());
+                let asked = cx.audio_key(cx.value(BUS), CHANNELS);
                 if let Some((_, first)) = last.filter(|&(before, _)| before == asked) {
                     unit.first = first;
                 } else {

@@ -63,7 +63,7 @@ fn mix<L: Lanes, U: Panner>(mut units: Units<U>) {
     units.each(
         #[inline(always)]
         |unit, cx| {
-            let asked = (cx.value(BUS).to_bits(), cx.audio_naming());
+            let asked = cx.audio_key(cx.value(BUS), 2);
             let mut targets = array_of(|side| Target { samples: buses[side], is_written: true });
             if let Some((_, first)) = last.filter(|&(before, _)| before == asked) {
                 *unit.first() = first;

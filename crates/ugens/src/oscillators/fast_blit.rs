@@ -76,8 +76,8 @@ pub struct FastBlits<'a> {
 impl<'a> FastBlits<'a> {
     #[inline(always)]
     pub fn new() -> Self {
-        // If all of this were a constant, the compiler would clear the list's 4 KiB too.
-        Self { list: [MaybeUninit::uninit(); ROOM], begun: std::hint::black_box(0), filled: 0, peaks: 0 }
+        // Without `const`, the compiler clears the list's 4 KiB too.
+        Self { list: [const { MaybeUninit::uninit() }; ROOM], begun: 0, filled: 0, peaks: 0 }
     }
 
     #[inline(always)]

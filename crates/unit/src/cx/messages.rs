@@ -1,5 +1,7 @@
 //! Done flags, and what a unit asks of the engine.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use std::fmt::Arguments;
 
 use linac_dsp::math::to_int;
@@ -84,11 +86,12 @@ impl Cx<'_> {
     #[inline(always)]
     pub fn done_action(&self, action: f32) {
         let (header, action) = (self.header(), to_int(action));
-        let this = (self.world().block(), action);
+        let this = (self.world().block() as u64) << 32 | action as u64;
         // Some units repeat theirs with every sample.
         if action > 0 && header.starting.get() {
             self.aside().send(Effect::DoneAtStart { node: self.node(), action });
-        } else if action > 0 && header.last_done.replace(this) != this {
+        } else if action > 0 && header.last_done.load(Relaxed) != this {
+            header.last_done.store(this, Relaxed);
             self.aside().send(Effect::Done { node: self.node(), action });
         }
     }
@@ -141,7 +144,7 @@ impl Cx<'_> {
     #[cold]
     pub fn fail(&self, Failure(reason): Failure) {
         self.post_panic();
-        if !self.header().failed.replace(true) {
+        if !self.header().failed.swap(true, Relaxed) {
             self.send(Effect::Failed { node: self.node(), ugen: self.name(), reason });
         }
     }

@@ -82,9 +82,17 @@ impl<'a> Cx<'a> {
         self.world().any_audio_bus(self.thread.sums.iter().find_map(|sum| sum.find(number)).unwrap_or(number))
     }
 
-    /// A number that is the same for two synths of a batch only if the same bus numbers give them the same buses.
+    /// A key that two synths of a batch share only if so many audio buses from `first` on are the same for both.
     #[doc(hidden)]
     #[inline(always)]
+    pub fn audio_key(&self, first: f32, count: usize) -> (u32, u32) {
+        let (alias, bus) = (self.header().alias.get(), to_int(first) as u32);
+        let is_renamed = bus < alias.first + alias.count && alias.first < bus + count as u32;
+        (first.to_bits(), if is_renamed { alias.to } else { 0 })
+    }
+
+    #[doc(hidden)]
+    #[deprecated = "use `audio_key`"]
     pub fn audio_naming(&self) -> u32 {
         self.header().alias.get().to
     }

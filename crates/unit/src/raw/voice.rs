@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::ptr::NonNull;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use linac_dsp::Generator;
 
@@ -30,14 +31,14 @@ pub struct Header {
     pub mapped: Cell<u32>,
     /// The sample of its first block at which it was meant to start, and the fraction of a sample beyond that.
     pub offset: Cell<(u32, f32)>,
-    /// Whether a unit has failed, so that it runs no more.
-    pub failed: Cell<bool>,
+    /// Like `last_done`, this can be set by several threads that share a wide synth.
+    pub(crate) failed: AtomicBool,
     /// Whether its units are starting.
     pub starting: Cell<bool>,
     pub(crate) generator: Cell<u32>,
     pub(crate) own_generator: Generator,
     /// The block and number of its last done action.
-    pub(crate) last_done: Cell<(i32, i32)>,
+    pub(crate) last_done: AtomicU64,
     /// How many more pulls may serve the present demand.
     pub(crate) fuel: Cell<u32>,
     /// The last of its units' allocations. Each starts with a pointer to the one before.
@@ -79,16 +80,22 @@ impl Header {
             controls,
             mapped: Cell::new(0),
             offset: Cell::default(),
-            failed: Cell::new(false),
+            failed: AtomicBool::new(false),
             starting: Cell::new(false),
             generator: Cell::new(0),
             own_generator: Generator::new(seed),
-            last_done: Cell::default(),
+            last_done: AtomicU64::new(0),
             fuel: Cell::new(FUEL),
             allocations: Cell::new(None),
             locals: Locals::default(),
             local_buses: Default::default(),
         }
+    }
+
+    /// Whether a unit has failed, so that the synth runs no more.
+    #[inline(always)]
+    pub fn has_failed(&self) -> bool {
+        self.failed.load(Relaxed)
     }
 
     /// Frees all that the synth's units allocated.
