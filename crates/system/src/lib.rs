@@ -1,4 +1,4 @@
-//! What differs from system to system, apart from sound. Where a system lacks something, the server does without.
+//! What a live server asks of the system, apart from sound. Where a system lacks something, the server does without.
 //!
 //! Internal to `linac`: this API may change in any release.
 
@@ -6,6 +6,7 @@
 mod linux;
 mod pointer;
 mod segment;
+mod zeroconf;
 
 #[cfg(not(target_os = "linux"))]
 pub use elsewhere::{dropped_datagrams, lock_memory, populate};
@@ -13,6 +14,7 @@ pub use elsewhere::{dropped_datagrams, lock_memory, populate};
 pub use linux::{dropped_datagrams, lock_memory, populate};
 pub use pointer::{Desktop, PointerState};
 pub use segment::{ControlBuses, Scopes, SegmentFile, create_segment};
+pub use zeroconf::Announcement;
 
 #[cfg(not(target_os = "linux"))]
 mod elsewhere {

@@ -5,7 +5,6 @@
 //! The state type implements one of [`Plain`], [`Vector`], [`Recursive`] and [`Demand`], and reaches everything
 //! through a [`Cx`].
 
-mod block;
 mod cx;
 mod declaration;
 mod effects;
@@ -21,7 +20,6 @@ mod signal;
 pub mod user;
 mod world;
 
-pub use block::Block;
 pub use cx::{Cx, Input, LocalBus, Mapping, Memory, SCRATCH_SAMPLES};
 pub use declaration::{Declaration, InputDeclaration, Outputs};
 pub use effects::{Access, Effects, Mode, Resource};
@@ -29,9 +27,10 @@ pub use fast_path::{FastPath, FastPathCounts};
 pub use form::{Form, Shape};
 pub use fusion::{Fuser, Fusion, Source, Wired};
 pub use kernel::{
-    Demand, Failure, First, Kernel, LaneGroup, LaneUnits, Lanewise, Plain, Recursive, Started, USUAL_BLOCK,
-    UnitCommand, Units, Vector,
+    Demand, Failure, First, Kernel, LaneGroup, LaneUnits, Plain, Recursive, Started, UnitCommand, Units,
+    Vector,
 };
+pub use linac_dsp::{Block, Lanewise, USUAL_BLOCK};
 pub use linac_memory::{Pool, Region, panics};
 pub use linac_synthdef::Rate;
 pub use profile::{Count, Profile, Timed, Timer};

@@ -65,7 +65,7 @@ pub fn fault(score: &Score) -> Option<String> {
 #[track_caller]
 pub fn assert_unchanged_by(mechanisms: &[&str], score: &Score) {
     assert_eq!(fault(score), None);
-    let threads = 1 + usize::from(mechanisms.contains(&"worker-jobs"));
+    let threads = 1 + usize::from(mechanisms.iter().any(|name| name.starts_with("worker-")));
     let count = counts(score, shared(BUSES as usize, threads));
     mechanisms.iter().for_each(|name| assert!(count(name) > 0, "there are no {name}"));
 }

@@ -22,7 +22,7 @@ fn a_wide_def_sounds_the_same() {
         let panned = Signal::from(Pan2::ar(&branches).pos(series(7, -0.9, 0.3)));
         let outs = Signal::fill(panned.channels().len(), |at| Out::ar(at % 3, panned.channel(at)));
         for graph in [Out::ar(0, panned.mix()).into(), outs] {
-            assert_unchanged_by(&["fused-units"], &score_of(graph, 0.1));
+            assert_unchanged_by(&["fused-units", "worker-partitions"], &score_of(graph, 0.1));
         }
     }
 }
@@ -35,7 +35,7 @@ fn wide_defs_hand_their_wires_to_patterns_and_keep_their_voices_apart() -> Resul
     let def = SynthDef::new("wide", Out::ar(0, [bank.mix(), picked.into()]))?;
     score.server().synth(&def).set("gain", [0.5, 0.3, -0.1]).start_each()?;
     score.server().wait(0.2)?;
-    assert_unchanged_by(&["resting-biquad-groups"], &score);
+    assert_unchanged_by(&["resting-biquad-groups", "worker-partitions"], &score);
     Ok(())
 }
 
@@ -49,6 +49,16 @@ fn unseeded_noise_is_the_same_with_any_number_of_threads() -> Result<()> {
     assert_eq!(threading_fault(&score), None);
     assert!(counts(&score, shared(1, 2))("worker-jobs") > 0);
     Ok(())
+}
+
+#[test]
+fn a_wide_def_draws_and_ends_as_on_one_thread() {
+    let noise = WhiteNoise::ar() * LFNoise1::kr(series(120, 30.0, 1.0)) + Dust::ar(series(120, 90.0, 1.0));
+    let fades = Line::kr(1, 0, series(120, 0.2, -0.001)).done_action(2);
+    let sound = Ringz::ar(noise).freq(series(120, 200.0, 11.0)) * fades;
+    let score = score_of(Out::ar(0, sound.mix()), 0.1);
+    assert_eq!(threading_fault(&score), None);
+    assert!(counts(&score, shared(1, 2))("worker-partitions") > 0);
 }
 
 #[test]
@@ -137,6 +147,31 @@ fn a_kept_schedule_follows_controls_on_renamed_buses() -> Result<()> {
         server.wait(0.01)?;
     }
     assert_unchanged_by(&["renamed-buses", "kept-schedules", "routine-batches"], &score);
+    Ok(())
+}
+
+#[test]
+fn mixed_voices_keep_their_renamed_buses_apart() -> Result<()> {
+    let (tone, level) = (Signal::from(Saw::ar(Control::kr("freq", 100))), Control::kr("level", 0.5));
+    // Each kind of mixer, also where only its second channel is renamed.
+    let mixers = [
+        Out::ar(4, &tone),
+        Out::ar(3, [&tone, &tone]),
+        Out::ar(4, &tone * &level),
+        Out::ar(3, Pan2::ar(&tone * &level)),
+    ];
+    let out = Out::ar(0, In::ar(4) * &level);
+    let gate = SynthDef::new("gate", ReplaceOut::ar(Signal::from(4).after(out), DC::ar(0)))?;
+    for mixer in mixers {
+        let (score, source) = (Score::new(), SynthDef::new("source", mixer)?);
+        let (server, root) = (score.server(), score.server().root());
+        for event in 1..6 {
+            server.synth(&source).set("freq", 70 * event).place(Place::Tail(&root)).start()?;
+            server.synth(&gate).set("level", 0.1 * event as f32).place(Place::Tail(&root)).start()?;
+        }
+        server.wait(0.02)?;
+        assert_unchanged_by(&["renamed-buses", "batched-voices"], &score);
+    }
     Ok(())
 }
 

@@ -7,9 +7,11 @@
 mod avx512;
 mod float;
 mod int;
+mod lanewise;
 mod level;
 mod pair;
 mod raw;
+mod rows;
 mod scalar;
 mod turning;
 #[cfg(target_feature = "simd128")]
@@ -20,7 +22,9 @@ mod x86;
 
 pub use float::{F32, F64, Mask, Mask64};
 pub use int::I32;
+pub use lanewise::Lanewise;
 pub use level::{Pick, SimdLevel};
+pub use rows::Rows;
 pub use scalar::Scalar;
 
 /// The most lanes that a vector has.

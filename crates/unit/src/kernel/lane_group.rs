@@ -4,9 +4,8 @@ use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
-use linac_dsp::{F32, Lanes, MAX_LANES, array_of};
+use linac_dsp::{F32, Lanes, MAX_LANES, Rows, array_of};
 
-use super::rows::Rows;
 use crate::raw::{Call, Wiring};
 use crate::{Cx, FastPath, Lanewise, Recursive, Timing, Units};
 

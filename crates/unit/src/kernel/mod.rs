@@ -1,23 +1,17 @@
 //! The four kinds of unit, and the code that drives each.
 
 mod lane_group;
-mod lanewise;
-mod rows;
 mod units;
 
 use std::any::TypeId;
 use std::marker::PhantomData;
 
 pub use lane_group::{LaneGroup, LaneUnits};
-pub use lanewise::Lanewise;
-use linac_dsp::{Lanes, Pick, Scalar, SimdLevel};
+use linac_dsp::{Lanes, Pick, Scalar, SimdLevel, USUAL_BLOCK};
 pub use units::Units;
 
 use crate::Cx;
 use crate::raw::{Call, UnitLayout, Wiring};
-
-/// The block size that nearly everybody uses.
-pub const USUAL_BLOCK: usize = 64;
 
 /// Why a unit cannot start. Its whole synth then fails, with this reason.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,11 +2,12 @@
 
 mod tcp;
 mod udp;
-mod zeroconf;
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener, TcpStream, UdpSocket};
 use std::sync::Arc;
 use std::thread::JoinHandle;
+
+use linac_system::Announcement;
 
 use super::intake::Intake;
 use super::{FLUSH_TIMEOUT, spawn};
@@ -70,8 +71,9 @@ impl Sockets {
 
     pub fn listen(self, network: &Network, intake: &Arc<Intake>) -> Result<Listener, Error> {
         let (ports, announced) = (self.ports(), network.announce && !network.address.is_loopback());
-        let _announcement =
-            announced.then(|| zeroconf::announce(network.address, ports, &intake.console)).flatten();
+        let warn = |error| intake.console.post(&format!("WARNING: cannot announce by Zeroconf: {error}\n"));
+        let announce = || Announcement::new(network.address, ports.udp, ports.tcp).map_err(warn).ok();
+        let _announcement = announced.then(announce).flatten();
         let mut listener = Listener { ports, intake: intake.clone(), udp: None, tcp: None, _announcement };
         if let Some(socket) = self.udp.map(Arc::new) {
             let (theirs, intake) = (socket.clone(), intake.clone());
@@ -92,7 +94,7 @@ pub(super) struct Listener {
     intake: Arc<Intake>,
     udp: Option<(Arc<UdpSocket>, JoinHandle<()>)>,
     tcp: Option<(SocketAddr, JoinHandle<()>)>,
-    _announcement: Option<zeroconf::Announcement>,
+    _announcement: Option<Announcement>,
 }
 
 impl Drop for Listener {

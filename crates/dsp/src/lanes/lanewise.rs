@@ -1,6 +1,6 @@
 //! Spreading the fields of several units over lanes.
 
-use linac_dsp::{F32, F64, I32, Lanes, array_of};
+use super::{F32, F64, I32, Lanes, array_of};
 
 /// A number, or an array of them, that can be spread over lanes.
 pub trait Lanewise: Copy + 'static {

@@ -1,10 +1,10 @@
 //! A whole block in vectors, for kernels that run only with blocks of the usual size and with all lanes.
 
-use linac_dsp::fast::turn_sine;
-use linac_dsp::{F32, I32, Lanes, MAX_LANES, Samples, array_of};
+use crate::fast::turn_sine;
+use crate::{F32, I32, Lanes, MAX_LANES, Samples, array_of};
 
-use crate::USUAL_BLOCK;
-
+/// The block size that nearly everybody uses.
+pub const USUAL_BLOCK: usize = 64;
 const VECTORS: usize = USUAL_BLOCK / MAX_LANES;
 
 /// [`USUAL_BLOCK`] samples.

@@ -1,10 +1,8 @@
 //! Transposing the wires of a lane group into a vector for each sample, and back.
 
-use linac_dsp::{F32, Lanes, MAX_LANES, array_of};
+use super::{F32, Lanes, MAX_LANES, array_of};
 
 /// Where an input or an output of each unit lies. Lanes beyond the group's width repeat those.
-///
-/// Each unsafe method needs the same: the wires are alive, and have the samples that it reads or writes.
 #[derive(Clone, Copy)]
 pub struct Rows {
     firsts: [*mut f32; MAX_LANES],
@@ -13,6 +11,7 @@ pub struct Rows {
 }
 
 impl Rows {
+    /// The rows of so many units, where `wire` gives the first sample of each.
     #[inline(always)]
     pub fn new(width: usize, wire: impl Fn(usize) -> *mut f32) -> Self {
         let mut firsts = [std::ptr::null_mut(); MAX_LANES];
@@ -22,6 +21,10 @@ impl Rows {
         Self { firsts, is_shared: firsts[..width].iter().all(|&first| first == firsts[0]) }
     }
 
+    /// Four samples of every wire from `start` on, as a vector for each sample.
+    ///
+    /// # Safety
+    /// The wires are alive, and have those samples.
     #[inline(always)]
     pub unsafe fn read_four<L: Lanes>(&self, start: usize, width: usize) -> [F32<L>; 4] {
         // SAFETY: the group's wires are alive and have these four samples, as the caller promises.
@@ -36,6 +39,10 @@ impl Rows {
         }
     }
 
+    /// The reverse of [`read_four`](Self::read_four).
+    ///
+    /// # Safety
+    /// The wires are alive, and have those samples.
     #[inline(always)]
     pub unsafe fn write_four<L: Lanes>(&self, start: usize, width: usize, four: [F32<L>; 4]) {
         let four = array_of(
