@@ -11,8 +11,9 @@ use crate::{Plan, Voice};
 /// What a voice uses, in brief.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Signature {
-    /// The first numbers of its accesses, if there are few and they commute with each other.
-    numbers: Option<[u16; 6]>,
+    /// The first numbers of its accesses, if there are few and they commute with each other. Its 16 bytes are
+    /// copied in one move.
+    numbers: Option<[u16; 7]>,
     /// Whether it reads something that can reach an exact input.
     pub(super) reads_exactly: bool,
     /// Whether it leaves audio buses silent.
@@ -22,7 +23,7 @@ pub struct Signature {
 
 impl Signature {
     pub(crate) fn of(voice: Handle) -> Self {
-        let (mut numbers, mut count, mut reads_exactly) = (Some([0; 6]), 0, false);
+        let (mut numbers, mut count, mut reads_exactly) = (Some([0; 7]), 0, false);
         // Accesses come sorted, with the reads of audio buses before the additions.
         let mut read = 0..0;
         voice.each_access(|Resolved { space, how, numbers: used, is_exact }| {

@@ -61,6 +61,24 @@ const FIRSTS: [usize; DELAYS.len() + 1] = {
 };
 const CHANNEL_ROOM: usize = FIRSTS[DELAYS.len()];
 
+/// The [`ring_size`] of each line of each channel.
+const RING_SIZES: [[u16; DELAYS.len()]; 2] = {
+    let (mut sizes, mut line) = ([[0; DELAYS.len()]; 2], 0);
+    while line < DELAYS.len() {
+        sizes[0][line] = ring_size(DELAYS[line]) as u16;
+        sizes[1][line] = ring_size(DELAYS[line] + SPREAD) as u16;
+        line += 1;
+    }
+    sizes
+};
+
+/// Where a sample of a line lies in its channel's memory.
+#[inline(always)]
+fn place(line: usize, at: u16) -> usize {
+    // The limit changes no place. It shows the compiler that no use of one needs a check.
+    FIRSTS[line] + usize::from(at).min(FIRSTS[line + 1] - FIRSTS[line] - CHUNK - 1)
+}
+
 struct Room {
     memory: Memory<f32>,
     channels: [Channel; 2],
@@ -78,8 +96,8 @@ impl Vector for Room {
 
     fn start(cx: &Cx) -> Started<Self> {
         // It writes one sample as it starts, and whole vectors afterwards.
-        let heads = |longer| DELAYS.map(|delay| ring_size(delay + longer) as u16 - 1);
-        let channels = [0, SPREAD].map(|longer| Channel { heads: heads(longer), damped: [0.0; COMBS] });
+        let channels =
+            RING_SIZES.map(|sizes| Channel { heads: sizes.map(|size| size - 1), damped: [0.0; COMBS] });
         Ok(Self { memory: cx.allocate(cx.outputs() * CHANNEL_ROOM)?, channels })
     }
 
@@ -112,7 +130,7 @@ impl Room {
             let memories = self.memory.as_chunks_mut::<CHANNEL_ROOM>().0.iter_mut();
             for (channel, (memory, Channel { heads, damped })) in memories.zip(&mut self.channels).enumerate()
             {
-                let lines = Lines::advance(Samples::from(&mut memory[..]), heads, channel * SPREAD, len);
+                let lines = Lines::advance(Samples::from(&mut memory[..]), heads, channel, len);
                 lines.hear_combs::<L>(wet);
                 if L::PERMUTES {
                     lines.feed_combs_in_turn::<L>(fed, damped, [feedback, pole], &leak);
@@ -133,41 +151,37 @@ impl Room {
 /// The delay lines of a channel, during a chunk of `len` samples.
 struct Lines<'a> {
     memory: Samples<'a>,
-    lines: [Line; DELAYS.len()],
+    /// Where each line's chunk is written, from the line's start.
+    heads: [u16; DELAYS.len()],
+    /// Likewise where the chunk is read that is one sample more than the delay back.
+    tails: [u16; DELAYS.len()],
+    sizes: &'a [u16; DELAYS.len()],
     len: usize,
 }
 
-/// Where one line's chunk lies in its channel's memory.
-#[derive(Clone, Copy)]
-struct Line {
-    /// Where the chunk is read that is one sample more than the delay back.
-    older: usize,
-    written: usize,
-    /// Where the chunk's copy goes, if it lies at the start of the line.
-    copy: Option<usize>,
-}
-
 impl<'a> Lines<'a> {
-    /// Finds the chunks at `heads`, and moves those on.
+    /// Finds a channel's chunks at `heads`, and moves those on.
     #[inline(always)]
-    fn advance(memory: Samples<'a>, heads: &mut [u16; DELAYS.len()], longer: usize, len: usize) -> Self {
-        let lines = array_of(
-            #[inline(always)]
-            |line| {
-                let (first, delay) = (FIRSTS[line], DELAYS[line] + longer);
-                let (size, head) = (ring_size(delay), usize::from(heads[line]));
-                let wrapped = |at: usize| at.min(at.wrapping_sub(size));
-                heads[line] = wrapped(head + len) as u16;
-                // This changes no place. It shows the compiler that no use of one needs a check.
-                let place = |at: usize| first + at.min(FIRSTS[line + 1] - first - CHUNK - 1);
-                Line {
-                    older: place(wrapped(head + size - delay - 1)),
-                    written: place(head),
-                    copy: (head < CHUNK).then_some(first + size + head),
-                }
-            },
-        );
-        Self { memory, lines, len }
+    fn advance(memory: Samples<'a>, heads: &mut [u16; DELAYS.len()], channel: usize, len: usize) -> Self {
+        let (before, sizes) = (*heads, &RING_SIZES[channel]);
+        let mut tails = before;
+        for (line, &size) in sizes.iter().enumerate() {
+            let wrapped = |at: u16| at.min(at.wrapping_sub(size));
+            tails[line] = wrapped(before[line] + size - (DELAYS[line] + channel * SPREAD + 1) as u16);
+            heads[line] = wrapped(before[line] + len as u16);
+        }
+        Self { memory, heads: before, tails, sizes, len }
+    }
+
+    /// Where a line's chunk is read in the channel's memory.
+    #[inline(always)]
+    fn older(&self, line: usize) -> usize {
+        place(line, self.tails[line])
+    }
+
+    #[inline(always)]
+    fn written(&self, line: usize) -> usize {
+        place(line, self.heads[line])
     }
 
     /// The sample at which each vector of the chunk starts.
@@ -179,15 +193,17 @@ impl<'a> Lines<'a> {
     /// Completes each line's chunk, and asks for its next to be brought into the cache.
     #[inline(always)]
     fn close<L: Lanes>(&self) {
-        for line in &self.lines {
-            if let Some(copy) = line.copy {
+        for line in 0..DELAYS.len() {
+            if usize::from(self.heads[line]) < CHUNK {
+                let (written, copy) =
+                    (self.written(line), self.written(line) + usize::from(self.sizes[line]));
                 self.vectors::<L>().for_each(
                     #[inline(always)]
-                    |at| self.memory.store(copy + at, self.memory.load::<L>(line.written + at)),
+                    |at| self.memory.store(copy + at, self.memory.load::<L>(written + at)),
                 );
             }
             for at in self.vectors::<L>().filter(|_| L::COUNT > 1) {
-                self.memory.prefetch(line.older + self.len + MAX_LANES + at);
+                self.memory.prefetch(self.older(line) + self.len + MAX_LANES + at);
             }
         }
     }
@@ -196,8 +212,8 @@ impl<'a> Lines<'a> {
     fn hear_combs<L: Lanes>(&self, wet: Samples) {
         for at in self.vectors::<L>() {
             let mut sound = F32::<L>::splat(0.0);
-            for comb in &self.lines[..COMBS] {
-                sound += self.memory.load::<L>(comb.older + 1 + at);
+            for comb in 0..COMBS {
+                sound += self.memory.load::<L>(self.older(comb) + 1 + at);
             }
             wet.store(at, sound);
         }
@@ -212,12 +228,14 @@ impl<'a> Lines<'a> {
         [feedback, pole]: [f32; 2],
         leak: &Leak<L>,
     ) {
-        for (line, last) in self.lines.into_iter().zip(damped) {
+        for (comb, damped) in damped.iter_mut().enumerate() {
+            let (older, written, mut last) = (self.older(comb), self.written(comb), *damped);
             for at in self.vectors::<L>() {
-                let dull = leak.sums(self.memory.load::<L>(line.older + at) * (1.0 - pole), *last);
-                self.memory.store(line.written + at, dull.mul_add(feedback, fed.load::<L>(at)).flush());
-                *last = math::flush(dull.last());
+                let dull = leak.sums(self.memory.load::<L>(older + at) * (1.0 - pole), last);
+                self.memory.store(written + at, dull.mul_add(feedback, fed.load::<L>(at)).flush());
+                last = dull.last();
             }
+            *damped = math::flush(last);
         }
     }
 
@@ -232,7 +250,7 @@ impl<'a> Lines<'a> {
         // The filters' gain is left to the feedback.
         let mut dull = F32::<L>::from_fn(|lane| damped[lane % COMBS]) / (1.0 - pole);
         self.memory.map_eight_rows::<L>(
-            (array_of(|comb| self.lines[comb].older), array_of(|comb| self.lines[comb].written), self.len),
+            (array_of(|comb| self.older(comb)), array_of(|comb| self.written(comb)), self.len),
             #[inline(always)]
             |first, older| {
                 array_of(
@@ -252,10 +270,12 @@ impl<'a> Lines<'a> {
     fn diffuse<L: Lanes>(&self, wet: Samples) {
         for at in self.vectors::<L>() {
             let mut sound = wet.load::<L>(at);
-            for line in &self.lines[COMBS..] {
-                let (older, newer) =
-                    (self.memory.load::<L>(line.older + at), self.memory.load::<L>(line.older + at + 1));
-                self.memory.store(line.written + at, (older * 0.5 + sound).flush());
+            for line in COMBS..DELAYS.len() {
+                let (older, newer) = (
+                    self.memory.load::<L>(self.older(line) + at),
+                    self.memory.load::<L>(self.older(line) + at + 1),
+                );
+                self.memory.store(self.written(line) + at, (older * 0.5 + sound).flush());
                 sound = newer - sound;
             }
             wet.store(at, sound);
