@@ -151,10 +151,10 @@ impl Program {
     }
 }
 
-/// A guess at what a unit costs.
+/// A guess at what a unit costs. A batch of heavy voices fills a job by itself.
 pub(super) fn weight(unit: &Unit) -> usize {
     match unit.rate {
-        _ if unit.effects.heavy => 80,
+        _ if unit.effects.heavy => 160,
         Rate::Audio if unit.runs_in_lanes() || unit.effects.allocates => 12,
         Rate::Audio if unit.role == Role::Fused => 4 + unit.inputs.len(),
         Rate::Audio if unit.inputs.len() > MANY_INPUTS => unit.inputs.len() / 2,
