@@ -294,3 +294,24 @@ fn a_panic_ends_only_its_own_synth() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn panics_in_several_partitions_end_their_synth_once() -> Result<()> {
+    let (score, profile) = (Score::new(), std::sync::Arc::new(linac_unit::Profile::default()));
+    let levels = Signal::from(K2A::ar(Control::kr("level", 0) + series(200, 0.001, 0.001)));
+    let fuses = Signal::fill(200, |at| Signal::ugen("PlainFuse", Rate::Audio, [levels.channel(at)], 1));
+    let wide = score.server().synth(&SynthDef::new("wide", Out::ar(0, fuses.mix()))?).start()?;
+    score.server().synth(&SynthDef::new("other", Out::ar(0, DC::ar(1)))?).start()?;
+    score.server().wait(0.01)?;
+    wide.set("level", 1000)?;
+    score.server().wait(0.01)?;
+
+    let options =
+        linac_server::Options { ugens: UGENS.into(), profile: Some(profile.clone()), ..shared(1, 2) };
+    let (sound, posted) = render(&score, options);
+    assert!((sound.channels[0][0] - 21.1).abs() < 1e-3);
+    assert_eq!(sound.channels[0].last(), Some(&1.0));
+    assert_eq!(posted.matches("internal error").count(), 1, "{posted}");
+    assert!(profile.counts().any(|(name, count)| name == "worker-partitions" && count > 0));
+    Ok(())
+}

@@ -11,7 +11,7 @@ use linac_unit::{Rate, Settings, Timer};
 
 use super::layout::Layout;
 use super::resolve::{Pace, Role, Source, Unit};
-use super::steps::{self, Bundle, MANY_INPUTS};
+use super::steps::{self, Draft, MANY_INPUTS};
 use super::{dependencies, partitions, wires};
 use crate::{Error, MAX_BATCH};
 
@@ -94,7 +94,7 @@ impl Program {
         let whole = if settings.batching { steps::gather(all, &vertices) } else { steps::singly(&vertices) };
         let wire_bytes = (settings.block_size * size_of::<f32>()).next_multiple_of(LINE);
         // An odd number of lines keeps the same wire of different voices in different sets of the cache.
-        let stride_of = |bundles: &[Bundle]| (wires::hand_out(all, bundles).1 * wire_bytes) | LINE;
+        let stride_of = |drafts: &[Draft]| (wires::hand_out(all, drafts).1 * wire_bytes) | LINE;
         let stride = stride_of(&whole);
         if stride > settings.wire_bytes {
             return Err(Error::TooLarge {
@@ -104,15 +104,15 @@ impl Program {
         }
         // Batches decide the order in which sums are rounded, so their size must not depend on the partitions.
         let batch_size = (BATCH_BYTES / stride).clamp(1, best_batch_size(all, &whole, stride));
-        let draws = |bundle: &Bundle| seeded && bundle.draws;
+        let draws = |draft: &Draft| seeded && draft.draws;
         let threads = if settings.batching && !whole.iter().any(draws) { settings.threads } else { 1 };
-        let (mut bundles, partitions) = partitions::divide(&whole, all, threads)
+        let (mut drafts, partitions) = partitions::divide(&whole, all, threads)
             .filter(|(divided, _)| stride_of(divided) * batch_size <= settings.wire_bytes)
             .unwrap_or((whole, 0));
-        bundles.retain(|bundle| !bundle.units.is_empty());
-        let (wires, wire_count) = wires::hand_out(all, &bundles);
+        drafts.retain(|draft| !draft.units.is_empty());
+        let (wires, wire_count) = wires::hand_out(all, &drafts);
 
-        let running = bundles.iter().flat_map(|bundle| bundle.units.iter().copied());
+        let running = drafts.iter().flat_map(|draft| draft.units.iter().copied());
         let order: Vec<_> =
             running.chain((0..all.len()).filter(|&at| all[at].pace == Pace::OnDemand)).collect();
         let mut place_of = vec![Port::NO_SOURCE; all.len()];
@@ -133,11 +133,11 @@ impl Program {
         };
         let units: Box<[_]> = order.iter().map(lay_out).collect();
 
-        let steps = steps(def, &units, &bundles, settings);
-        let border = |section| bundles.partition_point(|bundle| bundle.section <= section);
+        let steps = steps(def, &units, &drafts, settings);
+        let border = |section| drafts.partition_point(|draft| draft.section <= section);
         Ok(Self {
-            draws: bundles.iter().position(draws).unwrap_or(0) as u32
-                ..bundles.iter().rposition(draws).map_or(0, |at| at as u32 + 1),
+            draws: drafts.iter().position(draws).unwrap_or(0) as u32
+                ..drafts.iter().rposition(draws).map_or(0, |at| at as u32 + 1),
             has_control_program: all.iter().any(Unit::is_skippable),
             prefetched: if layout.size <= SMALL_VOICE { layout.size } else { 0 },
             weight: 2 + all.iter().filter(|unit| unit.runs()).map(weight).sum::<usize>(),
@@ -165,27 +165,27 @@ pub(super) fn weight(unit: &Unit) -> usize {
 
 /// Batches of heavy voices are small, so that there are enough of them to share among threads. Others keep their wires
 /// in the first cache, unless they need more voices to fill their lanes.
-fn best_batch_size(units: &[Unit], bundles: &[Bundle], stride: usize) -> usize {
+fn best_batch_size(units: &[Unit], drafts: &[Draft], stride: usize) -> usize {
     if units.iter().any(|unit| unit.runs() && unit.effects.heavy) {
         return 2;
     }
-    let in_lanes = bundles
+    let in_lanes = drafts
         .iter()
-        .map(|bundle| &bundle.units)
+        .map(|draft| &draft.units)
         .filter(|it| it.first().is_some_and(|&it| units[it].runs_in_lanes()));
     let to_fill_lanes = in_lanes.map(|units| MAX_LANES.div_ceil(units.len()).next_power_of_two());
     to_fill_lanes.fold((NEAR_BYTES / stride).clamp(4, MAX_BATCH), usize::max)
 }
 
-fn steps(def: &str, units: &[UnitLayout], bundles: &[Bundle], settings: &Settings) -> Box<[Step]> {
+fn steps(def: &str, units: &[UnitLayout], drafts: &[Draft], settings: &Settings) -> Box<[Step]> {
     let has_vectors = settings.block_size.is_multiple_of(MAX_LANES);
     let mut end = 0;
-    let step = |bundle: &Bundle| {
+    let step = |draft: &Draft| {
         let first = end;
-        end += bundle.units.len();
+        end += draft.units.len();
         let level =
             if has_vectors && units[first].rate == Rate::Audio { settings.level } else { SimdLevel::SCALAR };
         Step::new(def, units, first..end, level, settings)
     };
-    bundles.iter().map(step).collect()
+    drafts.iter().map(step).collect()
 }

@@ -85,11 +85,11 @@ pub fn run_by_responses<L: Lanes, const S: usize>(
         #[inline(always)]
         |state| F64::<L>::from_fn(|lane| f64::from(lane == state)),
     );
-    let (mut outputs, mut left) = ([[0.0; MAX_LANES]; SEGMENT], [[[0.0; MAX_LANES]; S]; SEGMENT]);
+    let (mut outputs, mut states) = ([[0.0; MAX_LANES]; SEGMENT], [[[0.0; MAX_LANES]; S]; SEGMENT]);
     for at in 0..SEGMENT {
         outputs[at] = tick(&mut probes, F64::from_fn(|lane| f64::from(at == 0 && lane == S))).to_array();
         for to in 0..S {
-            left[at][to] = probes[to].to_array();
+            states[at][to] = probes[to].to_array();
         }
     }
 
@@ -100,14 +100,14 @@ pub fn run_by_responses<L: Lanes, const S: usize>(
     let forced = array_of(
         #[inline(always)]
         |to| {
-            let mut sum = samples[0] * left[SEGMENT - 1][to][S];
+            let mut sum = samples[0] * states[SEGMENT - 1][to][S];
             for at in 1..SEGMENT {
-                sum = samples[at].mul_add(left[SEGMENT - 1 - at][to][S], sum);
+                sum = samples[at].mul_add(states[SEGMENT - 1 - at][to][S], sum);
             }
             sum.to_array()
         },
     );
-    let starts = hand_on::<L, S>(state, &forced, |_, from, to| Some(left[SEGMENT - 1][to][from]));
+    let starts = hand_on::<L, S>(state, &forced, |_, from, to| Some(states[SEGMENT - 1][to][from]));
     array_of(
         #[inline(always)]
         |at| {

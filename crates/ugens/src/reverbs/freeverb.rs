@@ -154,7 +154,8 @@ struct Lines<'a> {
     /// Where each line's chunk is written, from the line's start.
     heads: [u16; DELAYS.len()],
     /// Likewise where the chunk is read that is one sample more than the delay back.
-    tails: [u16; DELAYS.len()],
+    taps: [u16; DELAYS.len()],
+    /// Those of the rings.
     sizes: &'a [u16; DELAYS.len()],
     len: usize,
 }
@@ -164,19 +165,19 @@ impl<'a> Lines<'a> {
     #[inline(always)]
     fn advance(memory: Samples<'a>, heads: &mut [u16; DELAYS.len()], channel: usize, len: usize) -> Self {
         let (before, sizes) = (*heads, &RING_SIZES[channel]);
-        let mut tails = before;
+        let mut taps = before;
         for (line, &size) in sizes.iter().enumerate() {
             let wrapped = |at: u16| at.min(at.wrapping_sub(size));
-            tails[line] = wrapped(before[line] + size - (DELAYS[line] + channel * SPREAD + 1) as u16);
+            taps[line] = wrapped(before[line] + size - (DELAYS[line] + channel * SPREAD + 1) as u16);
             heads[line] = wrapped(before[line] + len as u16);
         }
-        Self { memory, heads: before, tails, sizes, len }
+        Self { memory, heads: before, taps, sizes, len }
     }
 
     /// Where a line's chunk is read in the channel's memory.
     #[inline(always)]
     fn older(&self, line: usize) -> usize {
-        place(line, self.tails[line])
+        place(line, self.taps[line])
     }
 
     #[inline(always)]

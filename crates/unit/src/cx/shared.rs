@@ -82,7 +82,7 @@ impl<'a> Cx<'a> {
         self.world().any_audio_bus(self.thread.sums.iter().find_map(|sum| sum.find(number)).unwrap_or(number))
     }
 
-    /// A key that two synths of a batch share only if so many audio buses from `first` on are the same for both.
+    /// Names `count` audio buses from `first` on. Synths of a batch with equal keys reach the very same buses.
     #[doc(hidden)]
     #[inline(always)]
     pub fn audio_key(&self, first: f32, count: usize) -> (u32, u32) {
